@@ -60,7 +60,7 @@ def field(source: Any, output: Folder | None = None, **options: Unpack[Options])
 def assert_balanced(source: Any, **options: Unpack[Options]) -> Result:
     """For a design's own tests: raise AssertionError, with the figures, unless the part passes."""
     __tracebackhide__ = True
-    from cadbal.report.tables import tables, verdict
+    from cadbal.output.tables import tables, verdict
 
     result = check(source, **options)
     if result.status is None:

@@ -1,8 +1,23 @@
-"""What a run has to tell its user beside the numbers."""
+"""What a run has to tell its user beside the numbers, and which files it read."""
 
-from collections.abc import Callable
+import hashlib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
+
+from cadbal.errors import CadbalError
+
+
+def digest(path: Path) -> str:
+    """The SHA-256 of a file's content, in hexadecimal."""
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def _stamp(path: Path) -> tuple[int, ...]:
+    status = path.stat()
+    return status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
 
 
 @dataclass
@@ -13,15 +28,39 @@ class Notes:
     warnings: list[str] = field(default_factory=list)
     assumptions: list[str] = field(default_factory=list)
     files: list[Path] = field(default_factory=list)  # every file that was read
+    digests: dict[Path, str] = field(default_factory=dict)  # of each, as it was then
+    _stamps: dict[Path, tuple[int, ...]] = field(default_factory=dict)
 
     def warn(self, text: str) -> None:
+        """For what may make the answer wrong."""
         if text not in self.warnings:
             self.warnings.append(text)
 
     def assume(self, text: str) -> None:
+        """For a default that changes the answer."""
         if text not in self.assumptions:
             self.assumptions.append(text)
 
     def progress(self, text: str) -> None:
+        """Name the step that now begins, for whoever is waiting."""
         if self.on_progress:
             self.on_progress(text)
+
+    def record(self, path: Path) -> None:
+        """Call this before reading a file, so that its digest is that of what was read."""
+        if path not in self.files:
+            self.files.append(path)
+        if path not in self.digests and path.is_file():
+            self._stamps[path] = _stamp(path)
+            self.digests[path] = digest(path)
+
+    @contextmanager
+    def reading(self, path: Path) -> Iterator[None]:
+        """Record a file, and refuse it if it, or any that it led to, is saved while the block reads it."""
+        earlier = len(self.files)
+        self.record(path)
+        yield
+        for file in {path, *self.files[earlier:]}:
+            self.record(file)  # a reader may have only listed it
+            if file in self._stamps and _stamp(file) != self._stamps[file]:
+                raise CadbalError(f"{file} changed while it was being read. Run the command again.")

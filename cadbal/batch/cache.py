@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from cadbal import __version__, registry
-from cadbal.job.text import digest
+from cadbal.notes import digest
 
 
 @dataclass(frozen=True)

@@ -9,8 +9,7 @@ import time
 from typing import Any
 
 from cadbal.errors import describe_failure
-from cadbal.job.text import digest
-from cadbal.notes import Notes
+from cadbal.notes import Notes, digest
 
 
 def error_result(name: str, message: str, command: str = "check") -> dict[str, Any]:

@@ -13,7 +13,7 @@ from cadbal.batch.run import Batch
 from cadbal.cli.session import complain, console, exit_status, guarded, present, write_report
 from cadbal.errors import CadbalError
 from cadbal.notes import Notes
-from cadbal.report import summary
+from cadbal.output import many
 from cadbal.workflow.output import write_file
 
 
@@ -63,7 +63,7 @@ def check_inputs(
         if earlier is not None:
             compare(results, earlier)
         sources = [*(Path(name) for name, _ in inputs), *([baseline] if baseline else [])]
-        for path, render in ((outputs["junit"], summary.junit), (outputs["markdown"], summary.markdown)):
+        for path, render in ((outputs["junit"], many.junit), (outputs["markdown"], many.markdown)):
             if path:
                 write_file(path, render(results), sources)
     if single:
@@ -71,10 +71,10 @@ def check_inputs(
     elif as_json:
         print(json.dumps({"schema": 1, "results": results}, indent=2))
     else:
-        from cadbal.report.terminal import show_table
+        from cadbal.output.terminal import show_table
 
-        show_table(console(), summary.summary_table(results))
-        print(f"\n{summary.tally(results)}")
+        show_table(console(), many.summary_table(results))
+        print(f"\n{many.tally(results)}")
     if all(error for _, error in inputs):
         complain(inputs[0][1] or "")
     return exit_status(results)

@@ -186,7 +186,7 @@ def init(
 ) -> None:
     """Write a commented job, filled in with what is recognised."""
     from cadbal.job.request import is_job, make_request
-    from cadbal.report.tables import printable
+    from cadbal.output.tables import printable
     from cadbal.workflow.init import job_text
     from cadbal.workflow.output import write_file
 
@@ -230,9 +230,9 @@ def plugins(as_json: AsJson = False) -> None:
     """List what is installed, and what failed to load."""
     from dataclasses import asdict
 
-    from cadbal.registry import survey
-    from cadbal.report.tables import Table
-    from cadbal.report.terminal import show_table
+    from cadbal.commands.plugins import plugins as survey
+    from cadbal.output.tables import Table
+    from cadbal.output.terminal import show_table
 
     with guarded("plugins", "", as_json):
         found = survey()

@@ -35,7 +35,7 @@ def exit_status(results: Sequence[Mapping[str, Any]]) -> int:
 
 
 def complain(message: str) -> None:
-    from cadbal.report.tables import printable
+    from cadbal.output.tables import printable
 
     print(f"Error: {printable(message)}", file=sys.stderr)
 
@@ -80,7 +80,7 @@ def present(data: Mapping[str, Any], as_json: bool, folder: Path | None = None) 
     if as_json:
         print(json.dumps(data, indent=2))
     elif data["status"] != "error":
-        from cadbal.report.terminal import show
+        from cadbal.output.terminal import show
 
         show(console(), data, folder)
     if data["status"] == "error":
@@ -89,7 +89,7 @@ def present(data: Mapping[str, Any], as_json: bool, folder: Path | None = None) 
 
 def write_report(result: "Result", path: Path | None, notes: Notes) -> None:
     if path:
-        from cadbal.report.page import render_report
+        from cadbal.output.report import render_report
         from cadbal.workflow.output import write_file
 
         write_file(path, render_report(result), notes.files)

@@ -84,7 +84,7 @@ def limited_plane(limits: PlaneLimits, position: float, radius: float) -> Plane:
 
 
 @dataclass(frozen=True, eq=False)
-class Goal:
+class BalanceTarget:
     """What is to vanish: the rotor's shares at two `references` or, with None, its static unbalance.
 
     `response` (matrix, offset) is a load, linear in the corrections, whose peak is to be least.
@@ -136,37 +136,42 @@ def _branch_and_bound(problem: ConeProblem, planes: Sequence[Plane]) -> Array | 
     return None
 
 
-def _problem(goal: Goal, planes: Sequence[Plane]) -> ConeProblem:
+def _problem(target: BalanceTarget, planes: Sequence[Plane]) -> ConeProblem:
     masses = np.array([1 / plane.radius for plane in planes])
     return ConeProblem(
         masses / masses.max(),
-        equal=(goal.influence(np.array([plane.position for plane in planes])), goal.residual(goal.rotor)),
-        budget=(masses / masses.max(), goal.mass_limit / masses.max()) if goal.mass_limit else None,
+        equal=(
+            target.influence(np.array([plane.position for plane in planes])),
+            target.residual(target.rotor),
+        ),
+        budget=(masses / masses.max(), target.mass_limit / masses.max()) if target.mass_limit else None,
         largest=np.array([plane.largest for plane in planes]),
     )
 
 
-def exact_corrections(goal: Goal, planes: Sequence[Plane]) -> Array | None:
+def exact_corrections(target: BalanceTarget, planes: Sequence[Plane]) -> Array | None:
     """Corrections that leave nothing, with the least mass or the least response. None if out of reach."""
-    problem = _problem(goal, planes)
+    problem = _problem(target, planes)
     assert problem.equal
     matrix, offset = problem.equal
     if len(planes) == np.linalg.matrix_rank(matrix, 1e-9) == len(offset):
         found = np.linalg.solve(matrix, -offset)
         fits = all(abs(c) <= p.reach(angle_of(c)) + 1e-9 * abs(offset).max() for p, c in zip(planes, found))
         mass = sum(abs(c) / plane.radius for plane, c in zip(planes, found))
-        return found if fits and mass <= (goal.mass_limit or np.inf) else None
-    if goal.response:
-        problem = replace(problem, costs=1e-3 * problem.costs, response=goal.response, squares=goal.squares)
+        return found if fits and mass <= (target.mass_limit or np.inf) else None
+    if target.response:
+        problem = replace(
+            problem, costs=1e-3 * problem.costs, response=target.response, squares=target.squares
+        )
     best = _branch_and_bound(problem, planes)
     if best is not None and (used := best != 0).any():
         best[used] -= np.linalg.lstsq(matrix[:, used], matrix @ best + offset, rcond=1e-9)[0]
     return best
 
 
-def nearest_corrections(goal: Goal, planes: Sequence[Plane]) -> Array:
+def nearest_corrections(target: BalanceTarget, planes: Sequence[Plane]) -> Array:
     """Corrections that leave the least at the worse reference plane."""
-    problem = _problem(goal, planes)
+    problem = _problem(target, planes)
     found = _branch_and_bound(
         replace(problem, costs=1e-5 * problem.costs, response=problem.equal, equal=None), planes
     )
@@ -177,8 +182,8 @@ def nearest_corrections(goal: Goal, planes: Sequence[Plane]) -> Array:
     )
 
 
-def fighting(goal: Goal, corrections: Array) -> float | None:
+def fighting(target: BalanceTarget, corrections: Array) -> float | None:
     """How many times the unbalance the corrections add up to, where they mostly cancel each other."""
-    initial = np.abs(goal.residual(goal.rotor)).sum()
+    initial = np.abs(target.residual(target.rotor)).sum()
     ratio = float(np.abs(corrections).sum() / initial) if initial else 0.0
-    return ratio if ratio > 4 and not goal.response else None
+    return ratio if ratio > 4 and not target.response else None

@@ -37,7 +37,7 @@ class Tolerance:
 
 
 @dataclass(frozen=True)
-class Reading:
+class PlaneUnbalance:
     """The unbalance in one tolerance plane, or the static unbalance where `position` is None."""
 
     position: float | None
@@ -48,12 +48,12 @@ class Reading:
 
 @dataclass(frozen=True)
 class Judgement:
-    static: Reading
-    bearings: tuple[Reading, ...]
+    static: PlaneUnbalance
+    bearings: tuple[PlaneUnbalance, ...]
     grade_reached: float | None
 
     @property
-    def decisive(self) -> tuple[Reading, ...]:
+    def decisive(self) -> tuple[PlaneUnbalance, ...]:
         return self.bearings or (self.static,)
 
     @property
@@ -70,7 +70,7 @@ class Judgement:
 def judge(rotor: Moments, bearings: Sequence[float], tolerance: Tolerance) -> Judgement:
     """Judge at the outer two bearings or, with none, on the static unbalance."""
     whole = tolerance.permissible(rotor.mass)
-    static = Reading(None, rotor.unbalance, rotor.unbalance_error(), whole)
+    static = PlaneUnbalance(None, rotor.unbalance, rotor.unbalance_error(), whole)
     readings = []
     worst = abs(rotor.unbalance)
     if len(bearings) >= 2:
@@ -82,7 +82,7 @@ def judge(rotor: Moments, bearings: Sequence[float], tolerance: Tolerance) -> Ju
             part = min(max(lever, 0.3), cap)
             permissible = None if whole is None else whole * (lever if tolerance.api else part)
             share = rotor.share(here, other)
-            readings.append(Reading(here, share, rotor.share_error(here, other), permissible))
+            readings.append(PlaneUnbalance(here, share, rotor.share_error(here, other), permissible))
             worst = max(worst, abs(share) / part)
     grade = worst * rad_per_s(tolerance.rpm) / rotor.mass if tolerance.rpm and rotor.mass > 0 else None
     return Judgement(static, tuple(readings), grade)

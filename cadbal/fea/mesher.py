@@ -9,8 +9,8 @@ from pathlib import Path
 
 import numpy as np
 
-from cadbal import registry
 from cadbal.errors import CadbalError
+from cadbal.geometry.formats import write_model
 from cadbal.geometry.mesh.elements import Block, ElementMesh, ElementSet
 from cadbal.geometry.model import Body, Model
 
@@ -26,7 +26,7 @@ def mesh_bodies(bodies: Sequence[Body], size: float) -> ElementMesh:
     with tempfile.TemporaryDirectory() as folder:
         files = [Path(folder, f"{index}.step") for index in range(len(bodies))]
         for body, file in zip(bodies, files):
-            registry.load("formats", "step").write(Model((Body("body", body.shape),), "cad"), file)
+            write_model(Model((Body("body", body.shape),), "cad"), file)
         output = Path(folder, "mesh.npz")
         script = Path(__file__).with_name("run_gmsh.py")
         try:

@@ -9,20 +9,20 @@ import numpy as np
 from cadbal.arrays import Array
 from cadbal.errors import CadbalError
 from cadbal.fea.model import LoadCase, SolidMesh, SolidPart, Step
-from cadbal.fea.reference import Placer, PointLoad
+from cadbal.fea.reference import DeckFrame, PointLoad
 from cadbal.fea.seats import Seat, SeatFinder, support_constraints
 from cadbal.fea.spread import bearing_pressure, spread
 from cadbal.geometry.mesh.elements import ElementMesh, ElementSet
-from cadbal.geometry.recognition.features import Features
 from cadbal.job.loads import LoadsTable
 from cadbal.job.materials import STEEL, known_material
 from cadbal.notes import Notes
+from cadbal.recognition.features import Features
 
 
 @dataclass(frozen=True, eq=False)
 class MeshLoader:
     mesh: ElementMesh
-    placer: Placer
+    frame: DeckFrame
     features: Features
     bearings: Sequence[float]
     table: LoadsTable
@@ -30,7 +30,7 @@ class MeshLoader:
 
     @cached_property
     def _finder(self) -> SeatFinder:
-        return SeatFinder(self.mesh, self.placer.axis)
+        return SeatFinder(self.mesh, self.frame.axis)
 
     def _named(self, names: list[str], count: int, key: str) -> list[str]:
         if names and len(names) != count:
@@ -40,7 +40,7 @@ class MeshLoader:
         return names
 
     def _bearing_seats(self) -> list[tuple[float, Seat]]:
-        features, axis, positions = self.features, self.placer.axis, list(self.bearings)
+        features, axis, positions = self.features, self.frame.axis, list(self.bearings)
         seats = [*features.journals, *features.bores]
         if not positions:
             bore = min(seats, key=lambda seat: seat.radius, default=None)
@@ -65,7 +65,7 @@ class MeshLoader:
         return found
 
     def _part(self, element_set: ElementSet) -> SolidPart:
-        units, material = self.placer.units, known_material(element_set.material)
+        units, material = self.frame.units, known_material(element_set.material)
         if material is None:
             self.notes.assume(f"In the FE deck, '{element_set.name}' has the stiffness of steel.")
         material = material or STEEL
@@ -79,25 +79,25 @@ class MeshLoader:
 
     @cached_property
     def solid(self) -> SolidMesh:
-        placer, none = self.placer, np.zeros(3)
-        x, y, z = placer.axis.to_model[:3, :3].T
+        frame, none = self.frame, np.zeros(3)
+        x, y, z = frame.axis.to_model[:3, :3].T
         seats = self._bearing_seats()
         supports, constraints = [], []
         taken: set[int] = set()
         for number, (at, seat) in enumerate(seats, 1):
-            supports.append(node := placer.node(f"BEARING_{number}", 0j, at))
+            supports.append(node := frame.node(f"BEARING_{number}", 0j, at))
             motions = [(along, none, node.id, along) for along in ((x, y, z) if number == 1 else (x, y))]
             if number == 1:
                 # A moment's reaction shows as a force on this node, at one unit of length.
-                supports.append(drive := placer.node("DRIVE" if len(seats) > 1 else "HUB_MOMENT", 0j, at))
+                supports.append(drive := frame.node("DRIVE" if len(seats) > 1 else "HUB_MOMENT", 0j, at))
                 turns = (z,) if len(seats) > 1 else (x, y, z)
-                motions += [(none, about / placer.units.length, drive.id, about) for about in turns]
+                motions += [(none, about / frame.units.length, drive.id, about) for about in turns]
             constraints += support_constraints(self.mesh, seat, motions, taken)
         used = np.unique(np.concatenate([block.nodes.ravel() for s in self.mesh.sets for block in s.blocks]))
         parts = [self._part(element_set) for element_set in self.mesh.sets]
         return SolidMesh(
             self.mesh.node_ids[used],
-            self.mesh.points[used] * placer.units.length,
+            self.mesh.points[used] * frame.units.length,
             parts,
             supports,
             constraints,
@@ -106,7 +106,7 @@ class MeshLoader:
     def pin_seats(self, pins: Sequence[PointLoad]) -> list[Seat]:
         names, found = self._named(self.table.pin_sets, len(pins), "pin_sets"), []
         for index, load in enumerate(pins):
-            centre = self.placer.axis.place(load.across, load.position)
+            centre = self.frame.axis.place(load.across, load.position)
             pin = next(
                 (p for p in self.features.pins if p.cylinder.start <= load.position <= p.cylinder.end), None
             )
@@ -128,15 +128,15 @@ class MeshLoader:
         self, name: str, masses: Sequence[PointLoad], pins: Sequence[PointLoad], seats: Sequence[Seat]
     ) -> Step:
         """The body's own spin, the pull of lumped masses, and the rods' forces on their pins."""
-        forces, axis = np.zeros_like(self.mesh.points), self.placer.axis
+        forces, axis = np.zeros_like(self.mesh.points), self.frame.axis
         for load in masses:
             seat = self._finder.near(axis.place(load.across, load.position))
             arms = self.mesh.points[seat.nodes] - seat.centre
-            forces[seat.nodes] += spread(arms, seat.areas, self.placer.vector(load.force), np.zeros(3))
+            forces[seat.nodes] += spread(arms, seat.areas, self.frame.vector(load.force), np.zeros(3))
         for load, seat in zip(pins, seats):
             arms = self.mesh.points[seat.nodes] - seat.centre
             forces[seat.nodes] += bearing_pressure(
-                arms, seat.areas, axis.direction, self.placer.vector(load.force)
+                arms, seat.areas, axis.direction, self.frame.vector(load.force)
             )
         loaded = np.flatnonzero(forces.any(1))
         return Step(name, self.mesh.node_ids[loaded], forces[loaded], spin=True)

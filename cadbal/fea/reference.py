@@ -22,7 +22,7 @@ class PointLoad:
 
 
 @dataclass
-class Placer:
+class DeckFrame:
     """Takes loads into the model's frame and the chosen units, and numbers the reference nodes."""
 
     axis: Axis

@@ -27,10 +27,10 @@ def _phasor(given: object, kind: str) -> Phasor:
     return Phasor(polar(amount, quantity(angle, "angle") if at else 0.0), bool(at))
 
 
-Reading = Annotated[
+Vibration = Annotated[
     Phasor, PlainValidator(partial(_phasor, kind="plain number"), json_schema_input_type=str | float)
 ]
-Readings = Annotated[list[Reading], ONE_OR_MANY]
+Readings = Annotated[list[Vibration], ONE_OR_MANY]
 
 
 class TrialTable(Table):

@@ -1,10 +1,7 @@
-"""Text files: reading them as people, Windows and spreadsheets save them, and writing CSV."""
+"""Reading text files as people, Windows and spreadsheets save them."""
 
 import codecs
-import csv
-import hashlib
 import re
-from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from cadbal.errors import CadbalError
@@ -20,8 +17,8 @@ _MARKS = (
 )
 
 
-def require_file(path: Path, most_bytes: int, notes: Notes) -> None:
-    notes.files.append(path)
+def require_file(path: Path, most_bytes: int) -> None:
+    """Refuse what is missing, empty or too large, before any of it is read."""
     if not path.is_file():
         raise CadbalError(f"{path}: {'that is not a file' if path.exists() else 'no such file'}.")
     size = path.stat().st_size
@@ -33,8 +30,9 @@ def require_file(path: Path, most_bytes: int, notes: Notes) -> None:
 
 def read_text(path: Path, notes: Notes, most_bytes: int = MOST_TEXT_BYTES) -> str:
     """The file's text with plain line ends, whatever its byte-order mark or encoding."""
-    require_file(path, most_bytes, notes)
-    raw = path.read_bytes()
+    require_file(path, most_bytes)
+    with notes.reading(path):
+        raw = path.read_bytes()
     encoding = next((name for mark, name in _MARKS if raw.startswith(mark)), None)
     if encoding is None and raw[:400].count(0) > len(raw[:400]) // 4:
         encoding = "utf-16-le" if raw[1:400:2].count(0) > raw[:400:2].count(0) else "utf-16-be"
@@ -60,26 +58,3 @@ def beside(folder: Path, written: str) -> Path:
         alike = [p for p in found.iterdir() if p.name.lower() == part.lower()] if found.is_dir() else []
         found = alike[0] if len(alike) == 1 else found / part
     return found if found.exists() else path
-
-
-def _cell(value: float | str | None) -> str:
-    if isinstance(value, str):  # a leading quote keeps a spreadsheet from running text as a formula
-        return f"'{value}" if value.lstrip()[:1] in tuple("=+-@") else value
-    return "" if value is None else f"{value + 0:.10g}"
-
-
-def write_csv(
-    path: Path,
-    columns: Sequence[str],
-    rows: Iterable[Sequence[float | str | None]],
-    comments: Sequence[str] = (),
-) -> Path:
-    with path.open("w", encoding="utf-8", newline="") as file:
-        file.writelines(f"# {line.replace(',', ';')}\r\n" for line in comments)
-        csv.writer(file).writerows([map(_cell, row) for row in (columns, *rows)])
-    return path
-
-
-def digest(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()

@@ -1,9 +1,18 @@
 """For plugins in the group `cadbal.corrections`. Lengths are in mm, masses in kg and angles in degrees."""
 
 from cadbal.arrays import Array, expand
-from cadbal.correction.cloud import Cloud
-from cadbal.correction.design import CorrectionMethod, Design, MethodSettings, Operation, Site, Steps
-from cadbal.correction.maps import (
+from cadbal.correction.method import (
+    CorrectionMethod,
+    CorrectionSite,
+    DiscreteSite,
+    MethodSettings,
+    ProfileCutSite,
+    RankedSite,
+    SplittingMethod,
+)
+from cadbal.correction.operation import Design, Operation, Steps
+from cadbal.correction.space.cloud import Cloud
+from cadbal.correction.space.faces_and_rims import (
     COLUMN_ANGLES,
     COLUMN_DEGREES,
     COLUMNS,
@@ -13,12 +22,14 @@ from cadbal.correction.maps import (
     column_of,
     least_in,
 )
-from cadbal.correction.workpiece import Workpiece
-from cadbal.correction.zones import clear_run
+from cadbal.correction.space.workpiece import Workpiece
+from cadbal.correction.space.zones import clear_run
 from cadbal.errors import CadbalError
 from cadbal.job.fields import ONE_OR_MANY, Angle, Count, Distance, PositiveMass, Size, Substance
 from cadbal.job.materials import MATERIALS, Material
 from cadbal.units import angle_of, polar
+
+Site = CorrectionSite  # its name in the first release
 
 __all__ = [
     "COLUMNS",
@@ -32,17 +43,22 @@ __all__ = [
     "CadbalError",
     "Cloud",
     "CorrectionMethod",
+    "CorrectionSite",
     "Count",
     "Design",
+    "DiscreteSite",
     "Distance",
     "FaceMap",
     "Material",
     "MethodSettings",
     "Operation",
     "PositiveMass",
+    "ProfileCutSite",
+    "RankedSite",
     "RimMap",
     "Site",
     "Size",
+    "SplittingMethod",
     "Steps",
     "Substance",
     "Workpiece",

@@ -4,11 +4,11 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Protocol
 
 from cadbal.arrays import Array
 from cadbal.errors import CadbalError
 from cadbal.fea.body_load import AS_BRICK, centrifugal_forces
+from cadbal.fea.exporters import Exporter
 from cadbal.fea.model import (
     Constraint,
     DataTable,
@@ -19,7 +19,7 @@ from cadbal.fea.model import (
     SolidPart,
     Step,
 )
-from cadbal.job.text import write_csv
+from cadbal.output.csv_file import write_csv
 
 __all__ = [
     "AS_BRICK",
@@ -41,13 +41,6 @@ __all__ = [
 ]
 
 
-class Exporter(Protocol):
-    description: str
-
-    def write(self, loads: LoadModel, folder: Path) -> list[Path]:
-        """Write into the folder, and give the files. The first is the one to run or open."""
-
-
 def part_names(mesh: SolidMesh) -> list[str]:
     """Distinct names of capitals, digits and underscores, which can start no card and no formula."""
     plain = (
@@ -59,6 +52,7 @@ def part_names(mesh: SolidMesh) -> list[str]:
 
 
 def write_lines(path: Path, lines: Iterable[str]) -> Path:
+    """As ASCII with Unix line ends, which every solver reads."""
     with path.open("w", encoding="ascii", newline="\n") as file:
         file.writelines(f"{line}\n" for line in lines)
     return path

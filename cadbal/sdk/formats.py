@@ -1,11 +1,9 @@
 """For plugins in the group `cadbal.formats`. The entry point's name is the file extension."""
 
-from pathlib import Path
-from typing import Protocol
-
 from cadbal.arrays import Array, groups, unit
 from cadbal.errors import CadbalError
 from cadbal.geometry.axis import transformed
+from cadbal.geometry.formats import ModelFormat, WritableFormat
 from cadbal.geometry.mesh.cells import FAMILY_OF_COUNT
 from cadbal.geometry.mesh.elements import Block, ElementMesh, ElementSet, element_model
 from cadbal.geometry.mesh.mend import mesh_shapes
@@ -16,15 +14,6 @@ from cadbal.units import KG_M3, POUND
 
 __all__ = [
     "FAMILY_OF_COUNT", "KG_M3", "POUND", "Array", "Block", "Body", "CadbalError", "Colour", "ElementMesh",
-    "ElementSet", "Model", "ModelFormat", "Notes", "Skin", "beside", "element_model", "groups", "mesh_shapes",
-    "read_text", "transformed", "unit",
+    "ElementSet", "Model", "ModelFormat", "Notes", "Skin", "WritableFormat", "beside", "element_model",
+    "groups", "mesh_shapes", "read_text", "transformed", "unit",
 ]  # fmt: skip
-
-
-class ModelFormat(Protocol):
-    """A file type. One that can be written also has `write(model, path) -> None`."""
-
-    description: str
-
-    def read(self, path: Path, scale: float | None, notes: Notes) -> Model:
-        """The model in mm. `scale` is the mm in one of the file's units, where the user has said."""

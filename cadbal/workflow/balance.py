@@ -5,7 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from cadbal import registry
+from cadbal.fea.exporters import EXPORTERS
 from cadbal.job.request import Request
 from cadbal.notes import Notes
 from cadbal.result import Result
@@ -63,7 +63,7 @@ def balance(request: Request, notes: Notes, folder: Path | None) -> Result:
     from cadbal.workflow.corrected import balance_model
 
     for name in request.job.loads.formats:
-        registry.load("exporters", name)
+        EXPORTERS.load(name)
     with staged(folder, notes.files, replace_earlier=True) as scratch:
         outcome = balance_model(request, load_rotor(request, notes), scratch, folder, notes)
         files = outcome.files | (

@@ -4,20 +4,16 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
 from functools import cached_property
-from pathlib import Path
 from typing import Any
 
-from cadbal import registry
 from cadbal.dynamics.moments import Moments
 from cadbal.errors import CadbalError, did_you_mean
+from cadbal.geometry.formats import read_model
 from cadbal.geometry.model import Body, Model
 from cadbal.job.materials import STEEL, Material
 from cadbal.job.rotor import ModelTable
-from cadbal.job.text import require_file
 from cadbal.notes import Notes
-from cadbal.units import KG_M3, factor
-
-MOST_MODEL_BYTES = 2 * 2**30
+from cadbal.units import KG_M3
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,21 +35,6 @@ class Part:
     @cached_property
     def moments(self) -> Moments:
         return Moments.total(body.moments for body in self.bodies)
-
-
-def format_name(path: Path) -> str:
-    return path.suffix.lower().lstrip(".")
-
-
-def read_model(path: Path, unit: str | None, notes: Notes) -> Model:
-    require_file(path, MOST_MODEL_BYTES, notes)
-    notes.progress(f"Reading {path.name}")
-    try:
-        reader = registry.load("formats", format_name(path))
-        model: Model = reader.read(path, factor(unit, "length") if unit else None, notes)
-    except CadbalError as error:
-        raise CadbalError(f"{path}: {error}") from error.__cause__
-    return model
 
 
 def _matching(bodies: Sequence[Body], pattern: str, key: str) -> list[int]:

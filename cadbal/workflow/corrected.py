@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from cadbal.correction.plan import AIM
-from cadbal.correction.settle import remaining
+from cadbal.correction.solve.plan import AIM
+from cadbal.correction.solve.trim import remaining
 from cadbal.dynamics.tolerance import judge
 from cadbal.geometry.model import Body, Skin
 from cadbal.job.request import Request
@@ -77,7 +77,7 @@ def _say_choices(rotor: Rotor, solution: Solution, notes: Notes) -> None:
             f"Weights stay within the part's own radius, {rotor.features.radius:.5g} mm. Change that "
             "with --max-radius."
         )
-    if len(solution.plan.places) == 1 and (job.plane or not rotor.bearings):
+    if len(solution.plan.candidates) == 1 and (job.plane or not rotor.bearings):
         notes.assume("One plane corrects the static unbalance only; the couple that remains is reported.")
     if solution.steps.angle != job.workshop.angle_step:
         notes.assume(
@@ -103,17 +103,22 @@ def _say_choices(rotor: Rotor, solution: Solution, notes: Notes) -> None:
                     f"A weight overhangs {covered:.3g} mm of the {journal.length:.4g} mm journal at "
                     f"{journal.middle:.5g} mm. Check it against the bearing's housing."
                 )
-    warn_if_fighting(solution.goal, np.array([c.net.unbalance for c in corrections]), notes)
+    warn_if_fighting(solution.target, np.array([c.net.unbalance for c in corrections]), notes)
 
 
 def _judge_outcome(solution: Solution, reached: Any, data: ResultData, notes: Notes) -> None:
-    goal, plan = solution.goal, solution.plan
-    left = remaining(goal, reached)
-    discrete = any(getattr(c.place.site, "discrete", False) for c in solution.corrections)
+    target, plan = solution.target, solution.plan
+    left = remaining(target, reached)
+    discrete = any(getattr(c.candidate.site, "discrete", False) for c in solution.corrections)
     if left > AIM and (not plan.reachable or (left > 20 * AIM and not discrete)):
-        places = plan.places
+        candidates = plan.candidates
         data["shortfall"] = shortfall(
-            goal, reached, [p.plane for p in places], plan.corrections, [p.site.limit for p in places], notes
+            target,
+            reached,
+            [p.plane for p in candidates],
+            plan.corrections,
+            [p.site.limit for p in candidates],
+            notes,
         )
         data["status"] = data["status"] or "fail"
     elif left > AIM:
@@ -155,11 +160,13 @@ def balance_model(
     if solution is None:
         return Outcome(data, after, files, bodies, [])
     _say_choices(rotor, solution, notes)
-    reached = after.moments if wanted is None else solution.goal.rotor + after.moments + faceted.moments * -1
+    reached = (
+        after.moments if wanted is None else solution.target.rotor + after.moments + faceted.moments * -1
+    )
     _judge_outcome(solution, reached, data, notes)
     if (
         data["status"] == "fail"
-        and solution.goal.references is None
+        and solution.target.references is None
         and after.bearings
         and "shortfall" not in data
     ):

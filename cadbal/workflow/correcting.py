@@ -6,14 +6,14 @@ from itertools import chain, combinations, product
 
 import numpy as np
 
-from cadbal.correction.design import Operation, Steps
-from cadbal.correction.plan import AIM, Plan, replan
-from cadbal.correction.settle import Correction, remaining, settle
-from cadbal.correction.stock import PlanesClash, Stock, UnsoundGeometry
-from cadbal.correction.workpiece import Workpiece
-from cadbal.correction.zones import Zone
+from cadbal.correction.build.modeller import Modeller, PlanesClash, UnsoundGeometry
+from cadbal.correction.operation import Operation, Steps
+from cadbal.correction.solve.plan import AIM, Plan, replan
+from cadbal.correction.solve.trim import Correction, remaining, trim
+from cadbal.correction.space.workpiece import Workpiece
+from cadbal.correction.space.zones import Zone
 from cadbal.dynamics.moments import Moments
-from cadbal.dynamics.planes import Goal
+from cadbal.dynamics.planes import BalanceTarget
 from cadbal.errors import CadbalError
 from cadbal.geometry.brep.booleans import common, is_nearer, volume_moments
 from cadbal.geometry.model import Body
@@ -30,16 +30,16 @@ _SURELY_MET = 0.97 * AIM  # with a margin for writing the model and reading it b
 class Solution:
     """`bodies` are the turning ones after the operations, followed by the added ones."""
 
-    goal: Goal
+    target: BalanceTarget
     plan: Plan
     corrections: list[Correction]
     steps: Steps
-    stock: Stock
+    modeller: Modeller
     bodies: list[Body]
 
     @property
     def left(self) -> float:
-        return remaining(self.goal, self.goal.rotor + Moments.total(c.net for c in self.corrections))
+        return remaining(self.target, self.target.rotor + Moments.total(c.net for c in self.corrections))
 
 
 def named_operations(corrections: list[Correction]) -> list[tuple[str, Operation]]:
@@ -48,13 +48,13 @@ def named_operations(corrections: list[Correction]) -> list[tuple[str, Operation
     return [(f"{op.kind}-{kinds[: i + 1].count(op.kind)}", op) for i, op in enumerate(operations)]
 
 
-def _check_clashes(corrections: list[Correction], stock: Stock) -> None:
+def _check_clashes(corrections: list[Correction], modeller: Modeller) -> None:
     """Each method keeps clear of the part. What two planes do to each other is checked here."""
     for first, second in combinations(corrections, 2):
-        lesser = min(first, second, key=lambda correction: abs(correction.net.unbalance)).place
+        lesser = min(first, second, key=lambda correction: abs(correction.net.unbalance)).candidate
         for a, b in product(first.design.operations, second.design.operations):
             if a.material and b.material and is_nearer(a.piece, b.piece, 1e-6):
-                shared = volume_moments(common(stock.piece(a), stock.piece(b))).mass
+                shared = volume_moments(common(modeller.piece(a), modeller.piece(b))).mass
                 if shared > 1e-6 * volume_moments(a.piece).mass:
                     raise PlanesClash(
                         f"The weights at {a.position:g} and {b.position:g} mm would run into each other.",
@@ -70,38 +70,39 @@ def _check_clashes(corrections: list[Correction], stock: Stock) -> None:
 
 
 def _too_heavy(solution: Solution) -> bool:
-    masses = [(abs(c.net.mass), c.place.table.max_mass or np.inf) for c in solution.corrections]
+    masses = [(abs(c.net.mass), c.candidate.table.max_mass or np.inf) for c in solution.corrections]
     total = sum(mass for mass, _ in masses)
-    return total > (solution.goal.mass_limit or np.inf) or any(mass > most for mass, most in masses)
+    return total > (solution.target.mass_limit or np.inf) or any(mass > most for mass, most in masses)
 
 
-def _solve(request: Request, goal: Goal, plan: Plan, stock: Stock) -> Solution:
-    if len(plan.places) == 1 and plan.reachable:
-        goal = replace(goal, references=None)
+def _solve(request: Request, target: BalanceTarget, plan: Plan, modeller: Modeller) -> Solution:
+    if len(plan.candidates) == 1 and plan.reachable:
+        target = replace(target, references=None)
     shop = request.job.workshop
     steps = Steps(shop.length_step, shop.angle_step)
-    solution = Solution(goal, plan, settle(goal, plan, stock, steps), steps, stock, [])
+    solution = Solution(target, plan, trim(target, plan, modeller, steps), steps, modeller, [])
     for _ in range(4):
         if not _too_heavy(solution):
             break
         # The masses were planned from estimated radii, so plan again with those that were measured.
-        radii = {c.place: 0.99 * abs(c.net.unbalance / c.net.mass) for c in solution.corrections}
+        radii = {c.candidate: 0.99 * abs(c.net.unbalance / c.net.mass) for c in solution.corrections}
         plan = replan(
-            goal, [replace(p, measured_radius=min(radii.get(p, np.inf), p.plane.radius)) for p in plan.places]
+            target,
+            [replace(p, measured_radius=min(radii.get(p, np.inf), p.plane.radius)) for p in plan.candidates],
         )
-        solution = replace(solution, plan=plan, corrections=settle(goal, plan, stock, steps))
+        solution = replace(solution, plan=plan, corrections=trim(target, plan, modeller, steps))
     if _too_heavy(solution):
         raise UnsoundGeometry("No corrections were found that keep to max_mass and mass_limit. Raise them.")
     may_refine = not shop.model_fields_set & {"length_step", "angle_step"} and plan.reachable
-    may_refine &= all(getattr(c.place.site, "profile_cut", False) for c in solution.corrections)
+    may_refine &= all(getattr(c.candidate.site, "profile_cut", False) for c in solution.corrections)
     for finer in (10, 100):
         if may_refine and solution.left > _SURELY_MET:
             fine = Steps(steps.length / finer, steps.angle / finer)
-            trial = replace(solution, corrections=settle(goal, plan, stock, fine), steps=fine)
+            trial = replace(solution, corrections=trim(target, plan, modeller, fine), steps=fine)
             if trial.left < max(0.5 * solution.left, _SURELY_MET) and not _too_heavy(trial):
                 solution = trial
-    _check_clashes(solution.corrections, stock)
-    return replace(solution, bodies=stock.corrected(named_operations(solution.corrections)))
+    _check_clashes(solution.corrections, modeller)
+    return replace(solution, bodies=modeller.corrected(named_operations(solution.corrections)))
 
 
 def _attempts(
@@ -109,24 +110,26 @@ def _attempts(
 ) -> Iterator[Solution | UnsoundGeometry]:
     """Each plan in turn, built. The best effort comes last, and only if nothing has come near."""
     near = False
-    for number, (goal, plan) in enumerate(plans(request, rotor, workpiece, wanted)):
+    for number, (target, plan) in enumerate(plans(request, rotor, workpiece, wanted)):
         if (number >= _MOST_PLANS and plan.reachable) or (near and not plan.reachable):
             continue
         while True:
             try:
-                yield (solution := _solve(request, goal, plan, workpiece.stock))
+                yield (solution := _solve(request, target, plan, workpiece.modeller))
                 near = near or solution.left < 20 * AIM
                 break
             except UnsoundGeometry as error:
                 yield error
-                if not isinstance(error, PlanesClash) or len(plan.places) <= 2 or goal.response:
+                if not isinstance(error, PlanesClash) or len(plan.candidates) <= 2 or target.response:
                     break
-                plan = replan(goal, [place for place in plan.places if place is not error.lesser])
+                plan = replan(
+                    target, [candidate for candidate in plan.candidates if candidate is not error.lesser]
+                )
 
 
 def _is_enough(tried: list[Solution]) -> bool:
     """Whether the last plan met the aim, or only rounding or stock sizes stand in the way."""
-    discrete = any(getattr(place.site, "discrete", False) for place in tried[-1].plan.places)
+    discrete = any(getattr(candidate.site, "discrete", False) for candidate in tried[-1].plan.candidates)
     least = min(solution.left for solution in tried)
     return least <= AIM or (len(tried) >= 3 and least < 5 * AIM) or (discrete and least < 0.1)
 

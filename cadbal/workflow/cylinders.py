@@ -12,7 +12,7 @@ from cadbal.notes import Notes
 from cadbal.units import angle_of, polar
 
 if TYPE_CHECKING:
-    from cadbal.geometry.recognition.features import Pin
+    from cadbal.recognition.features import Pin
 
 
 def _on_pins(count: int, pins: Sequence[Pin]) -> list[tuple[float, Pin]] | None:

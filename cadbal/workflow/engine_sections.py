@@ -83,7 +83,7 @@ def _in_words(running: Running, orders: Sequence[int]) -> list[str]:
 def _card(rotor: Rotor, setup: EngineSetup, table: EngineTable) -> dict[str, Any]:
     engine, rod = setup.engine, setup.rod
     cylinders, weights = engine.cylinders, rotor.bobweights
-    known_crank = rotor.placement or rotor.masses
+    known_crank = rotor.aligned or rotor.masses
     return {
         "balance_factor": setup.balance_factor,
         "existing_balance_factor": existing_factor(engine, rotor.crank) if known_crank else None,

@@ -20,7 +20,7 @@ from cadbal.workflow.cylinders import place_cylinders
 from cadbal.workflow.rod import Rod, piston_mass, read_rod
 
 if TYPE_CHECKING:
-    from cadbal.geometry.recognition.features import Features
+    from cadbal.recognition.features import Features
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,8 +5,8 @@ from __future__ import annotations
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from cadbal import registry
 from cadbal.errors import CadbalError
+from cadbal.fea.exporters import EXPORTERS
 from cadbal.job.request import Request
 from cadbal.notes import Notes
 from cadbal.result import Result
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 
 def turning_bodies(rotor: Rotor) -> list[Body]:
-    return rotor.placement.part.bodies if rotor.placement else []
+    return rotor.aligned.part.bodies if rotor.aligned else []
 
 
 def described(rotor: Rotor, notes: Notes, bare: Rotor | None = None, detailed: bool = False) -> ResultData:
@@ -34,15 +34,15 @@ def described(rotor: Rotor, notes: Notes, bare: Rotor | None = None, detailed: b
 
 
 def inspect(request: Request, notes: Notes) -> Result:
-    placement = None
+    aligned = None
     if request.has_model:
-        from cadbal.geometry.recognition.spin_axis import NoAxisError
+        from cadbal.recognition.spin_axis import NoAxisError
         from cadbal.workflow.bodies import load_part
         from cadbal.workflow.placement import place
 
         part = load_part(request.job.model, request.shape, notes)
         try:
-            placement = place(part, given_axis(request.job), request.name, notes)
+            aligned = place(part, given_axis(request.job), request.name, notes)
         except NoAxisError as error:
             if len(part.bodies) > 1:
                 from cadbal.workflow.assembly import overlap_error, part_contacts
@@ -52,7 +52,7 @@ def inspect(request: Request, notes: Notes) -> Result:
             return finish(
                 "inspect", request, {"model": model_section(part), "axis": None}, notes, part.bodies
             )
-    rotor = assemble(request, placement, notes)
+    rotor = assemble(request, aligned, notes)
     explain_verdict(rotor, notes)
     data = rotor_sections(rotor) | slab_sections(rotor) | described(rotor, notes)
     return finish("inspect", request, data, notes, turning_bodies(rotor))
@@ -98,7 +98,7 @@ def _with_loads(result: Result, request: Request, rotor: Rotor | None, notes: No
 
 def loads(request: Request, notes: Notes, folder: Path) -> Result:
     for name in request.job.loads.formats:
-        registry.load("exporters", name)
+        EXPORTERS.load(name)
     if request.job.linkage:
         return shake(request, notes, folder=folder)
     if request.job.rotor.rpm is None:

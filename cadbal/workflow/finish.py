@@ -8,8 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from cadbal import __version__
 from cadbal.job.request import Request
-from cadbal.job.text import digest
-from cadbal.notes import Notes
+from cadbal.notes import Notes, digest
 from cadbal.result import Result, plain
 
 if TYPE_CHECKING:
@@ -43,7 +42,7 @@ def publish(
     outputs = sorted({*files.values(), *(path.name for path in scratch.iterdir())})
     result = Result({**result.data, "files": files, "outputs": outputs}, result.bodies)
     if report:
-        from cadbal.report.page import render_report
+        from cadbal.output.report import render_report
 
         (scratch / "report.html").write_text(render_report(result, removed), "utf-8")
     (scratch / "result.json").write_text(result.to_json(), "utf-8")

@@ -8,7 +8,7 @@ import numpy as np
 
 from cadbal.arrays import Array
 from cadbal.dynamics.moments import Moments
-from cadbal.dynamics.planes import Goal, Plane, exact_corrections, fighting
+from cadbal.dynamics.planes import BalanceTarget, Plane, exact_corrections, fighting
 from cadbal.dynamics.shaft import bearing_influence, moment_influence
 from cadbal.errors import CadbalError
 from cadbal.notes import Notes
@@ -75,7 +75,7 @@ def rated_corrections(rotor: Rotor, positions: Array) -> Array:
     return -(np.array(rates) * throws / shares.sum(1)) @ shares
 
 
-def make_goal(rotor: Rotor, positions: Sequence[float], two_planes: bool) -> Goal:
+def balance_target(rotor: Rotor, positions: Sequence[float], two_planes: bool) -> BalanceTarget:
     """`positions` are those of all the planes, in their order."""
     table, at = rotor.job.correction, np.array(positions)
     moments = rotor.moments
@@ -91,11 +91,13 @@ def make_goal(rotor: Rotor, positions: Sequence[float], two_planes: bool) -> Goa
         response = np.eye(len(at)), -rated_corrections(rotor, at)
     elif shapes_the_crank(rotor):
         response = _shaft_response(rotor, at)
-    return Goal(rotor.moments, references, table.mass_limit, response, table.counterweight_rate is not None)
+    return BalanceTarget(
+        rotor.moments, references, table.mass_limit, response, table.counterweight_rate is not None
+    )
 
 
-def warn_if_fighting(goal: Goal, corrections: Array, notes: Notes) -> None:
-    if ratio := fighting(goal, corrections):
+def warn_if_fighting(target: BalanceTarget, corrections: Array, notes: Notes) -> None:
+    if ratio := fighting(target, corrections):
         notes.warn(
             "The planes are so close that the corrections fight each other: together they are "
             f"{ratio:.1f} times "
@@ -104,16 +106,21 @@ def warn_if_fighting(goal: Goal, corrections: Array, notes: Notes) -> None:
 
 
 def shortfall(
-    goal: Goal, after: Moments, planes: Sequence[Plane], made: Array, limits: Sequence[str], notes: Notes
+    target: BalanceTarget,
+    after: Moments,
+    planes: Sequence[Plane],
+    made: Array,
+    limits: Sequence[str],
+    notes: Notes,
 ) -> dict[str, Any]:
     """What is still missing, and which limit binds by how much."""
-    missing = float(np.abs(goal.residual(after)).sum())
+    missing = float(np.abs(target.residual(after)).sum())
     free = [Plane(plane.position, plane.radius) for plane in planes]
-    needed = exact_corrections(replace(goal, mass_limit=None, response=None), free)
+    needed = exact_corrections(replace(target, mass_limit=None, response=None), free)
     if needed is not None and len(planes) > 2:  # many planes have no one answer, so share out what is missing
         needed = made - np.linalg.pinv(
-            goal.influence(np.array([p.position for p in planes]))
-        ) @ goal.residual(after)
+            target.influence(np.array([p.position for p in planes]))
+        ) @ target.residual(after)
     binding = []
     for plane, limit, correction in zip(planes, limits, () if needed is None else needed):
         reach = plane.reach(angle := angle_of(correction))
@@ -137,8 +144,8 @@ def shortfall(
         for b in sorted(binding, key=lambda b: -b["capacity_g_mm"])[:2]
     ]
     mass = 0.0 if needed is None else sum(abs(c) / plane.radius for c, plane in zip(needed, planes))
-    if goal.mass_limit and mass > goal.mass_limit:
-        reasons.append(f"About {mass:.4g} kg is needed, and mass_limit is {goal.mass_limit:g} kg.")
+    if target.mass_limit and mass > target.mass_limit:
+        reasons.append(f"About {mass:.4g} kg is needed, and mass_limit is {target.mass_limit:g} kg.")
     if needed is None:
         reasons.append(
             "There is a plane at only one position, which cannot correct a couple. Add one elsewhere."

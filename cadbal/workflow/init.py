@@ -3,10 +3,10 @@
 import json
 from pathlib import Path
 
-from cadbal.geometry.recognition.spin_axis import NoAxisError
 from cadbal.job.engine import PistonTable, RodTable
 from cadbal.job.request import Request
 from cadbal.notes import Notes
+from cadbal.recognition.spin_axis import NoAxisError
 from cadbal.units import angle_of
 from cadbal.workflow.bodies import Part, load_part
 from cadbal.workflow.output import relative
@@ -115,16 +115,16 @@ def job_text(request: Request, piston: Path | None, rod: Path | None, folder: Pa
     ]
     lines.append(_key("grade", given.grade, "6.3", "ISO 21940-11: 6.3 for fans and pumps, 2.5 for turbines"))
     try:
-        placement = place(part, given_axis(request.job), request.name, notes)
+        aligned = place(part, given_axis(request.job), request.name, notes)
     except NoAxisError as error:
         notes.warn(str(error))
         return "\n".join([*lines, *(f"# {line.strip()}" for line in str(error).splitlines()), ""])
-    rotor = assemble(request, placement, Notes())
+    rotor = assemble(request, aligned, Notes())
     # Left as a comment, the axis keeps its full precision and follows the model when that changes.
     lines.append(
-        f"axis = {placement.axis}"
+        f"axis = {aligned.axis}"
         if given.axis
-        else f"# axis = {placement.axis}  # recognised from the {placement.evidence}"
+        else f"# axis = {aligned.axis}  # recognised from the {aligned.evidence}"
     )
     lines.append(
         _key(
@@ -136,15 +136,15 @@ def job_text(request: Request, piston: Path | None, rod: Path | None, folder: Pa
     )
     lines += [
         f"#   journal Ø{2 * j.radius:.5g} from {j.start:.6g} to {j.end:.6g}"
-        for j in placement.features.journals
+        for j in aligned.features.journals
     ]
-    middle = sum([*placement.features.webs, (placement.features.start, placement.features.end)][0]) / 2
+    middle = sum([*aligned.features.webs, (aligned.features.start, aligned.features.end)][0]) / 2
     lines += ["", "[correction]", _key("method", "sector", "", "or drill, mill, plug, weights")]
     lines += [
         _key(
             "max_radius",
             None,
-            f"{placement.features.radius:.5g}",
+            f"{aligned.features.radius:.5g}",
             "for added weights; by default the part's own",
         ),
         "",
@@ -154,7 +154,7 @@ def job_text(request: Request, piston: Path | None, rod: Path | None, folder: Pa
         "# [[plane]]",
         f"# position = {middle:.5g}",
     ]
-    if placement.features.pins:
+    if aligned.features.pins:
         lines += ["", *_engine(rotor, piston, rod, folder, notes)]
     elif piston or rod:
         notes.warn("No crankpin was recognised, so the piston and the rod were left out.")

@@ -25,7 +25,7 @@ from cadbal.job.schema import Job
 from cadbal.notes import Notes
 from cadbal.units import G_MM, METRE, NM, angle_of, rad_per_s
 from cadbal.workflow.engine_sections import order_table, shaking_cycle
-from cadbal.workflow.load_cases import frame_cases, load_model, plain_placer, shaking_table
+from cadbal.workflow.load_cases import frame_cases, load_model, plain_frame, shaking_table
 from cadbal.workflow.rotor import Rotor
 
 if TYPE_CHECKING:
@@ -206,7 +206,7 @@ def linkage_loads(job: Job) -> LoadModel:
     """The shaking force on the crank's pivot, and its moment as a pair of forces across the two pivots."""
     table, rotor = job.linkage, Rotor(job)
     assert table
-    rpm, placer, span = rotor.speed("Loads"), plain_placer(rotor), table.ground or table.coupler or 1.0
+    rpm, frame, span = rotor.speed("Loads"), plain_frame(rotor), table.ground or table.coupler or 1.0
     if not table.links or (shaking := shaking_of(table, rpm)) is None:
         raise CadbalError("Loads need a linkage with masses, under [linkage.links], whose crank turns fully.")
     pair = 1j * shaking.roll / span
@@ -215,8 +215,8 @@ def linkage_loads(job: Job) -> LoadModel:
         PointLoad("PIVOT_2", complex(span), 0.0, pair),
     ]
     return load_model(
-        placer,
+        frame,
         rpm,
-        frame_cases(placer, loads, shaking.angles, rpm, ORDERS),
-        [shaking_table(shaking, placer, None)],
+        frame_cases(frame, loads, shaking.angles, rpm, ORDERS),
+        [shaking_table(shaking, frame, None)],
     )

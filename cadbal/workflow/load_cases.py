@@ -7,13 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from cadbal import __version__, registry
+from cadbal import __version__
 from cadbal.arrays import Array
 from cadbal.dynamics.moments import Moments
 from cadbal.dynamics.orders import Shaking
 from cadbal.dynamics.shaft import bearing_influence
+from cadbal.fea.exporters import EXPORTERS
 from cadbal.fea.model import UNIT_SYSTEMS, DataTable, LoadCase, LoadModel, UnitSystem
-from cadbal.fea.reference import Placer, PointLoad
+from cadbal.fea.reference import DeckFrame, PointLoad
 from cadbal.job.loads import LoadsTable
 from cadbal.notes import Notes
 from cadbal.units import angle_of, centrifugal, rad_per_s
@@ -101,12 +102,12 @@ def _frame_loads(running: Running) -> list[PointLoad]:
     return loads
 
 
-def shaking_table(shaking: Shaking, placer: Placer, torque: Array | None) -> DataTable:
-    units = placer.units
+def shaking_table(shaking: Shaking, frame: DeckFrame, torque: Array | None) -> DataTable:
+    units = frame.units
     moment = f"{units.force_name}*{units.length_name}"
-    moments = placer.vector(1j * shaking.couple) + np.outer(placer.axis.direction, shaking.roll * units.force)
+    moments = frame.vector(1j * shaking.couple) + np.outer(frame.axis.direction, shaking.roll * units.force)
     columns = {"shaft_angle_deg": shaking.angles}
-    columns |= {f"F{k}_{units.force_name}": values for k, values in zip("xyz", placer.vector(shaking.force))}
+    columns |= {f"F{k}_{units.force_name}": values for k, values in zip("xyz", frame.vector(shaking.force))}
     columns |= {f"M{k}_{moment}": values * units.length for k, values in zip("xyz", moments)}
     if torque is not None:
         columns[f"torque_on_crank_{moment}"] = torque * units.force * units.length
@@ -121,8 +122,8 @@ def _stations(rotor: Rotor, units: UnitSystem) -> DataTable:
     pieces = [("mass", mass) for mass in rotor.masses] + [
         ("bobweight", weight) for weight in rotor.bobweights
     ]
-    if rotor.placement:
-        pieces += [("slab", slab) for slab in rotor.placement.slabs(slab_edges(rotor)[1:-1])]
+    if rotor.aligned:
+        pieces += [("slab", slab) for slab in rotor.aligned.slabs(slab_edges(rotor)[1:-1])]
     rows: list[list[float | str]] = []
     for kind, piece in sorted((p for p in pieces if p[1].mass > 0), key=lambda p: p[1].centre[2]):
         at, inertia = float(piece.centre[2]), units.mass * units.length**2
@@ -178,39 +179,39 @@ def _bearing_table(loads: Sequence[PointLoad], units: UnitSystem) -> DataTable:
     )
 
 
-def load_model(placer: Placer, rpm: float, cases: list[LoadCase], tables: list[DataTable]) -> LoadModel:
-    axis, units = placer.axis, placer.units
-    header = [*placer.header(rpm), f"Written by cadbal {__version__}."]
+def load_model(frame: DeckFrame, rpm: float, cases: list[LoadCase], tables: list[DataTable]) -> LoadModel:
+    axis, units = frame.axis, frame.units
+    header = [*frame.header(rpm), f"Written by cadbal {__version__}."]
     return LoadModel(
         units,
         header,
         axis.point * units.length,
         axis.direction,
         rad_per_s(rpm),
-        placer.first_id,
+        frame.first_id,
         cases,
         tables,
     )
 
 
 def frame_cases(
-    placer: Placer, loads: Sequence[PointLoad], angles: Array, rpm: float, orders: Sequence[float]
+    frame: DeckFrame, loads: Sequence[PointLoad], angles: Array, rpm: float, orders: Sequence[float]
 ) -> list[LoadCase]:
     return [
-        placer.transient(_FRAME, loads, angles, rpm),
-        placer.harmonic(_FRAME + _HARMONIC, loads, angles, rpm, orders),
+        frame.transient(_FRAME, loads, angles, rpm),
+        frame.harmonic(_FRAME + _HARMONIC, loads, angles, rpm, orders),
     ]
 
 
-def plain_placer(rotor: Rotor) -> Placer:
+def plain_frame(rotor: Rotor) -> DeckFrame:
     table = rotor.job.loads
     offset = _DEFAULT_ID_OFFSET if table.id_offset is None else table.id_offset
-    return Placer(rotor.axis, UNIT_SYSTEMS[table.units or "mm-t-s"], offset + 1)
+    return DeckFrame(rotor.axis, UNIT_SYSTEMS[table.units or "mm-t-s"], offset + 1)
 
 
 def build_loads(rotor: Rotor, table: LoadsTable, notes: Notes) -> tuple[LoadModel, dict[str, Any] | None]:
     """The load model, and what there is to say of its mesh."""
-    rpm, placer, summary = rotor.speed("Loads"), plain_placer(rotor), None
+    rpm, frame, summary = rotor.speed("Loads"), plain_frame(rotor), None
     running = run_engine(rotor, rpm) if rotor.setup else None
     on_bearings = _spin_on_bearings(rotor, rpm)
     crank = _crank_steps(running, table.angles) if running else {}
@@ -220,7 +221,7 @@ def build_loads(rotor: Rotor, table: LoadsTable, notes: Notes) -> tuple[LoadMode
         from cadbal.workflow.meshing import mesh_loader
 
         loader, summary = mesh_loader(rotor, table, notes)
-        placer = loader.placer
+        frame = loader.frame
         masses = [_pull("", mass, rpm) for mass in rotor.masses if mass.mass]
         seats = loader.pin_seats(next(iter(crank.values()))) if crank else []
         cases = loader.cases(
@@ -232,30 +233,28 @@ def build_loads(rotor: Rotor, table: LoadsTable, notes: Notes) -> tuple[LoadMode
     else:
         if table.id_offset is None:
             notes.assume(
-                f"The load files number their nodes from {placer.first_id}. If your FE model reaches "
+                f"The load files number their nodes from {frame.first_id}. If your FE model reaches "
                 "that, give --id-offset."
             )
-        cases = [placer.static("spin", _SPIN_ON_BEARINGS, {"spin": on_bearings})]
+        cases = [frame.static("spin", _SPIN_ON_BEARINGS, {"spin": on_bearings})]
         cases += (
-            [placer.static("crank", f"{_CRANK}\nAdd the crank's own centrifugal load.", crank)]
+            [frame.static("crank", f"{_CRANK}\nAdd the crank's own centrifugal load.", crank)]
             if crank
             else []
         )
-    tables = [_bearing_table(on_bearings, placer.units), _stations(rotor, placer.units)]
+    tables = [_bearing_table(on_bearings, frame.units), _stations(rotor, frame.units)]
     if running and rotor.job.engine:
         gas, orders = running.cycle.engine.gas, [float(order) for order in rotor.job.engine.orders]
         if gas and len(gas.angles) > 1:  # firing excites every order, and a four-stroke the half orders too
             orders = (np.arange(1, max(orders) * gas.period / 360 + 1) * 360 / gas.period).tolist()
-        cases += frame_cases(placer, _frame_loads(running), running.cycle.angles, rpm, orders)
-        tables.append(shaking_table(running.shaking, placer, running.cycle.torque))
-    return load_model(placer, rpm, cases, tables), summary
+        cases += frame_cases(frame, _frame_loads(running), running.cycle.angles, rpm, orders)
+        tables.append(shaking_table(running.shaking, frame, running.cycle.torque))
+    return load_model(frame, rpm, cases, tables), summary
 
 
 def export(loads: LoadModel, formats: Sequence[str], folder: Path) -> dict[str, Any]:
     """Write every format. `deck` is the first file of the first format."""
     written = [
-        path.name
-        for name in dict.fromkeys(formats)
-        for path in registry.load("exporters", name).write(loads, folder)
+        path.name for name in dict.fromkeys(formats) for path in EXPORTERS.load(name).write(loads, folder)
     ]
     return {"deck": written[0], "loads": written} if written else {}

@@ -15,7 +15,7 @@ from cadbal.job.request import Request
 from cadbal.notes import Notes
 from cadbal.units import G_MM, angle_of, centrifugal, polar
 from cadbal.workflow.examine import described
-from cadbal.workflow.goal import make_goal, shortfall, warn_if_fighting
+from cadbal.workflow.goal import balance_target, shortfall, warn_if_fighting
 from cadbal.workflow.methods import method_of, with_defaults
 from cadbal.workflow.rotor import Rotor
 from cadbal.workflow.sections import explain_verdict, rotor_sections, state_section
@@ -78,11 +78,11 @@ def balance_lumped(request: Request, rotor: Rotor, notes: Notes) -> tuple[Result
             )
     planes = [limited_plane(table, table.position, table.radius or 1.0) for table in tables]
     positions = [table.position for table in tables]
-    goal = make_goal(rotor, positions, max(positions) > min(positions))
-    if len(planes) > 1 and goal.references is None:
+    target = balance_target(rotor, positions, max(positions) > min(positions))
+    if len(planes) > 1 and target.references is None:
         notes.warn("The planes lie at one position, so only the static unbalance can be corrected.")
-    exact = exact_corrections(goal, planes)
-    corrections = nearest_corrections(goal, planes) if exact is None else exact
+    exact = exact_corrections(target, planes)
+    corrections = nearest_corrections(target, planes) if exact is None else exact
     added = [
         point_masses(request, table, n, complex(c))
         for n, (table, c) in enumerate(zip(tables, corrections), 1)
@@ -90,7 +90,7 @@ def balance_lumped(request: Request, rotor: Rotor, notes: Notes) -> tuple[Result
     after = replace(
         rotor, masses=[*rotor.masses, *(mass for masses in added for mass in masses if mass.mass)]
     )
-    warn_if_fighting(goal, np.asarray(corrections), notes)
+    warn_if_fighting(target, np.asarray(corrections), notes)
     explain_verdict(after, notes)
     if len(planes) == 1:
         notes.assume("One plane corrects the static unbalance only; the couple that remains is reported.")
@@ -101,7 +101,7 @@ def balance_lumped(request: Request, rotor: Rotor, notes: Notes) -> tuple[Result
     data["after"], data["status"] = state_section(after), after.judgement.verdict
     if exact is None:
         data["shortfall"] = shortfall(
-            goal, after.moments, planes, corrections, ["its limits"] * len(planes), notes
+            target, after.moments, planes, corrections, ["its limits"] * len(planes), notes
         )
         data["status"] = data["status"] or "fail"
     return data, after

@@ -7,18 +7,18 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from cadbal import registry
-from cadbal.correction.design import Operation
-from cadbal.correction.stock import CORRECTION_COLOUR, Effect
+from cadbal.correction.build.modeller import CORRECTION_COLOUR, Effect
+from cadbal.correction.operation import Operation
 from cadbal.dynamics.moments import Moments
 from cadbal.geometry.brep.profile import write_profile
 from cadbal.geometry.brep.shape import BrepShape
 from cadbal.geometry.brep.topology import moved
+from cadbal.geometry.formats import write_model
 from cadbal.geometry.mesh.shape import MeshShape
 from cadbal.geometry.mesh.topology import knitted
 from cadbal.geometry.model import Body, Model, Skin
-from cadbal.job.text import write_csv
 from cadbal.notes import Notes
+from cadbal.output.csv_file import write_csv
 from cadbal.units import G_MM, angle_of, centrifugal
 from cadbal.workflow.correcting import Solution, named_operations
 from cadbal.workflow.rotor import Rotor
@@ -76,7 +76,7 @@ def correction_sections(solution: Solution, rpm: float | None) -> list[Correctio
     return [
         {
             "position_mm": correction.position,
-            "method": correction.place.method,
+            "method": correction.candidate.method,
             "unbalance_g_mm": abs(correction.net.unbalance) * G_MM,
             "angle_deg": angle_of(correction.net.unbalance),
             "mass_kg": abs(correction.net.mass),
@@ -93,16 +93,16 @@ def correction_sections(solution: Solution, rpm: float | None) -> list[Correctio
 
 def workshop_section(solution: Solution, after: Rotor, reached: Moments, notes: Notes) -> dict[str, Any]:
     """The worst case, in which every operation errs to its limit and all the errors line up."""
-    shop, goal = after.job.workshop, solution.goal
-    worst = np.abs(goal.residual(reached))
+    shop, target = after.job.workshop, solution.target
+    worst = np.abs(target.residual(reached))
     for correction in solution.corrections:
         for operation, effect in zip(correction.design.operations, correction.effects):
             size = abs(effect.net.unbalance)
             along = size * shop.depth_tolerance / max(operation.depth, shop.depth_tolerance, 1e-9)
             along += shop.density_tolerance * (abs(effect.added.unbalance) + abs(effect.removed.unbalance))
-            lever = np.abs(goal.influence(np.array([correction.centre]))[:, 0])
+            lever = np.abs(target.influence(np.array([correction.centre]))[:, 0])
             worst = worst + lever * np.hypot(along, size * np.radians(shop.angle_tolerance))
-    readings = after.judgement.bearings if goal.references else (after.judgement.static,)
+    readings = after.judgement.bearings if target.references else (after.judgement.static,)
     limits = [reading.permissible for reading in readings if reading.permissible is not None]
     within = bool((worst <= limits).all()) if len(limits) == len(worst) else None
     if within is False and after.judgement.verdict == "pass":
@@ -126,26 +126,26 @@ def removed_skins(solution: Solution) -> list[Skin]:
         skin
         for _, op in named_operations(solution.corrections)
         if op.cut is not None and not op.material
-        for skin in solution.stock.removed(op)
+        for skin in solution.modeller.removed(op)
     ]
 
 
 def write_for_workshop(
     name: str, after: Rotor, solution: Solution, data: ResultData, scratch: Path, notes: Notes
 ) -> dict[str, str]:
-    from cadbal.report.drawing import write_drawing
+    from cadbal.output.drawing import write_drawing
 
     notes.progress("Writing the parts and the drawing")
     files, axis = {"operations": "operations.csv", "drawing": "drawing.pdf"}, after.axis
     for label, operation in named_operations(solution.corrections):
         if operation.material and operation.kind != "screw":
-            piece, material = solution.stock.piece(operation), operation.material
+            piece, material = solution.modeller.piece(operation), operation.material
             shape = BrepShape(moved(piece, axis.to_model))
             body = Body(label, shape, material.density, "job", material.name, CORRECTION_COLOUR)
-            registry.load("formats", "step").write(Model((body,), "cad"), scratch / f"{label}.step")
+            write_model(Model((body,), "cad"), scratch / f"{label}.step")
             skin = shape.fine_skin()
             meshed = Body(label, MeshShape(knitted(skin), 0.0))
-            registry.load("formats", "stl").write(Model((meshed,), "surface-mesh"), scratch / f"{label}.stl")
+            write_model(Model((meshed,), "surface-mesh"), scratch / f"{label}.stl")
             write_profile(piece, scratch / f"{label}.dxf")
             files[label] = f"{label}.step"
     rows = [

@@ -11,7 +11,7 @@ from cadbal.errors import CadbalError
 from cadbal.fea.mesher import mesh_bodies
 from cadbal.fea.model import UNIT_SYSTEMS
 from cadbal.fea.on_mesh import MeshLoader
-from cadbal.fea.reference import Placer
+from cadbal.fea.reference import DeckFrame
 from cadbal.geometry.mesh.elements import ElementMesh, ElementShape
 from cadbal.job.loads import LoadsTable
 from cadbal.notes import Notes
@@ -51,11 +51,11 @@ def _analysts_mesh(path: Path, unit: str | None, part: Part, notes: Notes) -> El
 
 
 def _summary(mesh: ElementMesh, rotor: Rotor, notes: Notes) -> dict[str, Any]:
-    assert rotor.placement
+    assert rotor.aligned
     own = Moments.total(
         ElementShape(mesh.points, s.blocks, 0.0).moments * (s.density or 0.0) for s in mesh.sets
     )
-    own, model = own.moved(rotor.axis.from_model), rotor.placement.moments
+    own, model = own.moved(rotor.axis.from_model), rotor.aligned.moments
     if (
         abs(own.mass / model.mass - 1) > 0.15
         or np.linalg.norm(own.centre - model.centre) > 0.1 * model.gyration
@@ -88,9 +88,9 @@ def _summary(mesh: ElementMesh, rotor: Rotor, notes: Notes) -> dict[str, Any]:
 
 
 def mesh_loader(rotor: Rotor, table: LoadsTable, notes: Notes) -> tuple[MeshLoader, dict[str, Any]]:
-    if rotor.placement is None:
+    if rotor.aligned is None:
         raise CadbalError("--mesh needs a model.")
-    part, features = rotor.placement.part, rotor.placement.features
+    part, features = rotor.aligned.part, rotor.aligned.features
     source = rotor.job.model.file
     if part.model.mesh and (
         table.mesh == "auto"
@@ -118,5 +118,5 @@ def mesh_loader(rotor: Rotor, table: LoadsTable, notes: Notes) -> tuple[MeshLoad
                 f"The id offset {offset} collides with the mesh's nodes, which run to {highest}."
             )
     units = table.units or {1e3: "si", 25.4: "in-lbf-s"}.get(round(mesh.scale, 6), "mm-t-s")
-    placer = Placer(rotor.axis, UNIT_SYSTEMS[units], offset + 1)
-    return MeshLoader(mesh, placer, features, rotor.bearings, table, notes), _summary(mesh, rotor, notes)
+    frame = DeckFrame(rotor.axis, UNIT_SYSTEMS[units], offset + 1)
+    return MeshLoader(mesh, frame, features, rotor.bearings, table, notes), _summary(mesh, rotor, notes)

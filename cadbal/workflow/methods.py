@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from cadbal import registry
+from cadbal.correction.method import METHODS
 from cadbal.job.corrections import CorrectionTable, PlaneTable
 from cadbal.job.fields import validated
 from cadbal.job.request import Request
@@ -28,7 +28,7 @@ def with_defaults(plane: PlaneTable, defaults: CorrectionTable) -> PlaneTable:
 def method_of(table: PlaneTable | CorrectionTable, label: str, request: Request) -> tuple[str, Any, Any]:
     """The method's name, the plugin, and its validated settings."""
     name = (table.method or "sector").lower()
-    method = registry.load("corrections", name)
+    method = METHODS.load(name)
     keys = dict(table.model_extra or {}) | ({"radius": table.radius} if table.radius else {})
     source = f"{request.job_file or request.name}: {label} ({name})"
     return name, method, validated(method.settings, keys, source, request.folder, type(table).model_fields)

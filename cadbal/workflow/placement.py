@@ -9,16 +9,16 @@ from cadbal.arrays import cross, norm
 from cadbal.dynamics.moments import Moments
 from cadbal.geometry.axis import Axis, across, translation
 from cadbal.geometry.model import Skin
-from cadbal.geometry.recognition.features import Features, find_features
-from cadbal.geometry.recognition.lines import RoundLine, round_lines
-from cadbal.geometry.recognition.spin_axis import Candidate, NoAxisError, choose_axis
 from cadbal.geometry.slabs import slab_moments
 from cadbal.notes import Notes
+from cadbal.recognition.features import Features, find_features
+from cadbal.recognition.lines import RoundLine, round_lines
+from cadbal.recognition.spin_axis import Candidate, NoAxisError, choose_axis
 from cadbal.workflow.bodies import Part
 
 
 @dataclass(frozen=True, eq=False)
-class Placement:
+class AlignedPart:
     """`moments` are in the axis's frame. `evidence` says what the axis was taken from."""
 
     part: Part
@@ -56,7 +56,7 @@ def _warn_if_elsewhere(given: Axis, found: Candidate, size: float, notes: Notes)
         )
 
 
-def place(part: Part, given: Axis | None, name: str, notes: Notes) -> Placement:
+def place(part: Part, given: Axis | None, name: str, notes: Notes) -> AlignedPart:
     notes.progress("Finding the axis")
     lines, skin, volume = part_lines(part)
     try:
@@ -83,4 +83,4 @@ def place(part: Part, given: Axis | None, name: str, notes: Notes) -> Placement:
     if not given and found.line.error:
         shifted = moments.moved(translation([found.line.error, 0, 0]))
         moments += Moments(errors=(shifted.matrix - moments.matrix)[None])
-    return Placement(part, axis, "given" if given else str(found), features, moments, tuple(overlapping))
+    return AlignedPart(part, axis, "given" if given else str(found), features, moments, tuple(overlapping))

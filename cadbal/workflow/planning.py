@@ -5,50 +5,50 @@ from dataclasses import replace
 
 import numpy as np
 
-from cadbal.correction.cloud import sample
-from cadbal.correction.plan import Place, Plan, automatic_plans, plans_for_planes
-from cadbal.correction.stock import Stock
-from cadbal.correction.workpiece import Workpiece
-from cadbal.correction.zones import Zone, no_adding, no_cutting, rod_paths, swept_envelope
+from cadbal.correction.build.modeller import Modeller
+from cadbal.correction.solve.plan import CandidatePlane, Plan, automatic_plans, plans_for_planes
+from cadbal.correction.space.cloud import sample
+from cadbal.correction.space.workpiece import Workpiece
+from cadbal.correction.space.zones import Zone, no_adding, no_cutting, rod_paths, swept_envelope
 from cadbal.dynamics.moments import Moments
-from cadbal.dynamics.planes import Goal
+from cadbal.dynamics.planes import BalanceTarget
 from cadbal.errors import CadbalError
 from cadbal.geometry.mesh.shape import MeshShape
 from cadbal.job.request import Request
 from cadbal.notes import Notes
 from cadbal.units import G_MM
 from cadbal.workflow.bodies import read_model
-from cadbal.workflow.goal import make_goal, shapes_the_crank
+from cadbal.workflow.goal import balance_target, shapes_the_crank
 from cadbal.workflow.methods import method_of, with_defaults
 from cadbal.workflow.rotor import Rotor
 
 
 def as_surface_mesh(rotor: Rotor, notes: Notes) -> Rotor:
     """An FE mesh is corrected through its outer surface."""
-    placement = rotor.placement
-    if placement is None or placement.part.model.kind != "fe-mesh":
+    aligned = rotor.aligned
+    if aligned is None or aligned.part.model.kind != "fe-mesh":
         return rotor
     notes.assume("The FE mesh is corrected and written as a surface mesh.")
-    model = placement.part.model
+    model = aligned.part.model
     bodies = tuple(replace(b, shape=MeshShape(b.shape.skin, 0.0)) for b in model.bodies)
-    part = replace(placement.part, model=replace(model, bodies=bodies, kind="surface-mesh", mesh=None))
+    part = replace(aligned.part, model=replace(model, bodies=bodies, kind="surface-mesh", mesh=None))
     return replace(
-        rotor, placement=replace(placement, part=part, moments=part.moments.moved(rotor.axis.from_model))
+        rotor, aligned=replace(aligned, part=part, moments=part.moments.moved(rotor.axis.from_model))
     )
 
 
 def make_workpiece(rotor: Rotor, notes: Notes) -> Workpiece:
-    assert rotor.placement
-    job, axis, features, bodies = rotor.job, rotor.axis, rotor.placement.features, rotor.placement.part.bodies
-    stock: Stock
-    if rotor.placement.part.model.kind == "cad":
-        from cadbal.correction.cad_stock import CadStock
+    assert rotor.aligned
+    job, axis, features, bodies = rotor.job, rotor.axis, rotor.aligned.features, rotor.aligned.part.bodies
+    modeller: Modeller
+    if rotor.aligned.part.model.kind == "cad":
+        from cadbal.correction.build.cad import CadModeller
 
-        stock = CadStock(bodies, axis)
+        modeller = CadModeller(bodies, axis)
     else:
-        from cadbal.correction.mesh_stock import MeshStock
+        from cadbal.correction.build.mesh import MeshModeller
 
-        stock = MeshStock(bodies, axis)
+        modeller = MeshModeller(bodies, axis)
     own = [
         Zone(
             "a keep-out zone",
@@ -92,14 +92,14 @@ def make_workpiece(rotor: Rotor, notes: Notes) -> Workpiece:
         bodies,
         axis,
         features,
-        stock,
+        modeller,
         limit or features.radius,
         adding,
         own + no_cutting(features, rotor.bearings),
     )
 
 
-def _given_places(request: Request, workpiece: Workpiece) -> list[list[Place]]:
+def _given_planes(request: Request, workpiece: Workpiece) -> list[list[CandidatePlane]]:
     choices = []
     for number, plane in enumerate(request.job.plane, 1):
         table, features = with_defaults(plane, request.job.correction), workpiece.features
@@ -116,16 +116,18 @@ def _given_places(request: Request, workpiece: Workpiece) -> list[list[Place]]:
                     f"The plane at {plane.position:g} mm lies at {bearing.name}. Move the plane, or give "
                     "the true --bearings."
                 )
-        places = [Place(site, name, table) for site in method.sites(workpiece, settings, plane.position)]
-        if not (usable := [place for place in places if place.capacity.any()]):
+        candidates = [
+            CandidatePlane(site, name, table) for site in method.sites(workpiece, settings, plane.position)
+        ]
+        if not (usable := [candidate for candidate in candidates if candidate.capacity.any()]):
             zone = next(
                 (z for z in workpiece.no_adding if z.start < plane.position < z.end and not z.inner), None
             )
             reason = (
                 f"it lies at {zone.name}"
                 if zone
-                else f"it is held by {places[0].site.limit}"
-                if places
+                else f"it is held by {candidates[0].site.limit}"
+                if candidates
                 else f"the part, which spans {features.start:.6g} to {features.end:.6g} mm, has no face "
                 "or rim for it there"
             )
@@ -139,12 +141,12 @@ def _given_places(request: Request, workpiece: Workpiece) -> list[list[Place]]:
 
 def plans(
     request: Request, rotor: Rotor, workpiece: Workpiece, wanted: list[complex] | None
-) -> Iterator[tuple[Goal, Plan]]:
+) -> Iterator[tuple[BalanceTarget, Plan]]:
     table = request.job.correction
     if request.job.plane:
-        choices = _given_places(request, workpiece)
+        choices = _given_planes(request, workpiece)
         positions = [options[0].site.position for options in choices]
-        goal = make_goal(rotor, positions, len(choices) > 1)
+        target = balance_target(rotor, positions, len(choices) > 1)
         if (
             wanted is not None
         ):  # a measured correction: cancel its opposite, whatever the model's own unbalance
@@ -152,21 +154,25 @@ def plans(
                 Moments.point(1.0, -c, plane.position) for c, plane in zip(wanted, request.job.plane)
             )
             response = (np.eye(len(wanted)), -np.array(wanted)) if len(wanted) > 2 else None
-            goal = replace(goal, rotor=opposite, response=response, squares=True)
-        yield from ((goal, plan) for plan in plans_for_planes(goal, choices))
+            target = replace(target, rotor=opposite, response=response, squares=True)
+        yield from ((target, plan) for plan in plans_for_planes(target, choices))
         return
     name, method, settings = method_of(table, "correction", request)
-    places = [Place(site, name, table) for site in method.sites(workpiece, settings, None)]
+    candidates = [CandidatePlane(site, name, table) for site in method.sites(workpiece, settings, None)]
     if shapes_the_crank(rotor):
-        first = min((place.rank for place in places if place.capacity.any()), default=0)
-        places = sorted((p for p in places if p.rank == first and p.capacity.any()), key=lambda p: p.position)
-    if places:
-        goal = make_goal(
-            rotor, [place.position for place in places], bool(rotor.bearings) or shapes_the_crank(rotor)
+        first = min((candidate.rank for candidate in candidates if candidate.capacity.any()), default=0)
+        candidates = sorted(
+            (p for p in candidates if p.rank == first and p.capacity.any()), key=lambda p: p.position
         )
-        yield from ((goal, plan) for plan in automatic_plans(goal, places, shapes_the_crank(rotor)))
-    if not any(place.capacity.any() for place in places):
-        reason = f" It is held by {places[0].site.limit}." if places else ""
+    if candidates:
+        target = balance_target(
+            rotor,
+            [candidate.position for candidate in candidates],
+            bool(rotor.bearings) or shapes_the_crank(rotor),
+        )
+        yield from ((target, plan) for plan in automatic_plans(target, candidates, shapes_the_crank(rotor)))
+    if not any(candidate.capacity.any() for candidate in candidates):
+        reason = f" It is held by {candidates[0].site.limit}." if candidates else ""
         raise CadbalError(
             f"{request.name}: the method '{name}' finds no place on this part, so all "
             f"{sum(abs(r.unbalance) for r in rotor.judgement.decisive) * G_MM:.5g} g·mm "

@@ -18,33 +18,33 @@ from cadbal.notes import Notes
 from cadbal.units import polar
 
 if TYPE_CHECKING:
-    from cadbal.geometry.recognition.features import Features
+    from cadbal.recognition.features import Features
     from cadbal.workflow.engine_setup import EngineSetup
-    from cadbal.workflow.placement import Placement
+    from cadbal.workflow.placement import AlignedPart
 
 
 @dataclass(frozen=True, eq=False)
 class Rotor:
-    """Moments are in the axis's frame. `placement` is None for a job with no model."""
+    """Moments are in the axis's frame. `aligned` is None for a job with no model."""
 
     job: Job
-    placement: Placement | None = None
+    aligned: AlignedPart | None = None
     bearings: tuple[float, ...] = ()
     masses: list[Moments] = field(default_factory=list)
     setup: EngineSetup | None = None
 
     @property
     def axis(self) -> Axis:
-        return self.placement.axis if self.placement else given_axis(self.job) or NAMED_AXES["z"]
+        return self.aligned.axis if self.aligned else given_axis(self.job) or NAMED_AXES["z"]
 
     @property
     def features(self) -> Features | None:
-        return self.placement.features if self.placement else None
+        return self.aligned.features if self.aligned else None
 
     @cached_property
     def crank(self) -> Moments:
         """All that turns with the shaft, but for the bobweights."""
-        return Moments.total([*([self.placement.moments] if self.placement else []), *self.masses])
+        return Moments.total([*([self.aligned.moments] if self.aligned else []), *self.masses])
 
     @property
     def bobweights(self) -> list[Moments]:
@@ -84,9 +84,9 @@ class Rotor:
     def unbalances(self) -> list[tuple[float, complex]]:
         """The crank's unbalance as point vectors, equivalent to it between each pair of stations."""
         points = [(float(mass.centre[2]), mass.unbalance) for mass in self.masses]
-        if self.placement:
+        if self.aligned:
             ends = self.stations
-            for slab, low, high in zip(self.placement.slabs(ends[1:-1]), ends, ends[1:]):
+            for slab, low, high in zip(self.aligned.slabs(ends[1:-1]), ends, ends[1:]):
                 points += [(low, slab.share(low, high)), (high, slab.share(high, low))]
         return points
 
@@ -117,7 +117,7 @@ def _bearings(rotor: Rotor, notes: Notes) -> tuple[float, ...]:
         return tuple(sorted(given))
     found: list[float] = []
     if features:
-        from cadbal.geometry.recognition.bearings import find_bearings
+        from cadbal.recognition.bearings import find_bearings
 
         found, how = find_bearings(features, float(rotor.crank.centre[2]))
         found = [round(at, 6) + 0.0 for at in found]
@@ -134,9 +134,9 @@ def _bearings(rotor: Rotor, notes: Notes) -> tuple[float, ...]:
     return tuple(found)
 
 
-def assemble(request: Request, placement: Placement | None, notes: Notes) -> Rotor:
+def assemble(request: Request, aligned: AlignedPart | None, notes: Notes) -> Rotor:
     job = request.job
-    if not (placement or job.mass or job.engine):
+    if not (aligned or job.mass or job.engine):
         for key, command in (("field", "field"), ("locomotive", "balance"), ("linkage", "shake")):
             if getattr(job, key):
                 raise CadbalError(
@@ -145,17 +145,17 @@ def assemble(request: Request, placement: Placement | None, notes: Notes) -> Rot
         raise CadbalError(
             f"{request.name}: there is nothing to balance. Give a [model], [[mass]] entries or an [engine]."
         )
-    rotor = Rotor(job, placement, masses=_lumped(job))
+    rotor = Rotor(job, aligned, masses=_lumped(job))
     if job.engine:
         from cadbal.workflow.engine_setup import set_up_engine
 
         rotor = replace(rotor, setup=set_up_engine(job.engine, rotor.features, notes))
-    elif placement and not job.mass and any(pin.cylinder.shoulders == 2 for pin in placement.features.pins):
+    elif aligned and not job.mass and any(pin.cylinder.shoulders == 2 for pin in aligned.features.pins):
         notes.warn(
             "This is a crankshaft, but there is no [engine], so no bobweights for its rods and "
             "pistons are counted."
         )
-    if not placement and rotor.tolerance.name and not rotor.tolerance.limit:
+    if not aligned and rotor.tolerance.name and not rotor.tolerance.limit:
         notes.assume(
             "The tolerance is for the listed masses alone. Add the rest of the rotor as a [[mass]] at "
             "radius 0."

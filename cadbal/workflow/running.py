@@ -58,7 +58,7 @@ def supports(rotor: Rotor) -> list[float]:
 def has_ideal_counterweights(rotor: Rotor) -> bool:
     """A job that states a balance factor, and nothing else of its crank, means a crank balanced to it."""
     engine = rotor.job.engine
-    return bool(engine and engine.balance_factor is not None and not rotor.placement and not rotor.masses)
+    return bool(engine and engine.balance_factor is not None and not rotor.aligned and not rotor.masses)
 
 
 def run_engine(rotor: Rotor, rpm: float, at: Array | None = None) -> Running:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from cadbal.dynamics.moments import Moments
-from cadbal.dynamics.tolerance import Reading
+from cadbal.dynamics.tolerance import PlaneUnbalance
 from cadbal.geometry.axis import Axis
 from cadbal.notes import Notes
 from cadbal.units import G_MM, KG_M3, angle_of, centrifugal
@@ -26,7 +26,7 @@ if TYPE_CHECKING:
         UnbalanceData,
     )
     from cadbal.workflow.bodies import Part
-    from cadbal.workflow.placement import Placement
+    from cadbal.workflow.placement import AlignedPart
 
 
 def model_section(part: Part) -> ModelData:
@@ -67,7 +67,7 @@ def axis_section(axis: Axis, source: str) -> AxisData:
     }
 
 
-def _reading(reading: Reading, rpm: float | None) -> UnbalanceData:
+def _reading(reading: PlaneUnbalance, rpm: float | None) -> UnbalanceData:
     return {
         "unbalance_g_mm": abs(reading.unbalance) * G_MM,
         "angle_deg": angle_of(reading.unbalance),
@@ -96,13 +96,13 @@ def state_section(rotor: Rotor) -> StateData:
 
 
 def explain_verdict(rotor: Rotor, notes: Notes) -> None:
-    judgement, placement, moments = rotor.judgement, rotor.placement, rotor.moments
+    judgement, aligned, moments = rotor.judgement, rotor.aligned, rotor.moments
     if judgement.verdict == "inconclusive":
         doubt = max(reading.uncertainty for reading in judgement.decisive) * G_MM
         cause = "the model's own precision"
-        if placement and placement.overlapping:
+        if aligned and aligned.overlapping:
             cause = "the overlapping bodies. Remove the overlaps"
-        elif placement and placement.part.model.kind != "cad":
+        elif aligned and aligned.part.model.kind != "cad":
             cause = "the mesh's facets. Export it finer, or use STEP"
         notes.warn(
             f"The verdict could go either way: the unbalance is uncertain by {doubt:.3g} g·mm, from {cause}."
@@ -143,34 +143,34 @@ def _slab(slab: Moments, start: float, end: float) -> SlabData:
     }
 
 
-def _stretches(placement: Placement, ranges: Sequence[tuple[float, float]]) -> list[SlabData]:
+def _stretches(aligned: AlignedPart, ranges: Sequence[tuple[float, float]]) -> list[SlabData]:
     edges = sorted({end for stretch in ranges for end in stretch})
-    slabs = placement.slabs(edges) if edges else []
+    slabs = aligned.slabs(edges) if edges else []
     return [_slab(Moments.total(slabs[edges.index(a) + 1 : edges.index(b) + 1]), a, b) for a, b in ranges]
 
 
-def _crankpins(placement: Placement) -> list[CrankpinData]:
+def _crankpins(aligned: AlignedPart) -> list[CrankpinData]:
     return [
         {
             "position_mm": pin.cylinder.middle,
             "crank_radius_mm": abs(pin.centre),
-            "angle_deg": round(angle_of(pin.centre), 3 if placement.part.model.kind != "cad" else 6) % 360,
+            "angle_deg": round(angle_of(pin.centre), 3 if aligned.part.model.kind != "cad" else 6) % 360,
             "from_mm": pin.cylinder.start,
             "to_mm": pin.cylinder.end,
             "width_mm": pin.cylinder.length,
             "diameter_mm": 2 * pin.cylinder.radius,
             "kind": "pin" if pin.cylinder.convex else "bore",
         }
-        for pin in placement.features.pins
+        for pin in aligned.features.pins
     ]
 
 
 def slab_sections(rotor: Rotor) -> ResultData:
-    if (placement := rotor.placement) is None:
+    if (aligned := rotor.aligned) is None:
         return {}
-    edges, webs = slab_edges(rotor), placement.features.webs
+    edges, webs = slab_edges(rotor), aligned.features.webs
     # A throw is a pin with its webs; a web between two pins is shared between them.
-    pins = [pin.cylinder for pin in placement.features.pins]
+    pins = [pin.cylinder for pin in aligned.features.pins]
     starts, ends = {pin.start for pin in pins}, {pin.end for pin in pins}
     throws = [
         (
@@ -179,9 +179,9 @@ def slab_sections(rotor: Rotor) -> ResultData:
         )
         for pin in pins
     ]
-    stretches = _stretches(placement, [*webs, *throws])
+    stretches = _stretches(aligned, [*webs, *throws])
     return {
-        "slabs": [_slab(slab, a, b) for slab, (a, b) in zip(placement.slabs(edges[1:-1]), pairwise(edges))],
+        "slabs": [_slab(slab, a, b) for slab, (a, b) in zip(aligned.slabs(edges[1:-1]), pairwise(edges))],
         "webs": stretches[: len(webs)],
         "throws": stretches[len(webs) :],
     }
@@ -204,17 +204,17 @@ def rotor_sections(rotor: Rotor) -> ResultData:
         "rpm": rotor.job.rotor.rpm,
         "tolerance": rotor.tolerance.name,
     }
-    if placement := rotor.placement:
-        seats = [("journal", j) for j in placement.features.journals] + [
-            ("bore", b) for b in placement.features.bores
+    if aligned := rotor.aligned:
+        seats = [("journal", j) for j in aligned.features.journals] + [
+            ("bore", b) for b in aligned.features.bores
         ]
-        data["model"] = model_section(placement.part)
-        data["axis"] = axis_section(placement.axis, placement.evidence)
+        data["model"] = model_section(aligned.part)
+        data["axis"] = axis_section(aligned.axis, aligned.evidence)
         data["journals"] = [
             {"kind": kind, "from_mm": c.start, "to_mm": c.end, "diameter_mm": 2 * c.radius}
             for kind, c in seats
         ]
-        data["crankpins"] = _crankpins(placement)
+        data["crankpins"] = _crankpins(aligned)
     lumped = [("mass", m) for m in rotor.masses] + [("bobweight", w) for w in rotor.bobweights]
     if lumped:
         data["masses"] = [{"kind": kind, **mass_entry(mass)} for kind, mass in lumped]

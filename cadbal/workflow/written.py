@@ -8,8 +8,8 @@ from typing import Any
 
 import tomli_w
 
-from cadbal import registry
 from cadbal.errors import CadbalError
+from cadbal.geometry.formats import FORMATS, write_model
 from cadbal.geometry.model import Body, Model
 from cadbal.job.request import Request, make_request
 from cadbal.notes import Notes
@@ -21,8 +21,8 @@ from cadbal.workflow.rotor import Rotor, load_rotor
 
 def _model_to_write(rotor: Rotor, turning: list[Body]) -> tuple[Model, str, dict[str, Any]]:
     """The model, its file's extension, and the [model] keys that say what the file itself cannot."""
-    assert rotor.placement
-    part = rotor.placement.part
+    assert rotor.aligned
+    part = rotor.aligned.part
     if part.model.kind == "cad":
         bodies = list(part.model.bodies)
         for index, body in zip(part.chosen, turning):
@@ -69,13 +69,13 @@ def write_and_read_back(
     request: Request, rotor: Rotor, turning: list[Body], scratch: Path, folder: Path | None, notes: Notes
 ) -> tuple[Rotor, dict[str, Any]]:
     """The rotor as `cadbal check` finds it in the written files, and those files."""
-    assert rotor.placement
+    assert rotor.aligned
     notes.progress("Writing the model")
     model, extension, keys = _model_to_write(rotor, turning)
-    path, writer = scratch / f"balanced.{extension}", registry.load("formats", extension)
-    writer.write(model, path)
+    path, writer = scratch / f"balanced.{extension}", FORMATS.load(extension)
+    write_model(model, path)
     notes.progress("Measuring the written model")
-    if len(rotor.placement.part.chosen) < len(rotor.placement.part.model.bodies) and extension == "step":
+    if len(rotor.aligned.part.chosen) < len(rotor.aligned.part.model.bodies) and extension == "step":
         # Bodies may come back in another order, so those left out are found again by place and size.
         def mark(body: Body) -> Any:
             return body.shape.moments.matrix[3] / body.shape.moments.mass ** (2 / 3)
@@ -83,8 +83,8 @@ def write_and_read_back(
         again = writer.read(path, None, Notes()).bodies
         idle = [
             body
-            for i, body in enumerate(rotor.placement.part.model.bodies)
-            if i not in rotor.placement.part.chosen
+            for i, body in enumerate(rotor.aligned.part.model.bodies)
+            if i not in rotor.aligned.part.chosen
         ]
         keys["exclude"] = sorted(
             1 + min(range(len(again)), key=lambda i: abs(mark(again[i]) - mark(body)).max()) for body in idle
@@ -93,15 +93,15 @@ def write_and_read_back(
         {"model": {"file": str(path), **keys}} | _checking_tables(request, rotor, None), {}, Notes()
     )
     checked = load_rotor(checking, Notes())
-    assert checked.placement
+    assert checked.aligned
     expected = sum(body.moments.mass for body in turning)
-    if abs(checked.placement.moments.mass / expected - 1) > 1e-4:
+    if abs(checked.aligned.moments.mass / expected - 1) > 1e-4:
         raise CadbalError(
-            f"The written model weighs {checked.placement.moments.mass:.6g} kg when it is read back, "
+            f"The written model weighs {checked.aligned.moments.mass:.6g} kg when it is read back, "
             f"not {expected:.6g} kg. "
             "It cannot be trusted, so nothing was written. Heal the model in CAD and export it again."
         )
-    if len(checked.placement.overlapping) > len(rotor.placement.overlapping):
+    if len(checked.aligned.overlapping) > len(rotor.aligned.overlapping):
         raise CadbalError(
             "The corrections run into the part or into each other. Give planes that are farther apart."
         )

@@ -8,9 +8,19 @@ import numpy as np
 from pydantic import Field
 
 from cadbal.sdk.cad import TopoShape, turned
-from cadbal.sdk.corrections import Angle, Array, FaceMap, Operation, RimMap, Site, Steps, Workpiece, polar
-from cadbal_corrections.boring import FaceSite, HoleSettings, HoleSite, axial_rings
-from cadbal_corrections.holes import HoleRing, radial_ring
+from cadbal.sdk.corrections import (
+    Angle,
+    Array,
+    CorrectionSite,
+    FaceMap,
+    Operation,
+    RimMap,
+    Steps,
+    Workpiece,
+    polar,
+)
+from cadbal_corrections.hole_depths import HoleRing, radial_ring
+from cadbal_corrections.hole_sites import AxialHoleSite, HoleSettings, HoleSite, axial_rings
 
 _DRILLS = {
     "metric": [0.5, 0.6, 0.8, 1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10, 12, 14, 16, 20, 25, 30, 40, 50],
@@ -58,7 +68,7 @@ class _Drilling(HoleSite):
 
 
 @dataclass(eq=False)
-class AxialDrilling(_Drilling, FaceSite):
+class AxialDrilling(_Drilling, AxialHoleSite):
     face: FaceMap
     rank = 0
 
@@ -125,7 +135,7 @@ class RadialDrilling(_Drilling):
         inward = [-outward.real, -outward.imag, 0.0]
         position = steps.mm(self.position)
         # The depth is taken from the true surface, as the machinist will take it.
-        hit = self.workpiece.stock.first_hit(
+        hit = self.workpiece.modeller.first_hit(
             np.array([far * outward.real, far * outward.imag, position]), np.array(inward)
         )
         entry = float(ring.entry[round(angle) % 360]) if hit is None else far - hit
@@ -154,16 +164,18 @@ class DrillMethod:
     description = "the fewest blind holes, axial or radial, with standard drills"
     settings = DrillSettings
 
-    def sites(self, workpiece: Workpiece, settings: DrillSettings, position: float | None) -> list[Site]:
+    def sites(
+        self, workpiece: Workpiece, settings: DrillSettings, position: float | None
+    ) -> list[CorrectionSite]:
         radius, on_webs = workpiece.features.radius, bool(workpiece.features.webs)
         faces = workpiece.faces(position)
-        axial: list[Site] = [AxialDrilling(settings, radius, face) for face in faces]
+        axial: list[CorrectionSite] = [AxialDrilling(settings, radius, face) for face in faces]
         width = (
             2 * settings.wall(radius) + 1.3 * max(settings.diameter)
             if settings.diameter and position is not None
             else None
         )
-        radial: list[Site] = [
+        radial: list[CorrectionSite] = [
             RadialDrilling(settings, radius, rim, workpiece, int(not on_webs))
             for rim in workpiece.rims(position, width)
             if position is not None or rim.is_major

@@ -13,12 +13,12 @@ from cadbal.sdk.corrections import (
     COLUMN_DEGREES,
     Angle,
     Array,
+    CorrectionSite,
     Design,
     FaceMap,
     MethodSettings,
     Operation,
     RimMap,
-    Site,
     Size,
     Steps,
     Workpiece,
@@ -261,15 +261,17 @@ class MillMethod:
     description = "an arc or a flat on a rim or a counterweight, or a pocket in a face"
     settings = MillSettings
 
-    def sites(self, workpiece: Workpiece, settings: MillSettings, position: float | None) -> list[Site]:
+    def sites(
+        self, workpiece: Workpiece, settings: MillSettings, position: float | None
+    ) -> list[CorrectionSite]:
         form = settings.form or ("pocket" if settings.radius else None)
         kind = FlatCut if settings.form == "flat" else ArcCut
-        rims: list[Site] = [
+        rims: list[CorrectionSite] = [
             kind(rim, settings, 0)
             for rim in workpiece.rims(position, settings.width)
             if position is not None or rim.is_major
         ]
-        pockets: list[Site] = [Pocket(face, settings, 1) for face in workpiece.faces(position)]
+        pockets: list[CorrectionSite] = [Pocket(face, settings, 1) for face in workpiece.faces(position)]
         return rims + pockets if form is None else pockets if form == "pocket" else rims
 
 

@@ -9,16 +9,16 @@ from cadbal.sdk.corrections import (
     MATERIALS,
     Array,
     CadbalError,
+    CorrectionSite,
     FaceMap,
     Operation,
-    Site,
     Steps,
     Substance,
     Workpiece,
     polar,
 )
-from cadbal_corrections.boring import FaceSite, HoleSettings, axial_rings
-from cadbal_corrections.holes import HoleRing
+from cadbal_corrections.hole_depths import HoleRing
+from cadbal_corrections.hole_sites import AxialHoleSite, HoleSettings, axial_rings
 
 _SLUGS = (1, 1.5, 2, 3, 4, 5, 6, 8, 10, 12, 16, 20, 25, 30, 40)
 
@@ -28,7 +28,7 @@ class PlugSettings(HoleSettings):
 
 
 @dataclass(eq=False)
-class Plugging(FaceSite):
+class Plugging(AxialHoleSite):
     settings: PlugSettings
     part_radius: float
     face: FaceMap
@@ -69,7 +69,9 @@ class PlugMethod:
     description = "the fewest heavy-metal slugs of stock diameters, in axial holes"
     settings = PlugSettings
 
-    def sites(self, workpiece: Workpiece, settings: PlugSettings, position: float | None) -> list[Site]:
+    def sites(
+        self, workpiece: Workpiece, settings: PlugSettings, position: float | None
+    ) -> list[CorrectionSite]:
         if all(settings.material.density <= (body.density or 0) for body in workpiece.bodies):
             raise CadbalError(
                 f"Slugs of {settings.material.name} are no denser than the part. Choose a heavier material."

@@ -13,13 +13,13 @@ from cadbal.sdk.corrections import (
     ONE_OR_MANY,
     Angle,
     Array,
+    CorrectionSite,
     Design,
     FaceMap,
     Material,
     MethodSettings,
     Operation,
     RimMap,
-    Site,
     Size,
     Steps,
     Substance,
@@ -214,10 +214,12 @@ class SectorMethod:
     description = "a counterweight shaped as part of a ring; bolt-on, or of stock plate, if wanted"
     settings = SectorSettings
 
-    def sites(self, workpiece: Workpiece, settings: SectorSettings, position: float | None) -> list[Site]:
+    def sites(
+        self, workpiece: Workpiece, settings: SectorSettings, position: float | None
+    ) -> list[CorrectionSite]:
         on_webs = bool(workpiece.features.webs)
         maps = workpiece.faces(position)
-        faces: list[Site] = [FaceSector(face, settings, int(on_webs)) for face in maps]
+        faces: list[CorrectionSite] = [FaceSector(face, settings, int(on_webs)) for face in maps]
         if not (settings.bolts or settings.thickness):
             low = 0.1 * workpiece.features.radius
             faces += [
@@ -227,9 +229,9 @@ class SectorMethod:
                 and 0 < face.side * (collar.position - face.position) < low
                 and collar.outer_radius < 0.9 * face.outer_radius
             ]
-        inset = 0.01 if workpiece.stock.is_mesh else 0.0
+        inset = 0.01 if workpiece.modeller.is_mesh else 0.0
         width = max(settings.thickness, default=settings.max_thickness)
-        flanks: list[Site] = [
+        flanks: list[CorrectionSite] = [
             FlankSector(rim, settings, int(not on_webs), inset) for rim in workpiece.rims(position, width)
         ]
         if settings.seat == "face" or settings.bolts:

@@ -13,13 +13,13 @@ from cadbal.sdk.corrections import (
     Angle,
     Array,
     CadbalError,
+    CorrectionSite,
     Count,
     Design,
     FaceMap,
     MethodSettings,
     Operation,
     PositiveMass,
-    Site,
     Size,
     Steps,
     Substance,
@@ -216,7 +216,7 @@ class WeightCircle:
         if seat.rise:  # part of it is buried in the blade, so the rest is weighed
             height = max(
                 height
-                + (sum(masses) - self.workpiece.stock.effect(stack(height)).added.mass) / self._per_height,
+                + (sum(masses) - self.workpiece.modeller.effect(stack(height)).added.mass) / self._per_height,
                 0.6 * seat.rise,
             )
         # A stock weight is bought by its mass; any other is faced to a thickness.
@@ -254,7 +254,9 @@ class WeightsMethod:
     description = "washers or stock weights on a bolt circle or on blades"
     settings = WeightSettings
 
-    def sites(self, workpiece: Workpiece, settings: WeightSettings, position: float | None) -> list[Site]:
+    def sites(
+        self, workpiece: Workpiece, settings: WeightSettings, position: float | None
+    ) -> list[CorrectionSite]:
         fixed, found = settings.fixed_angles, []
         for face in workpiece.faces(position):
             circles = [

@@ -43,7 +43,7 @@ def _with_material(part: Body, materials: dict[int, StepMaterial]) -> Body:
 
 def _require_external_files(text: str, path: Path, notes: Notes) -> None:
     for name in re.findall(r"DOCUMENT_FILE\s*\(\s*'([^']+\.ste?p)'", text, re.IGNORECASE):
-        notes.files.append(path.parent / name)
+        notes.record(path.parent / name)
         if not (path.parent / name).is_file():
             raise CadbalError(f"it refers to the part file {name}, which is missing. Export one whole file.")
 

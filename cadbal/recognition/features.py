@@ -8,7 +8,7 @@ import numpy as np
 from cadbal.arrays import groups, norm
 from cadbal.geometry.axis import Axis, across
 from cadbal.geometry.model import Skin, area_vectors
-from cadbal.geometry.recognition.lines import Cylinder, RoundLine
+from cadbal.recognition.lines import Cylinder, RoundLine
 
 
 @dataclass(frozen=True)

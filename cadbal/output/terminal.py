@@ -11,7 +11,7 @@ from rich.padding import Padding
 from rich.table import Table as RichTable
 from rich.text import Text
 
-from cadbal.report.tables import Data, Table, printable, tables, verdict
+from cadbal.output.tables import Data, Table, printable, tables, verdict
 
 _COLOURS = {"PASS": "green", "FAIL": "red", "ERROR": "red", "INCONCLUSIVE": "yellow", "DONE": "blue"}
 

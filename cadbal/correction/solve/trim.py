@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from cadbal.arrays import Array
-from cadbal.correction.design import Design, Steps
-from cadbal.correction.plan import AIM, Place, Plan
-from cadbal.correction.stock import Effect, Stock
+from cadbal.correction.build.modeller import Effect, Modeller
+from cadbal.correction.operation import Design, Steps
+from cadbal.correction.solve.plan import AIM, CandidatePlane, Plan
 from cadbal.dynamics.moments import Moments
-from cadbal.dynamics.planes import Goal, exact_corrections, nearest_corrections
+from cadbal.dynamics.planes import BalanceTarget, exact_corrections, nearest_corrections
 
 _MOST_PASSES = 24
 _PATIENCE = 4  # passes without improvement, after which only rounding is left
@@ -19,7 +19,7 @@ _PATIENCE = 4  # passes without improvement, after which only rounding is left
 class Correction:
     """One plane's operations, and what each was measured to do."""
 
-    place: Place
+    candidate: CandidatePlane
     design: Design
     effects: list[Effect]
 
@@ -30,7 +30,7 @@ class Correction:
     @property
     def position(self) -> float:
         """The plane as the job gave it, or else the face or the middle of the rim that was chosen."""
-        return float(getattr(self.place.table, "position", round(self.design.operations[0].position, 6)))
+        return float(getattr(self.candidate.table, "position", round(self.design.operations[0].position, 6)))
 
     @property
     def tip(self) -> float:
@@ -41,68 +41,70 @@ class Correction:
     @property
     def centre(self) -> float:
         net = self.net
-        return (net.couple() / net.unbalance).real if net.unbalance else self.place.site.position
+        return (net.couple() / net.unbalance).real if net.unbalance else self.candidate.site.position
 
 
-def remaining(goal: Goal, rotor: Moments) -> float:
+def remaining(target: BalanceTarget, rotor: Moments) -> float:
     """The share of the initial unbalance that is left: at the worse reference plane, or in all."""
-    initial = float(np.abs(goal.residual(goal.rotor)).max())
-    if goal.response:  # a crank that is in balance to begin with is held to its own throws' unbalance
+    initial = float(np.abs(target.residual(target.rotor)).max())
+    if target.response:  # a crank that is in balance to begin with is held to its own throws' unbalance
         initial = max(
-            initial, float(np.abs(goal.response[1]).max()) * (initial < 0.1 * np.abs(goal.response[1]).max())
+            initial,
+            float(np.abs(target.response[1]).max()) * (initial < 0.1 * np.abs(target.response[1]).max()),
         )
-    whole = abs(goal.rotor.unbalance)
+    whole = abs(target.rotor.unbalance)
     static = abs(rotor.unbalance) / max(whole if whole > 0.1 * initial else initial, 1e-300)
-    return max(float(np.abs(goal.residual(rotor)).max()) / max(initial, 1e-300), static)
+    return max(float(np.abs(target.residual(rotor)).max()) / max(initial, 1e-300), static)
 
 
-def _replanned(goal: Goal, plan: Plan, made: list[Correction]) -> Array:
+def _replanned(target: BalanceTarget, plan: Plan, made: list[Correction]) -> Array:
     """The plan again, with each plane where its correction's centre turned out to be."""
     planes = [
-        replace(c.place.plane, position=c.centre, largest=c.place.plane.largest if c.effects else 0.0)
+        replace(c.candidate.plane, position=c.centre, largest=c.candidate.plane.largest if c.effects else 0.0)
         for c in made
     ]
-    found = exact_corrections(goal, planes) if plan.reachable and len(planes) > 1 else None
+    found = exact_corrections(target, planes) if plan.reachable and len(planes) > 1 else None
     if found is None and not plan.reachable:
-        found = nearest_corrections(goal, planes)
+        found = nearest_corrections(target, planes)
     return plan.corrections if found is None else found
 
 
-def _newton_step(goal: Goal, made: list[Correction], missing: Array) -> Array:
+def _newton_step(target: BalanceTarget, made: list[Correction], missing: Array) -> Array:
     """The least changes that make up what is missing.
 
     Turning a correction acts at its centre, growing it at its tip.
     """
     along = np.exp(1j * np.angle([correction.net.unbalance for correction in made]))
     centres, tips = np.array([(c.centre, c.tip) for c in made]).T
-    columns = np.hstack([goal.influence(tips) * along, goal.influence(centres) * 1j * along])
+    columns = np.hstack([target.influence(tips) * along, target.influence(centres) * 1j * along])
     step = np.linalg.lstsq(
         np.vstack([columns.real, columns.imag]), np.r_[missing.real, missing.imag], rcond=1e-6
     )[0]
     return (step[: len(made)] + 1j * step[len(made) :]) * along
 
 
-def settle(goal: Goal, plan: Plan, stock: Stock, steps: Steps) -> list[Correction]:
+def trim(target: BalanceTarget, plan: Plan, modeller: Modeller, steps: Steps) -> list[Correction]:
     """Design, measure and adjust each plane's request in turn. The best pass is kept."""
     planned = plan.corrections
     wanted = np.where(np.abs(planned) > 0.1 * AIM * np.abs(planned).max(), planned, 0)
-    discrete = np.array([getattr(place.site, "discrete", False) for place in plan.places])
+    discrete = np.array([getattr(candidate.site, "discrete", False) for candidate in plan.candidates])
     made: list[Correction] = []
     best, least, stale = made, np.inf, 0
     for number in range(_MOST_PASSES):
         designs = [
-            place.site.design(place.plane.clipped(c), steps, made[i].design if made else None)
+            candidate.site.design(candidate.plane.clipped(c), steps, made[i].design if made else None)
             if c
             else Design()
-            for i, (place, c) in enumerate(zip(plan.places, wanted))
+            for i, (candidate, c) in enumerate(zip(plan.candidates, wanted))
         ]
         made = [
-            Correction(p, d, [stock.effect(op) for op in d.operations]) for p, d in zip(plan.places, designs)
+            Correction(p, d, [modeller.effect(op) for op in d.operations])
+            for p, d in zip(plan.candidates, designs)
         ]
-        rotor = goal.rotor + Moments.total(correction.net for correction in made)
-        left = remaining(goal, rotor)
+        rotor = target.rotor + Moments.total(correction.net for correction in made)
+        left = remaining(target, rotor)
         if not plan.reachable:
-            left = float(np.abs(goal.residual(rotor)).max() / np.abs(goal.residual(goal.rotor)).max())
+            left = float(np.abs(target.residual(rotor)).max() / np.abs(target.residual(target.rotor)).max())
         stale = 0 if left < 0.98 * least else stale + 1
         if left < least:
             best, least = made, left
@@ -111,15 +113,15 @@ def settle(goal: Goal, plan: Plan, stock: Stock, steps: Steps) -> list[Correctio
         achieved = np.array([correction.net.unbalance for correction in made])
         change = np.zeros(len(made), complex)
         if number == 0:
-            planned = np.where(wanted != 0, _replanned(goal, plan, made), 0)
+            planned = np.where(wanted != 0, _replanned(target, plan, made), 0)
             change = np.where(discrete, planned - wanted, planned - achieved)
-        reach = np.array([abs(p.plane.clipped(1.005 * c)) for p, c in zip(plan.places, wanted)])
+        reach = np.array([abs(p.plane.clipped(1.005 * c)) for p, c in zip(plan.candidates, wanted)])
         free = (wanted != 0) & (reach > 1.004 * np.abs(wanted) if not plan.reachable else True)
         if discrete.any() and not discrete[free].all():
             free &= ~discrete
-        influence = goal.influence(np.array([correction.centre for correction in made]))
+        influence = target.influence(np.array([correction.centre for correction in made]))
         if free.any():
-            missing = goal.residual(rotor) + influence @ change
-            change[free] -= _newton_step(goal, [c for c, own in zip(made, free) if own], missing)
+            missing = target.residual(rotor) + influence @ change
+            change[free] -= _newton_step(target, [c for c, own in zip(made, free) if own], missing)
         wanted = wanted + change * (0.6 if stale else 1.0)
     return [correction for correction in best if correction.design.operations]

@@ -6,8 +6,8 @@ from typing import Any
 
 from jinja2 import Environment
 
-from cadbal.report.plots import figures
-from cadbal.report.tables import tables, verdict
+from cadbal.output.plots import figures
+from cadbal.output.tables import tables, verdict
 from cadbal.result import Result
 
 _FIRST = ("Unbalance, g·mm", "What to do", "Unknowns", "In words")
@@ -16,13 +16,13 @@ _FIRST = ("Unbalance, g·mm", "What to do", "Unknowns", "In words")
 def render_report(result: Result, removed: Sequence[Any] = ()) -> str:
     plots = list(figures(result))
     if result.bodies:
-        from cadbal.report.scene import scene
+        from cadbal.output.scene import scene
 
         plots.insert(0, scene(result, result.bodies, removed))
     every = tables(result, True)
     lead = [table for table in every if table.title in _FIRST] if plots else every
     template = Environment(autoescape=True).from_string(
-        (files("cadbal.report") / "report.html.j2").read_text("utf-8")
+        (files("cadbal.output") / "report.html.j2").read_text("utf-8")
     )
     return template.render(
         data=result.data,

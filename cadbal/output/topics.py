@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from cadbal.report.tables import Data, Table, facts, listing, number
+from cadbal.output.tables import Data, Table, facts, listing, number
 
 _ORDER_KEYS = [
     "order",

@@ -10,7 +10,7 @@ import numpy as np
 from cadbal.arrays import Array
 from cadbal.geometry.axis import Axis, across
 from cadbal.geometry.model import Body, Skin
-from cadbal.report.tables import Data
+from cadbal.output.tables import Data
 
 _MOST_TRIANGLES = 150_000
 ADDED, REMOVED, PART, PLANE = "#f08a1c", "#d6281e", "#aab2bf", "#2a6fd6"

@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from cadbal.arrays import Array, cross, dot
-from cadbal.correction.design import Operation
-from cadbal.correction.stock import CORRECTION_COLOUR, Effect, check_cut, check_removed
+from cadbal.correction.operation import Operation
+from cadbal.correction.build.modeller import CORRECTION_COLOUR, Effect, check_cut, check_removed
 from cadbal.dynamics.moments import Moments
 from cadbal.errors import CadbalError
 from cadbal.geometry.axis import Axis, transformed, translation
@@ -20,7 +20,7 @@ from cadbal.geometry.mesh.shape import MeshShape
 from cadbal.geometry.model import Body, Skin
 
 
-class MeshStock:
+class MeshModeller:
     is_mesh = True
 
     def __init__(self, bodies: Sequence[Body], axis: Axis) -> None:

@@ -271,7 +271,7 @@ def _part(data: Data, full: bool) -> Iterator[Table]:
 
 def tables(data: Data, full: bool) -> list[Table]:
     """What matters at a glance or, with `full`, everything."""
-    from cadbal.report.topics import topic_tables
+    from cadbal.output.topics import topic_tables
 
     return [
         *_unbalance(data),

@@ -8,8 +8,8 @@ from OCP.gp import gp_Dir, gp_Lin, gp_Pnt
 from OCP.IntCurvesFace import IntCurvesFace_ShapeIntersector
 
 from cadbal.arrays import Array
-from cadbal.correction.design import Operation
-from cadbal.correction.stock import CORRECTION_COLOUR, Effect, UnsoundGeometry, check_cut, check_removed
+from cadbal.correction.operation import Operation
+from cadbal.correction.build.modeller import CORRECTION_COLOUR, Effect, UnsoundGeometry, check_cut, check_removed
 from cadbal.dynamics.moments import Moments
 from cadbal.geometry.axis import Axis, transformed
 from cadbal.geometry.brep.booleans import bounds, common, cut, extents, images, is_valid, volume_moments
@@ -18,7 +18,7 @@ from cadbal.geometry.brep.topology import TopoShape, compound, moved, solids
 from cadbal.geometry.model import Body, Skin
 
 
-class CadStock:
+class CadModeller:
     is_mesh = False
 
     def __init__(self, bodies: Sequence[Body], axis: Axis) -> None:

@@ -22,7 +22,7 @@ from cadbal.sdk.corrections import (
     Size,
     Steps,
 )
-from cadbal_corrections.holes import AxialProbe, HoleRing
+from cadbal_corrections.hole_depths import AxialProbe, HoleRing
 from cadbal_corrections.patterns import pattern_capacity, patterns, shares
 
 
@@ -224,7 +224,7 @@ class HoleSite(ABC):
         )
 
 
-class FaceSite(HoleSite):
+class AxialHoleSite(HoleSite):
     """Holes along the axis, into a flat face."""
 
     face: FaceMap

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Protocol
 
 from cadbal.arrays import Array
-from cadbal.correction.design import Operation
+from cadbal.correction.operation import Operation
 from cadbal.dynamics.moments import Moments
 from cadbal.errors import CadbalError
 from cadbal.geometry.model import Body, Skin
@@ -40,7 +40,7 @@ class Effect:
         return self.added + self.removed * -1
 
 
-class Stock(Protocol):
+class Modeller(Protocol):
     """Solids passed in and out are in the axis's frame; bodies are in the model's."""
 
     @property

@@ -1,18 +1,10 @@
-"""What a correction method offers and returns. All geometry is in the axis's frame."""
-
-from __future__ import annotations
+"""What a correction is made of. All geometry is in the axis's frame."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, Literal, Protocol
+from typing import Any, Literal
 
-from cadbal.arrays import Array
-from cadbal.job.fields import Size, Table
 from cadbal.job.materials import Material
-
-if TYPE_CHECKING:
-    from cadbal.correction.workpiece import Workpiece
 
 
 @dataclass(frozen=True)
@@ -68,45 +60,3 @@ class Design:
 
     operations: tuple[Operation, ...] = ()
     layout: Any = field(default=None, compare=False)
-
-
-class Site(Protocol):
-    """One place where a method can correct.
-
-    It may also have `rank` (higher ones are used only where the lower cannot do), `discrete` (it makes
-    only certain corrections) and `profile_cut` (it is made from a file, so finer dimensions cost nothing).
-    """
-
-    @property
-    def position(self) -> float:
-        """About where the correction's centre will lie."""
-
-    @property
-    def radius(self) -> float:
-        """About at what radius its mass will act."""
-
-    @property
-    def limit(self) -> str:
-        """What bounds the capacity, and which key relaxes it."""
-
-    def capacity(self, angles: Array) -> Array:
-        """The greatest correction, in kg·mm, at each angle in degrees."""
-
-    def design(self, correction: complex, steps: Steps, previous: Design | None) -> Design:
-        """Operations that come as near as they can. The result is measured, and the request adjusted."""
-
-
-class MethodSettings(Table):
-    """The base of a method's own job keys."""
-
-    radius: Size | None = None
-
-
-class CorrectionMethod(Protocol):
-    """A way of correcting. It may also have `split(correction, settings)`, for jobs with no model."""
-
-    description: str
-    settings: type[MethodSettings]
-
-    def sites(self, workpiece: Workpiece, settings: Any, position: float | None) -> Sequence[Site]:
-        """The places for a plane at this position, best first; with None, all that are sensible."""

@@ -17,8 +17,8 @@ from cadbal import __version__
 from cadbal.arrays import Array
 from cadbal.geometry.axis import across
 from cadbal.geometry.model import Skin
-from cadbal.report.tables import direction_name, number, operation_dimensions
-from cadbal.report.views import ADDED, INK, METAL, REMOVED, draw_edges, draw_section, sharp_edges
+from cadbal.output.tables import direction_name, number, operation_dimensions
+from cadbal.output.views import ADDED, INK, METAL, REMOVED, draw_edges, draw_section, sharp_edges
 
 _STYLE: Any = {"font.size": 7.5, "text.parse_math": False, "pdf.fonttype": 42, "axes.unicode_minus": False}
 _SENSES = {"axial +": 1, "axial -": -1, "radial": 0}

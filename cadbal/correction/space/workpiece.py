@@ -5,14 +5,14 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 
-from cadbal.correction.cloud import sample
-from cadbal.correction.maps import FaceMap, RimMap, Surroundings
-from cadbal.correction.stock import Stock
-from cadbal.correction.zones import Zone
+from cadbal.correction.build.modeller import Modeller
+from cadbal.correction.space.cloud import sample
+from cadbal.correction.space.faces_and_rims import FaceMap, RimMap, Surroundings
+from cadbal.correction.space.zones import Zone
 from cadbal.geometry.axis import Axis
 from cadbal.geometry.model import Body
-from cadbal.geometry.recognition.features import Features
 from cadbal.job.materials import Material
+from cadbal.recognition.features import Features
 
 _MOST_FACES = 24
 
@@ -22,10 +22,15 @@ class Workpiece:
     bodies: Sequence[Body]
     axis: Axis
     features: Features
-    stock: Stock
+    modeller: Modeller
     radius_limit: float
     no_adding: list[Zone]
     no_cutting: list[Zone]
+
+    @property
+    def stock(self) -> Modeller:
+        """The modeller, under the name that plugins of the first release use."""
+        return self.modeller
 
     @cached_property
     def around(self) -> Surroundings:

@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from cadbal.arrays import Array
-from cadbal.correction.cloud import Cloud
-from cadbal.correction.zones import Zone, clear_run
+from cadbal.correction.space.cloud import Cloud
+from cadbal.correction.space.zones import Zone, clear_run
 from cadbal.job.materials import Material
 
 RINGS, COLUMNS = 56, 180

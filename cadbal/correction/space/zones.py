@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from cadbal.arrays import Array
-from cadbal.correction.cloud import Cloud
-from cadbal.geometry.recognition.features import Features
-from cadbal.geometry.recognition.lines import Cylinder
+from cadbal.correction.space.cloud import Cloud
+from cadbal.recognition.features import Features
+from cadbal.recognition.lines import Cylinder
 
 
 @dataclass(frozen=True)

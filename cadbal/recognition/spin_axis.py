@@ -8,7 +8,7 @@ import numpy as np
 from cadbal.arrays import Array, merge_intervals
 from cadbal.errors import CadbalError
 from cadbal.geometry.axis import across
-from cadbal.geometry.recognition.lines import Cylinder, RoundLine
+from cadbal.recognition.lines import Cylinder, RoundLine
 
 _CLEAR_LEAD = 1.5  # how far the best candidate's score must exceed the next one's
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from itertools import accumulate
 from typing import Any
 
-from cadbal.report.tables import Data
+from cadbal.output.tables import Data
 from cadbal.units import polar
 
 Figure = dict[str, Any]

@@ -2,8 +2,8 @@
 
 from itertools import combinations
 
-from cadbal.geometry.recognition.features import Features
-from cadbal.geometry.recognition.lines import Cylinder
+from cadbal.recognition.features import Features
+from cadbal.recognition.lines import Cylinder
 
 
 def _mains(features: Features) -> list[Cylinder]:

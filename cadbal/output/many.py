@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from xml.etree import ElementTree
 
-from cadbal.report.tables import Data, Table, number, printable, verdict
+from cadbal.output.tables import Data, Table, number, printable, verdict
 
 
 def _remark(result: Data) -> str:

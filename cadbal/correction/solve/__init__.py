@@ -1,0 +1,1 @@
+"""Which planes to use, and how much each is to correct."""

@@ -1,0 +1,1 @@
+"""Where metal may be added and where it may be cut."""

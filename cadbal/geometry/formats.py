@@ -1,0 +1,52 @@
+"""Model files, read and written by the plugins in `cadbal.formats`."""
+
+from pathlib import Path
+from typing import Protocol, runtime_checkable
+
+from cadbal.errors import CadbalError
+from cadbal.geometry.model import Model
+from cadbal.job.text import require_file
+from cadbal.notes import Notes
+from cadbal.registry import PluginGroup
+from cadbal.units import factor
+
+MOST_MODEL_BYTES = 2 * 2**30
+
+
+class ModelFormat(Protocol):
+    """A file type. Its entry point's name is the file extension."""
+
+    @property
+    def description(self) -> str: ...
+
+    def read(self, path: Path, scale: float | None, notes: Notes) -> Model:
+        """The model in mm. `scale` is the mm in one of the file's units, where the user has said."""
+
+
+@runtime_checkable
+class WritableFormat(Protocol):
+    """A file type that can also be written."""
+
+    def write(self, model: Model, path: Path) -> None:
+        """In mm, and in the model's own coordinates."""
+
+
+FORMATS: PluginGroup[ModelFormat] = PluginGroup("formats", "file type", ModelFormat)
+
+
+def read_model(path: Path, unit: str | None, notes: Notes) -> Model:
+    """Every body in the file, in mm. `unit` is for a file that declares none."""
+    require_file(path, MOST_MODEL_BYTES)
+    notes.progress(f"Reading {path.name}")
+    with notes.reading(path):
+        try:
+            return FORMATS.load(path.suffix[1:]).read(path, factor(unit, "length") if unit else None, notes)
+        except CadbalError as error:
+            raise CadbalError(f"{path}: {error}") from error.__cause__
+
+
+def write_model(model: Model, path: Path) -> None:
+    """In the format that the path's extension names."""
+    if not isinstance(writer := FORMATS.load(path.suffix[1:]), WritableFormat):
+        raise CadbalError(f"{path.suffix} files cannot be written.")
+    writer.write(model, path)
