@@ -1,14 +1,15 @@
 """Balance rotors and crankshafts from their CAD models."""
 
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from cadbal.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from cadbal.api import assert_balanced, balance, check, field, inspect, loads, shake
     from cadbal.errors import CadbalError
     from cadbal.result import Result
 
-__version__ = "0.1.0"
 __all__ = [
     "CadbalError",
     "Result",
@@ -22,7 +23,7 @@ __all__ = [
 ]
 
 
-def __getattr__(name: str) -> Any:
+def __getattr__(name: str) -> object:
     if name not in __all__:
         raise AttributeError(f"module 'cadbal' has no attribute '{name}'")
     return getattr(

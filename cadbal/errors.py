@@ -1,10 +1,14 @@
-"""The one exception that users are meant to see."""
+"""The exceptions that users are meant to see."""
 
 from collections.abc import Iterable
 
 
 class CadbalError(Exception):
     """Bad input or an impossible request. The message names the cause and the remedy."""
+
+
+class UnsoundGeometry(CadbalError):
+    """A planned operation cannot be built truly. Another plan may still work."""
 
 
 def did_you_mean(word: str, known: Iterable[str]) -> str:

@@ -1,36 +1,39 @@
 """What every command returns."""
 
+from __future__ import annotations
+
 import json
-import math
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, cast
+from collections.abc import Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+from cadbal.results.document import Document, Sections
+from cadbal.results.section import Json
 
 if TYPE_CHECKING:
+    import cadquery
+
     from cadbal.geometry.model import Body
-    from cadbal.result_format import ResultData, Status
 
 
-def plain(value: Any) -> Any:
-    """JSON's own types, from NumPy's."""
-    if isinstance(value, dict):
-        return {key: plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [plain(item) for item in value]
-    if hasattr(value, "tolist"):
-        return plain(value.tolist())
-    return (value + 0.0 if math.isfinite(value) else None) if isinstance(value, float) else value
+class Result(Sections, Mapping[str, Any]):
+    """A mapping of the plain `data` that `--json` prints, with each section also as a typed attribute.
 
+    `result["before"]["unbalance_g_mm"]` and `result.before.unbalance_g_mm` are the same number.
+    """
 
-@dataclass(frozen=True, eq=False)
-class Result(Mapping[str, Any]):
-    """The same data as `--json` prints. Read it as a mapping, or through the typed `data`."""
+    data: Json
+    bodies: tuple[Body, ...]
 
-    data: "ResultData"
-    bodies: "tuple[Body, ...]" = field(default=(), repr=False)
+    def __init__(self, data: Json | Document, bodies: Sequence[Body] = ()) -> None:
+        document = data if isinstance(data, Document) else Document.model_validate(data)
+        plain = data.as_json() if isinstance(data, Document) else data
+        vars(self).update(vars(document), data=plain, bodies=tuple(bodies))
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise AttributeError("A result cannot be changed.")
 
     def __getitem__(self, key: str) -> Any:
-        return cast(dict[str, Any], self.data)[key]
+        return self.data[key]
 
     def __iter__(self) -> Iterator[str]:
         return iter(self.data)
@@ -38,20 +41,16 @@ class Result(Mapping[str, Any]):
     def __len__(self) -> int:
         return len(self.data)
 
-    @property
-    def status(self) -> "Status | None":
-        return self.data["status"]
-
-    @property
-    def warnings(self) -> list[str]:
-        return self.data["warnings"]
+    def __repr__(self) -> str:
+        return f"Result(data={self.data!r})"
 
     def to_json(self) -> str:
+        """The text of result.json."""
         return json.dumps(self.data, indent=2)
 
     @property
-    def assembly(self) -> Any:
-        """The part as a `cq.Assembly`, with its counterweights if it was balanced."""
+    def assembly(self) -> cadquery.Assembly:
+        """The part, with its counterweights if it was balanced. A mesh has none, and is refused."""
         from cadbal.geometry.brep.show import assembly_of
 
         return assembly_of(self.bodies)

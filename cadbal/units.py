@@ -7,7 +7,14 @@ import cmath
 import math
 import re
 from functools import cache
-from typing import Any
+from typing import TYPE_CHECKING, TypeVar
+
+if TYPE_CHECKING:
+    from pint import UnitRegistry
+
+    from cadbal.arrays import Array
+
+Pull = TypeVar("Pull", float, complex, "Array")
 
 G_MM = 1e3  # g·mm in one kg·mm
 KG_M3 = 1e9  # kg/m³ in one kg/mm³
@@ -47,7 +54,7 @@ def rad_per_s(rpm: float) -> float:
     return rpm * math.pi / 30
 
 
-def centrifugal(unbalance: Any, rpm: float) -> Any:
+def centrifugal(unbalance: Pull, rpm: float) -> Pull:
     """The force in N of an unbalance in kg·mm, or the moment in N·mm of one in kg·mm²."""
     return unbalance * (rad_per_s(rpm) ** 2 * NEWTON)
 
@@ -62,7 +69,7 @@ def angle_of(vector: complex) -> float:
 
 
 @cache
-def _registry() -> Any:
+def _registry() -> "UnitRegistry[float]":
     import pint
 
     return pint.UnitRegistry()

@@ -2,50 +2,46 @@
 
 import hashlib
 import json
-import os
-from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any
 
-from cadbal import __version__, registry
+from cadbal import registry
+from cadbal.batch.task import Answer, Task
 from cadbal.notes import digest
+from cadbal.output.files import commit
+from cadbal.result import Result
+from cadbal.version import __version__
 
 
 @dataclass(frozen=True)
 class Cache:
+    """A folder of answers, each named by the digest of what was asked."""
+
     folder: Path
 
     @cached_property
-    def _versions(self) -> list[Any]:
-        readers = registry.installed("formats")
-        return [
-            __version__,
-            *sorted(
-                (name, entry.value, entry.dist and entry.dist.version) for name, entry in readers.items()
-            ),
-        ]
+    def _versions(self) -> list[str]:
+        readers = registry.installed("formats").items()
+        return [__version__, *sorted(f"{name} {e.value} {e.dist and e.dist.version}" for name, e in readers)]
 
-    def _entry(self, task: Mapping[str, Any]) -> Path:
+    def _entry(self, task: Task, content: str) -> Path:
         key = json.dumps(
-            [self._versions, task["input"], task["options"], digest(Path(task["input"]))], sort_keys=True
+            [self._versions, task["input"], task["options"], task["wants_report"], content], sort_keys=True
         )
         return self.folder / f"{hashlib.sha256(key.encode()).hexdigest()}.json"
 
-    def fetch(self, task: Mapping[str, Any]) -> dict[str, Any] | None:
-        """The stored result, if every file that it was made from, includes and all, is unchanged."""
+    def fetch(self, task: Task) -> Answer | None:
+        """The stored answer, if every file that it was made from, includes and all, is unchanged."""
         with suppress(OSError, ValueError, KeyError, TypeError, AttributeError):
-            stored = json.loads(self._entry(task).read_text("utf-8"))
+            stored: Answer = json.loads(self._entry(task, digest(Path(task["input"]))).read_bytes())
             if all(digest(Path(path)) == known for path, known in stored["files"].items()):
-                return dict(stored["result"], cached=True)
+                stored["result"] = Result(stored["result"] | {"cached": True}).data
+                return stored
         return None
 
-    def store(self, task: Mapping[str, Any], answer: Mapping[str, Any]) -> None:
+    def store(self, task: Task, answer: Answer) -> None:
+        """Under the digest of the input as it was read, whatever has been saved over it since."""
         if answer["result"]["status"] != "error":
-            self.folder.mkdir(parents=True, exist_ok=True)
-            entry = self._entry(task)
-            partial = entry.with_suffix(f".{os.getpid()}")
-            partial.write_text(json.dumps(answer), "utf-8")
-            partial.replace(entry)
+            commit({self._entry(task, answer["files"][task["input"]]): json.dumps(answer).encode()})

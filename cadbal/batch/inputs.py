@@ -4,7 +4,6 @@ import glob
 import tomllib
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Any
 
 from cadbal import registry
 from cadbal.errors import CadbalError
@@ -12,7 +11,7 @@ from cadbal.job.text import beside, read_text
 from cadbal.notes import Notes
 
 
-def _named_files(value: Any, folder: Path) -> Iterator[Path]:
+def _named_files(value: object, folder: Path) -> Iterator[Path]:
     for key, item in value.items() if isinstance(value, dict) else ():
         if key in ("file", "envelope", "mesh") and isinstance(item, str):
             yield beside(folder, item).resolve()
@@ -40,6 +39,7 @@ def _in_folder(folder: Path) -> list[Path]:
 
 
 def is_pattern(text: str) -> bool:
+    """A file that really has such signs in its name is no pattern."""
     return any(sign in text for sign in "*?[") and not Path(text).exists()
 
 

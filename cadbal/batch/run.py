@@ -1,18 +1,21 @@
 """`cadbal check` on any number of inputs."""
 
 import os
-from collections.abc import Callable, Mapping, Sequence
+import sys
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 from cadbal.batch.cache import Cache
 from cadbal.batch.runner import run_here, run_on_dask
-from cadbal.batch.worker import error_result
+from cadbal.batch.task import Answer, Task, failed
+from cadbal.job.request import Options
 
 
 @dataclass(frozen=True)
 class Batch:
+    """How the checks are run: in `workers` processes here, or on a Dask `scheduler`."""
+
     timeout: float
     workers: int | None = None
     scheduler: str | None = None
@@ -21,31 +24,37 @@ class Batch:
     def check(
         self,
         inputs: Sequence[tuple[str, str | None]],
-        options: Mapping[str, Any],
+        options: Options,
+        wants_report: bool,
         on_done: Callable[[], None],
-    ) -> list[dict[str, Any]]:
-        """One result for each input, in their order."""
+    ) -> list[Answer]:
+        """One answer for each input, in their order. An input may come with the error that stands for it."""
         tasks = [
-            {"input": name, "options": options, "timeout": self.timeout, "folder": str(Path.cwd())}
+            Task(
+                input=name,
+                options=options,
+                folder=str(Path.cwd()),
+                timeout=self.timeout,
+                wants_report=wants_report,
+            )
             for name, _ in inputs
         ]
         cache = Cache(self.cache) if self.cache else None
-        results = [
-            error_result(name, error) if error else cache and cache.fetch(task)
-            for (name, error), task in zip(inputs, tasks)
+        answers = [
+            failed(task, error) if error else cache and cache.fetch(task)
+            for (_, error), task in zip(inputs, tasks)
         ]
-        waiting = [index for index, result in enumerate(results) if not result]
-        for _ in range(len(results) - len(waiting)):
+        waiting = [index for index, answer in enumerate(answers) if not answer]
+        for _ in range(len(answers) - len(waiting)):
             on_done()
         todo = [tasks[index] for index in waiting]
-        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+        cores = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
+        remote = self.scheduler if todo else None
         for number, answer in (
-            run_on_dask(todo, self.scheduler)
-            if self.scheduler and todo
-            else run_here(todo, self.workers or min(cores, 16))
+            run_on_dask(todo, remote) if remote else run_here(todo, self.workers or min(cores, 16))
         ):
-            results[waiting[number]] = answer["result"]
+            answers[waiting[number]] = answer
             if cache:
                 cache.store(todo[number], answer)
             on_done()
-        return [result for result in results if result]
+        return [answer for answer in answers if answer]

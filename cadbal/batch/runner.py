@@ -9,12 +9,10 @@ import threading
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import suppress
-from typing import Any
 
-from cadbal.batch.worker import error_result
+from cadbal.batch.task import Answer, Task, failed
 from cadbal.errors import CadbalError
 
-Task = dict[str, Any]
 _IDLE: "queue.SimpleQueue[subprocess.Popen[str]]" = queue.SimpleQueue()
 _BUSY: "set[subprocess.Popen[str]]" = set()
 _ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
@@ -26,9 +24,9 @@ def _child() -> "subprocess.Popen[str]":
             _dismiss(child)
         return child
     command = [sys.executable, "-P", "-m", "cadbal.batch.worker"]
-    pipe = subprocess.PIPE
+    pipe, errors = subprocess.PIPE, None if os.environ.get("CADBAL_DEBUG") else subprocess.DEVNULL
     return subprocess.Popen(
-        command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL, text=True, env=os.environ | _ONE_THREAD
+        command, stdin=pipe, stdout=pipe, stderr=errors, text=True, env=os.environ | _ONE_THREAD
     )
 
 
@@ -38,7 +36,7 @@ def _dismiss(child: "subprocess.Popen[str]") -> None:
         child.communicate()
 
 
-def run_task(task: Task) -> dict[str, Any]:
+def run_task(task: Task) -> Answer:
     """One part's answer. The child is kept for the next part, unless it died or had to be stopped."""
     child, late, line = _child(), threading.Event(), ""
     assert child.stdin and child.stdout
@@ -58,17 +56,18 @@ def run_task(task: Task) -> dict[str, Any]:
     timer.cancel()
     if line.endswith("\n") and not late.is_set():
         _IDLE.put(child)
-        return dict(json.loads(line))
+        answer: Answer = json.loads(line)
+        return answer
     _dismiss(child)
     cause = (
         f"took longer than the time limit of {task['timeout']:g} s (--timeout)"
         if late.is_set()
-        else f"crashed its reader (exit status {child.returncode})"
+        else f"crashed the CAD kernel or its reader (exit status {child.returncode})"
     )
-    return {"result": error_result(task["input"], f"{task['input']}: it {cause}.")}
+    return failed(task, f"{task['input']}: it {cause}.")
 
 
-def run_here(tasks: Sequence[Task], workers: int) -> Iterator[tuple[int, dict[str, Any]]]:
+def run_here(tasks: Sequence[Task], workers: int) -> Iterator[tuple[int, Answer]]:
     """Each task's index and answer, as they finish."""
     pool = ThreadPoolExecutor(workers)
     try:
@@ -82,7 +81,7 @@ def run_here(tasks: Sequence[Task], workers: int) -> Iterator[tuple[int, dict[st
             _dismiss(_IDLE.get())
 
 
-def run_on_dask(tasks: Sequence[Task], address: str) -> Iterator[tuple[int, dict[str, Any]]]:
+def run_on_dask(tasks: Sequence[Task], address: str) -> Iterator[tuple[int, Answer]]:
     """The workers need cadbal, and the files at the same paths. Dask reruns the tasks of one that is lost."""
     try:
         import distributed
@@ -105,7 +104,4 @@ def run_on_dask(tasks: Sequence[Task], address: str) -> Iterator[tuple[int, dict
             try:
                 yield index, future.result()
             except Exception as error:  # Dask gave up on this task
-                yield (
-                    index,
-                    {"result": error_result(tasks[index]["input"], f"{tasks[index]['input']}: {error}")},
-                )
+                yield index, failed(tasks[index], f"{tasks[index]['input']}: {error}")

@@ -1,39 +1,34 @@
 """A child process that checks one part for each line that it is sent."""
 
+import faulthandler
 import gc
 import json
 import os
 import sys
 import threading
 import time
-from typing import Any
+import traceback
 
+from cadbal.batch.task import Answer, Task, failed
+from cadbal.commands.check import check
+from cadbal.commands.run import Run
 from cadbal.errors import describe_failure
-from cadbal.notes import Notes, digest
+from cadbal.notes import Notes
+from cadbal.output.report import render_report
 
 
-def error_result(name: str, message: str, command: str = "check") -> dict[str, Any]:
-    return {
-        "schema": 1,
-        "command": command,
-        "input": name,
-        "status": "error",
-        "error": message,
-        "warnings": [],
-    }
-
-
-def _check(task: dict[str, Any]) -> dict[str, Any]:
-    from cadbal.job.request import make_request
-    from cadbal.workflow.examine import check
-
+def _check(task: Task) -> Answer:
     notes = Notes()
     try:
         os.chdir(task["folder"])
-        result = check(make_request(task["input"], task["options"], notes), notes)
-        return {"result": result.data, "files": {str(path): digest(path) for path in notes.files}}
+        result = check(Run("check", task["input"], task["options"], notes), with_slabs=task["wants_report"])
+        answer = Answer(result=result.data, files={str(path): known for path, known in notes.digests.items()})
+        if task["wants_report"]:
+            answer["report"] = render_report(result)
     except Exception as error:  # whatever goes wrong costs only this part's row
-        return {"result": error_result(task["input"], describe_failure(error))}
+        answer = failed(task, describe_failure(error))
+        answer["traceback"] = traceback.format_exc()
+    return answer
 
 
 def _follow_parent(parent: int) -> None:
@@ -43,9 +38,11 @@ def _follow_parent(parent: int) -> None:
 
 
 def serve() -> None:
+    """Answer until the input ends, or the parent does."""
     # Libraries print to standard output, so the answers go out by a copy of it.
     answers = os.fdopen(os.dup(1), "w", encoding="ascii")
     os.dup2(2, 1)
+    faulthandler.enable()  # seen only with CADBAL_DEBUG
     gc.set_threshold(200_000, 50, 100)  # as in the command itself: collecting so often only costs time
     threading.Thread(target=_follow_parent, args=(os.getppid(),), daemon=True).start()
     for line in sys.stdin:

@@ -1,18 +1,18 @@
 """The command line."""
 
 import contextlib
+import faulthandler
 import gc
 import io
 import os
 import sys
 
+from cadbal.cli.supervisor import supervise
 
-def main() -> None:
-    # Small matrices gain nothing from threads, and starting them costs more than many runs take.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")
+
+def _run() -> None:
+    if os.environ.get("CADBAL_DEBUG"):
+        faulthandler.enable()
     from cadbal.cli.commands import app
 
     # A run is short and makes few cycles: collecting them, and unloading the CAD kernel, only cost time.
@@ -26,3 +26,13 @@ def main() -> None:
             sys.stdout.flush()
             sys.stderr.flush()
         os._exit(end.code if isinstance(end.code, int) else 0)
+
+
+def main() -> None:
+    """The `cadbal` command."""
+    # Small matrices gain nothing from threads, and starting them costs more than many runs take.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+    supervise(_run)

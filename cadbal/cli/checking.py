@@ -1,20 +1,22 @@
-"""The work of `cadbal check`."""
+"""The work of `cadbal check`: many parts at once, and the files that sum them up."""
 
 import json
+import os
 import sys
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
 
-from cadbal.batch.baseline import compare, read_baseline
+from cadbal.batch.baseline import compared, read_baseline
 from cadbal.batch.inputs import gather, is_pattern
 from cadbal.batch.run import Batch
-from cadbal.cli.session import complain, console, exit_status, guarded, present, write_report
+from cadbal.cli.session import complain, console, exit_status, guarded, present
 from cadbal.errors import CadbalError
-from cadbal.notes import Notes
+from cadbal.job.request import Options
 from cadbal.output import many
-from cadbal.workflow.output import write_file
+from cadbal.output.files import Delivery, sealed
+from cadbal.output.terminal import show_table
+from cadbal.result import Result
 
 
 @contextmanager
@@ -25,54 +27,53 @@ def _progress_bar(count: int) -> Iterator[Callable[[], None]]:
     from rich.console import Console
     from rich.progress import MofNCompleteColumn, Progress
 
-    with Progress(
-        *Progress.get_default_columns(), MofNCompleteColumn(), console=Console(stderr=True), transient=True
-    ) as bar:
+    columns = [*Progress.get_default_columns(), MofNCompleteColumn()]
+    with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
         task = bar.add_task("Checking", total=count)
         yield lambda: bar.advance(task)
 
 
-def _with_report(source: str, options: Any, report: Path, notes: Notes) -> dict[str, Any]:
-    from cadbal.job.request import make_request
-    from cadbal.workflow.examine import check
-
-    result = check(make_request(source, options, notes), notes, with_slabs=True)
-    write_report(result, report, notes)
-    return dict(result)
-
-
 def check_inputs(
     given: Sequence[str],
-    options: Mapping[str, Any],
+    options: Options,
     batch: Batch,
-    outputs: Mapping[str, Path | None],
+    report: Path | None,
+    junit: Path | None,
+    markdown: Path | None,
     baseline: Path | None,
     as_json: bool,
 ) -> int:
+    """Check, write and print, and give the exit status."""
     single = len(given) == 1 and not is_pattern(given[0]) and not Path(given[0]).is_dir()
     with guarded("check", given[0], as_json, spinning=single) as notes:
-        inputs, earlier = gather(given), read_baseline(baseline) if baseline else None
-        if outputs["report"] and not single:
+        inputs, earlier = gather(given), read_baseline(baseline, notes) if baseline else None
+        if report and not single:
             raise CadbalError("--report is for one part. For many, use --markdown or --junit.")
-        if report := outputs["report"]:
-            results = [_with_report(given[0], options, report, notes)]
-        else:
-            notes.progress("Checking")
-            with _progress_bar(len(inputs)) as advance:
-                results = batch.check(inputs, options, advance)
+        notes.files += [Path(name) for name, _ in inputs]
+        delivery = Delivery(notes)
+        for path in filter(None, (report, junit, markdown)):
+            delivery.claim_file(path)
+        notes.progress("Checking")
+        with _progress_bar(len(inputs)) as advance:
+            answers = batch.check(inputs, options, report is not None, advance)
+        for answer in answers if os.environ.get("CADBAL_DEBUG") else ():
+            print(answer.get("traceback", ""), end="", file=sys.stderr)
+        results = [Result(answer["result"]) for answer in answers]
         if earlier is not None:
-            compare(results, earlier)
-        sources = [*(Path(name) for name, _ in inputs), *([baseline] if baseline else [])]
-        for path, render in ((outputs["junit"], many.junit), (outputs["markdown"], many.markdown)):
-            if path:
-                write_file(path, render(results), sources)
+            results = [compared(result, earlier, len(results) == len(earlier) == 1) for result in results]
+        texts = {
+            report: answers[0].get("report"),
+            junit: many.junit(results),
+            markdown: many.markdown(results),
+        }
+        delivery.deliver({path: sealed(text) for path, text in texts.items() if path and text})
+    for warning in notes.warnings:
+        print(f"Warning: {warning}", file=sys.stderr)
     if single:
         present(results[0], as_json)
     elif as_json:
-        print(json.dumps({"schema": 1, "results": results}, indent=2))
+        print(json.dumps({"schema": 1, "results": [result.data for result in results]}, indent=2))
     else:
-        from cadbal.output.terminal import show_table
-
         show_table(console(), many.summary_table(results))
         print(f"\n{many.tally(results)}")
     if all(error for _, error in inputs):

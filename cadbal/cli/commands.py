@@ -2,15 +2,19 @@
 
 import json
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 from typer import Argument, Option
 
-from cadbal import __version__
 from cadbal.cli.flags import CORRECTION, EXPORT, ROTOR, AsJson, Report, with_flags
-from cadbal.cli.session import console, guarded, run
-from cadbal.errors import CadbalError
+from cadbal.cli.session import console, execute, guarded
+from cadbal.version import __version__
+
+if TYPE_CHECKING:
+    from cadbal.commands.run import Run
+    from cadbal.job.request import Options
+    from cadbal.result import Result
 
 app = typer.Typer(
     add_completion=False,
@@ -47,11 +51,11 @@ def cadbal(
 
 @app.command()
 @with_flags(*ROTOR)
-def inspect(source: Input, report: Report = None, as_json: AsJson = False, *, options: Any) -> None:
+def inspect(source: Input, report: Report = None, as_json: AsJson = False, *, options: "Options") -> None:
     """Show bodies, mass properties, the axis, crankpins and slabs."""
-    from cadbal.workflow import examine
+    from cadbal.commands.inspect import inspect
 
-    run("inspect", source, options, examine.inspect, as_json, report)
+    execute("inspect", inspect, source, options, as_json, report=report)
 
 
 @app.command()
@@ -77,30 +81,28 @@ def check(
     scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask scheduler.")] = None,
     as_json: AsJson = False,
     *,
-    options: Any,
+    options: "Options",
 ) -> None:
     """Give the verdict, for one part or thousands."""
     from cadbal.batch.run import Batch
     from cadbal.cli.checking import check_inputs
 
-    outputs = {"report": report, "junit": junit, "markdown": markdown}
-    raise typer.Exit(
-        check_inputs(sources, options, Batch(timeout, workers, scheduler, cache), outputs, baseline, as_json)
-    )
+    batch = Batch(timeout, workers, scheduler, cache)
+    raise typer.Exit(check_inputs(sources, options, batch, report, junit, markdown, baseline, as_json))
 
 
 @app.command()
 @with_flags(*ROTOR, *CORRECTION, *EXPORT)
-def balance(source: Input, output: Output = None, as_json: AsJson = False, *, options: Any) -> None:
+def balance(source: Input, output: Output = None, as_json: AsJson = False, *, options: "Options") -> None:
     """Correct a part, verify it, and write its files."""
-    from cadbal.workflow.balance import balance
+    from cadbal.commands.balance import balance
 
-    def work(request: Any, notes: Any) -> Any:
-        if output is None and request.has_model:
-            notes.warn("Nothing was written. Give -o DIR for the model, the drawing and the loads.")
-        return balance(request, notes, output)
+    def work(run: "Run") -> "Result":
+        if output is None and (run.request.has_model or "loads" in run.request.tables):
+            run.notes.warn("Nothing was written. Give -o DIR for the model, the drawing and the loads.")
+        return balance(run)
 
-    run("balance", source, options, work, as_json, folder=output)
+    execute("balance", work, source, options, as_json, output)
 
 
 @app.command()
@@ -111,20 +113,12 @@ def loads(
     report: Report = None,
     as_json: AsJson = False,
     *,
-    options: Any,
+    options: "Options",
 ) -> None:
     """Export FEA loads for the model as it is."""
-    from cadbal.workflow import examine
+    from cadbal.commands.loads import loads
 
-    run(
-        "loads",
-        source,
-        options,
-        lambda request, notes: examine.loads(request, notes, output),
-        as_json,
-        report,
-        output,
-    )
+    execute("loads", loads, source, options, as_json, output, report)
 
 
 @app.command()
@@ -136,39 +130,33 @@ def shake(
     report: Report = None,
     as_json: AsJson = False,
     *,
-    options: Any,
+    options: "Options",
 ) -> None:
     """Give the shaking forces of an engine or a linkage, by order."""
-    from cadbal.workflow import examine
+    from cadbal.commands.shake import shake
 
-    run(
-        "shake",
-        source,
-        options,
-        lambda request, notes: examine.shake(request, notes, rank, output),
-        as_json,
-        report,
-        output,
-    )
+    def work(run: "Run") -> "Result":
+        if output is None and options.keys() & set(EXPORT):
+            run.notes.warn("Nothing was written. Give -o DIR for the loads.")
+        return shake(run, rank)
+
+    execute("shake", work, source, options, as_json, output, report)
 
 
 @app.command()
 @with_flags("material", "density", "rpm", "method")
 def field(
-    source: Input, output: Output = None, report: Report = None, as_json: AsJson = False, *, options: Any
+    source: Input,
+    output: Output = None,
+    report: Report = None,
+    as_json: AsJson = False,
+    *,
+    options: "Options",
 ) -> None:
     """Find corrections from measured vibration."""
-    from cadbal.workflow.field import field
+    from cadbal.commands.field import field
 
-    run(
-        "field",
-        source,
-        options,
-        lambda request, notes: field(request, notes, output),
-        as_json,
-        report,
-        output,
-    )
+    execute("field", field, source, options, as_json, output, report)
 
 
 @app.command()
@@ -182,47 +170,20 @@ def init(
     rod: Annotated[Path | None, Option(metavar="FILE", help="The connecting rod's model.")] = None,
     as_json: AsJson = False,
     *,
-    options: Any,
+    options: "Options",
 ) -> None:
     """Write a commented job, filled in with what is recognised."""
-    from cadbal.job.request import is_job, make_request
-    from cadbal.output.tables import printable
-    from cadbal.workflow.init import job_text
-    from cadbal.workflow.output import write_file
+    from cadbal.commands.init import init
+    from cadbal.output.text import printable
 
     with guarded("init", str(model), as_json) as notes:
-        target = (
-            output / f"{model.stem}.toml"
-            if output and output.is_dir()
-            else output or model.with_suffix(".toml")
-        )
-        if is_job(model):
-            raise CadbalError(f"{model}: init takes a model, not a job.")
-        if target.exists():
-            raise CadbalError(f"{target} exists already. Delete it, or name another file with -o.")
-        write_file(
-            target,
-            job_text(make_request(model, options, notes), piston, rod, target.parent, notes),
-            notes.files,
-        )
+        job = init(model, options, output, piston, rod, notes)
     if as_json:
-        print(
-            json.dumps(
-                {"schema": 1, "status": None, "warnings": notes.warnings, "files": {"job": str(target)}},
-                indent=2,
-            )
-        )
+        document = {"schema": 1, "status": None, "warnings": notes.warnings, "files": {"job": str(job)}}
+        print(json.dumps(document, indent=2))
     else:
-        print(
-            printable(
-                "\n".join(
-                    [
-                        *(f"Warning: {line}" for line in notes.warnings),
-                        f"Wrote {target}. Check it, then run: cadbal balance {target} -o out",
-                    ]
-                )
-            )
-        )
+        warnings = "".join(f"Warning: {line}\n" for line in notes.warnings)
+        print(printable(f"{warnings}Wrote {job}. Check it, then run: cadbal balance {job} -o out"))
 
 
 @app.command()
@@ -231,8 +192,8 @@ def plugins(as_json: AsJson = False) -> None:
     from dataclasses import asdict
 
     from cadbal.commands.plugins import plugins as survey
-    from cadbal.output.tables import Table
     from cadbal.output.terminal import show_table
+    from cadbal.output.text import Table
 
     with guarded("plugins", "", as_json):
         found = survey()
@@ -252,7 +213,7 @@ def plugins(as_json: AsJson = False) -> None:
 @app.command()
 def schema(kind: Annotated[str, Argument(metavar="job|result")]) -> None:
     """Print the JSON Schema of a job or a result."""
-    from cadbal.workflow.schemas import json_schema
+    from cadbal.commands.schema import json_schema
 
     with guarded("schema", kind, False):
         text = json.dumps(json_schema(kind), indent=2)

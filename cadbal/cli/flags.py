@@ -4,12 +4,12 @@ import functools
 import inspect
 from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 from typer import Option
 
 # option name: its type, flag, metavar and help
-_FLAGS: dict[str, tuple[Any, str, str, str]] = {
+_FLAGS: dict[str, tuple[type, str, str, str]] = {
     "job": (Path, "--job", "FILE", "Take the other settings from this job."),
     "material": (str, "--material", "NAME", "The material of every body, such as steel or aluminium."),
     "density": (str, "--density", "KG/M3", "The density of every body."),
@@ -65,15 +65,16 @@ def with_flags(*names: str) -> Callable[[Callable[..., None]], Callable[..., Non
 
     def decorate(command: Callable[..., None]) -> Callable[..., None]:
         @functools.wraps(command)
-        def run(**values: Any) -> None:
+        def run(**values: object) -> None:
             given = {name: values.pop(name) for name in names}
             options = {
                 name: str(value) if isinstance(value, Path) else value
                 for name, value in given.items()
                 if value not in (None, [], (), (None, None))
             }
-            if options.get("angles") in (["worst"], ["cycle"]):
-                options["angles"] = options["angles"][0]
+            for word in ("worst", "cycle"):
+                if options.get("angles") == [word]:
+                    options["angles"] = word
             command(options=options, **values)
 
         own = [

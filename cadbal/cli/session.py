@@ -3,10 +3,10 @@
 import json
 import os
 import sys
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import typer
 
@@ -16,35 +16,46 @@ from cadbal.notes import Notes
 if TYPE_CHECKING:
     from rich.console import Console
 
-    from cadbal.job.request import Request
+    from cadbal.commands.run import Run
+    from cadbal.job.request import Options
     from cadbal.result import Result
 
 
 def console() -> "Console":
+    """As wide as the terminal, or 120 columns in a pipe."""
     from rich.console import Console
 
     return Console(highlight=False, width=None if sys.stdout.isatty() or "COLUMNS" in os.environ else 120)
 
 
-def exit_status(results: Sequence[Mapping[str, Any]]) -> int:
-    if any(result["status"] == "error" for result in results):
+def exit_status(results: Sequence["Result"]) -> int:
+    """2 if any had an error; else 1 if any failed, is in doubt or is worse than before."""
+    if any(result.status == "error" for result in results):
         return 2
     return int(
-        any(r["status"] in ("fail", "inconclusive") or r.get("baseline", {}).get("worse") for r in results)
+        any(r.status in ("fail", "inconclusive") or (r.baseline and r.baseline.worse) for r in results)
     )
 
 
 def complain(message: str) -> None:
-    from cadbal.output.tables import printable
+    """On standard error, where it cannot spoil a JSON document."""
+    from cadbal.output.text import printable
 
     print(f"Error: {printable(message)}", file=sys.stderr)
 
 
+def fail(command: str, source: str, message: str, as_json: bool) -> None:
+    """Say that there is no result and, with --json, print the document that stands for one."""
+    complain(message)
+    if as_json:
+        from cadbal.results.document import error_document
+
+        print(json.dumps(error_document(command, source, message), indent=2))
+
+
 @contextmanager
 def guarded(command: str, source: str, as_json: bool, spinning: bool = True) -> Iterator[Notes]:
-    """Shows progress, keeps libraries off standard output, and turns a failure into one message and status
-    2.
-    """
+    """Show progress, keep libraries off standard output, and turn a failure into a message and status 2."""
     notes, spinner = Notes(), None
     if spinning and sys.stderr.isatty():
         from rich.console import Console
@@ -68,46 +79,38 @@ def guarded(command: str, source: str, as_json: bool, spinning: bool = True) -> 
     except Exception as error:
         if os.environ.get("CADBAL_DEBUG"):
             raise
-        from cadbal.batch.worker import error_result
-
-        complain(message := describe_failure(error))
-        if as_json:
-            print(json.dumps(error_result(source, message, command), indent=2))
+        fail(command, source, describe_failure(error), as_json)
         raise typer.Exit(2) from None
 
 
-def present(data: Mapping[str, Any], as_json: bool, folder: Path | None = None) -> None:
+def present(result: "Result", as_json: bool, folder: Path | None = None) -> None:
+    """Print it, as JSON or as tables. `folder` is where its files went."""
     if as_json:
-        print(json.dumps(data, indent=2))
-    elif data["status"] != "error":
+        print(result.to_json())
+    elif not result.error:
         from cadbal.output.terminal import show
 
-        show(console(), data, folder)
-    if data["status"] == "error":
-        complain(data["error"])
+        show(console(), result, folder)
+    if result.error:
+        complain(result.error)
 
 
-def write_report(result: "Result", path: Path | None, notes: Notes) -> None:
-    if path:
-        from cadbal.output.report import render_report
-        from cadbal.workflow.output import write_file
-
-        write_file(path, render_report(result), notes.files)
-
-
-def run(
+def execute(
     command: str,
+    work: Callable[["Run"], "Result"],
     source: str,
-    options: Any,
-    work: Callable[["Request", Notes], "Result"],
+    options: "Options",
     as_json: bool,
-    report: Path | None = None,
     folder: Path | None = None,
+    report: Path | None = None,
 ) -> None:
-    with guarded(command, source, as_json) as notes:
-        from cadbal.job.request import make_request
+    """Run one command on one input, print its result, and exit with its status."""
+    from cadbal.commands.run import Run
 
-        result = work(make_request(source, options, notes), notes)
-        write_report(result, report, notes)
-    present(result.data, as_json, folder)
+    with (
+        guarded(command, source, as_json) as notes,
+        Run(command, source, options, notes, folder, report) as run,
+    ):
+        result = work(run)
+    present(result, as_json, folder)
     raise typer.Exit(exit_status([result]))

@@ -1,13 +1,17 @@
 """What a correction method must offer, and what more it may."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
-from typing import Protocol, TypeVar, runtime_checkable
+from typing import TYPE_CHECKING, Protocol, TypeVar, runtime_checkable
 
 from cadbal.arrays import Array
 from cadbal.correction.operation import Design, Steps
-from cadbal.correction.space.workpiece import Workpiece
 from cadbal.job.fields import Size, Table
 from cadbal.registry import PluginGroup
+
+if TYPE_CHECKING:
+    from cadbal.correction.space.workpiece import Workpiece
 
 
 class CorrectionSite(Protocol):

@@ -1,10 +1,16 @@
 """What a correction is made of. All geometry is in the axis's frame."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
+from cadbal.errors import UnsoundGeometry
 from cadbal.job.materials import Material
+
+if TYPE_CHECKING:
+    from cadbal.geometry.brep.topology import TopoShape
 
 
 @dataclass(frozen=True)
@@ -15,15 +21,19 @@ class Steps:
     angle: float
 
     def mm(self, value: float) -> float:
+        """To the nearest step."""
         return round(round(value / self.length) * self.length, 9)
 
     def mm_down(self, value: float) -> float:
+        """For a size that must not pass its limit."""
         return round(math.floor(value / self.length + 1e-6) * self.length, 9)
 
     def mm_up(self, value: float) -> float:
+        """For a size that must not fall short."""
         return -self.mm_down(-value) + 0.0
 
     def degrees(self, value: float) -> float:
+        """To the nearest step, from 0 up to 360."""
         return round(round(value / self.angle) * self.angle, 9) % 360
 
 
@@ -46,12 +56,21 @@ class Operation:
     span: float | None = None
     width: float | None = None
     note: str = ""
-    cut: Any = field(default=None, compare=False)
+    cut: TopoShape | None = field(default=None, compare=False)
     cut_volume: float = field(default=0.0, compare=False)  # an estimate, against which the boolean is checked
     wall: float = 0.0  # the least metal between this cut and another plane's
-    piece: Any = field(default=None, compare=False)
+    piece: TopoShape | None = field(default=None, compare=False)
     material: Material | None = None
     fitted: bool = False  # the piece is a blank, from which the part is subtracted
+
+    def __post_init__(self) -> None:
+        # A method may build its solids itself, so the sizes that it states are checked as well.
+        sizes = [size for size in (self.diameter, self.span, self.width) if size is not None]
+        others = [self.depth, self.radius, self.inner_radius or 0.0, abs(self.position), abs(self.angle)]
+        if not (all(0 < size < math.inf for size in sizes) and all(0 <= size < math.inf for size in others)):
+            raise UnsoundGeometry(
+                f"The {self.kind} came out with no size, or at no place. Choose another plane or method."
+            )
 
 
 @dataclass(frozen=True)
@@ -59,4 +78,4 @@ class Design:
     """`layout` is the method's own note of its discrete choices, handed back for the next attempt."""
 
     operations: tuple[Operation, ...] = ()
-    layout: Any = field(default=None, compare=False)
+    layout: Any = field(default=None, compare=False)  # of whatever type the method likes

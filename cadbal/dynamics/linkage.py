@@ -1,14 +1,16 @@
 """Planar linkages. The crank turns about the origin, and the ground link or the slide lies along +x."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from cadbal.arrays import Array
 from cadbal.dynamics.orders import Shaking
 from cadbal.dynamics.slider_crank import Cylinder, motion
-from cadbal.units import NEWTON
+from cadbal.errors import CadbalError
+from cadbal.units import NEWTON, angle_of, polar, rad_per_s
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +32,7 @@ class Link:
         )
 
 
+ORDERS = (1, 2, 3, 4)  # a linkage has odd orders too, unlike an engine
 Links = dict[str, Link]  # ground, crank, the floating link and the output, in that order
 
 
@@ -52,7 +55,7 @@ def _resolved(vector: Array, first: Array, second: Array) -> tuple[Array, Array]
     return (vector.conj() * second).imag / area, (first.conj() * vector).imag / area
 
 
-def four_bar(
+def _four_bar(
     crank: float, coupler: float, rocker: float, ground: float, crossed: bool, angles: Array, omega: float
 ) -> Links:
     """Values are NaN at angles where the links do not meet, or lie in one line."""
@@ -77,7 +80,7 @@ def four_bar(
     }
 
 
-def slider_crank(crank: float, coupler: float, offset: float, angles: Array, omega: float) -> Links:
+def _slider_crank(crank: float, coupler: float, offset: float, angles: Array, omega: float) -> Links:
     links = _driven(angles, omega)
     with np.errstate(all="ignore"):
         moving = motion(Cylinder(0, 0, 0, crank, coupler, 0, offset=offset), angles, omega)
@@ -93,7 +96,7 @@ def slider_crank(crank: float, coupler: float, offset: float, angles: Array, ome
         }
 
 
-def slotted_link(crank: float, ground: float, angles: Array, omega: float) -> Links:
+def _slotted_link(crank: float, ground: float, angles: Array, omega: float) -> Links:
     """A block on the crankpin slides in a link that is pivoted at `ground`."""
     links = _driven(angles, omega)
     pin = links["crank"].point(crank)
@@ -119,14 +122,87 @@ def instant_centre(first: Link, second: Link) -> Array:
         )
 
 
-def linkage_shaking(
-    links: Links, masses: Mapping[str, list[tuple[float, complex, float]]], angles: Array
-) -> Shaking:
-    """From each link's masses, each with its centre and inertia. The moment is about the crank's pivot."""
-    force, moment = np.zeros(len(angles), complex), np.zeros(len(angles))
-    for name, own in masses.items():
-        for mass, centre, inertia in own:
-            place, _, acceleration = links[name].point(centre)
-            force -= mass * acceleration * NEWTON
-            moment -= (mass * (place.conj() * acceleration).imag + inertia * links[name].alpha) * NEWTON
-    return Shaking(angles, force, 0 * force, moment, 0.0)
+def output_rate(links: Links) -> Array:
+    """The rocker's speed in rad/s, or the slider's in mm/s."""
+    return links["rocker"].omega if "rocker" in links else links["slider"].origin[1].real
+
+
+@dataclass(frozen=True, eq=False)
+class Linkage:
+    """Lengths that its `kind` lacks are 0. `masses` gives each link's as (mass, centre, inertia)."""
+
+    kind: str
+    crank: float
+    coupler: float
+    rocker: float
+    ground: float
+    offset: float
+    crossed: bool
+    masses: Mapping[str, list[tuple[float, complex, float]]]
+    rpm: float
+
+    def _links(self, angles: Array) -> Links:
+        omega = rad_per_s(self.rpm)
+        if self.kind == "four-bar":
+            return _four_bar(self.crank, self.coupler, self.rocker, self.ground, self.crossed, angles, omega)
+        if self.kind == "slider-crank":
+            return _slider_crank(self.crank, self.coupler, self.offset, angles, omega)
+        return _slotted_link(self.crank, self.ground, angles, omega)
+
+    def _moves_through(self, angles: Array) -> bool:
+        return all(np.isfinite(link.alpha).all() for link in self._links(angles).values())
+
+    def posed(self, angle: float) -> Links:
+        """At one crank angle, which is refused if the links cannot take it."""
+        if not self._moves_through(np.array([angle])):
+            raise CadbalError(
+                f"linkage.angle: at {angle:g}° the links do not meet, or lie in one line and lock. "
+                "Choose another angle."
+            )
+        return self._links(np.array([angle]))
+
+    @property
+    def pin_joints(self) -> list[tuple[str, str]]:
+        """The pairs of links that turn on each other, and do not slide."""
+        names = list(self._links(np.zeros(1)))
+        return [pair for pair in zip(names, names[1:] + names[:1]) if pair[0] != "slider"]
+
+    def toggles(self) -> list[float]:
+        """The crank angles at which the output stands still."""
+        angles = np.linspace(0, 360, 36001) + 0.0031  # off the round angles, at which a rate may be just zero
+        rate = output_rate(self._links(angles))
+        smooth = np.abs(np.diff(rate)) < 0.05 * np.nanmedian(np.abs(rate))  # a pole changes sign too
+        at = np.flatnonzero((rate[:-1] * rate[1:] < 0) & smooth)
+        return sorted((np.round(angles[at] - 0.01 * rate[at] / (rate[at + 1] - rate[at]), 4) % 360).tolist())
+
+    @cached_property
+    def shaking(self) -> Shaking | None:
+        """With its moment about the crank's pivot. None where the crank cannot turn fully."""
+        if not self._moves_through(np.arange(0, 360, 0.05)):
+            return None
+        angles, force, moment = np.arange(360.0), np.zeros(360, complex), np.zeros(360)
+        for name, link in self._links(angles).items():
+            for mass, centre, inertia in self.masses.get(name, ()):
+                place, _, acceleration = link.point(centre)
+                force -= mass * acceleration * NEWTON
+                moment -= (mass * (place.conj() * acceleration).imag + inertia * link.alpha) * NEWTON
+        return Shaking(angles, force, 0 * force, moment, 0.0)
+
+    @cached_property
+    def counterweights(self) -> dict[str, complex]:
+        """The kg·mm that hold a four-bar's centre of mass still. The coupler acts as two complex masses."""
+        own = {name: sum(mass * centre for mass, centre, _ in masses) for name, masses in self.masses.items()}
+        at_wrist = own.get("coupler", 0j) / self.coupler
+        at_pin = sum(mass for mass, _, _ in self.masses.get("coupler", ())) - at_wrist
+        return {
+            "crank": -own.get("crank", 0) - at_pin * self.crank,
+            "rocker": -own.get("rocker", 0) - at_wrist * self.rocker,
+        }
+
+    def counterweighted(self, radius: float) -> "Linkage":
+        """With the counterweights fitted as point masses at this radius."""
+        fitted = {
+            name: [*self.masses.get(name, ()), (abs(weight) / radius, polar(radius, angle_of(weight)), 0.0)]
+            for name, weight in self.counterweights.items()
+        }
+        return replace(self, masses={**self.masses, **fitted})

@@ -8,7 +8,6 @@ import heapq
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import count
-from typing import Protocol
 
 import numpy as np
 
@@ -21,24 +20,41 @@ Arc = tuple[float, float]  # a first angle and a width, in degrees
 DEGREES = np.arange(360.0)
 _SLACK = 0.01  # capacities are sampled estimates, so a hull may exceed one by this much
 _MOST_BRANCHES = 200
+_NEGLIGIBLE = 0.1  # an unbalance this much smaller than another is too small a measure of success
+_FIGHTING = 4  # corrections this many times the unbalance multiply their own errors as much
 
 
 @dataclass(frozen=True, eq=False)
 class Plane:
+    """Where a correction acts, and how large it may be in each direction, in kg·mm."""
+
     position: float
     radius: float  # at which a correction's mass acts
     largest: float = np.inf
     capacity: Array | None = None  # at each whole degree
     arcs: tuple[Arc, ...] | None = None  # the angles that a correction may have
+    arc_limit: str = "its allowed angles: widen angles"  # what to tell the user if those bind
 
     def reach(self, angle: float) -> float:
+        """The greatest correction at this angle: zero outside the arcs."""
         if self.arcs is not None and not any((angle - a + 1e-4) % 360 <= w + 2e-4 for a, w in self.arcs):
             return 0.0
         if self.capacity is None:
             return self.largest
         return min(self.largest, float(np.interp(angle, DEGREES, self.capacity, period=360)))
 
+    def without(self, barred: Arc, limit: str) -> "Plane":
+        """The same plane, with no correction allowed within an arc. `limit` names what bars it."""
+        start, width = (barred[0] + barred[1]) % 360, 360 - barred[1]
+        arcs = [(start, width)] if self.arcs is None else []
+        for first, span in self.arcs or ():
+            for offset in ((start - first) % 360 - 360, (start - first) % 360):
+                arcs.append((first + max(offset, 0), min(offset + width, span) - max(offset, 0)))
+        left = tuple(arc for arc in arcs if arc[1] >= 0 and width > 0)
+        return replace(self, arcs=left, largest=self.largest if left else 0.0, arc_limit=limit)
+
     def clipped(self, correction: complex) -> complex:
+        """Shortened to the reach in its own direction, which may leave nothing."""
         reach = self.reach(angle_of(correction))
         return correction if abs(correction) <= reach else correction * reach / abs(correction)
 
@@ -56,31 +72,12 @@ class Plane:
         return normals, distances
 
     def split(self, arc: Arc | None, angle: float) -> list[Arc]:
+        """Narrower arcs to search, parted near `angle`; none once the arc is a degree wide."""
         if arc is None:
             whole = self.arcs if self.arcs is not None else ((angle, 360.0),)
             return [(a + k * w / n, w / n) for a, w in whole for n in [int(w // 181) + 1] for k in range(n)]
         cut = min(max((angle - arc[0]) % 360, 0.2 * arc[1]), 0.8 * arc[1])
         return [(arc[0], cut), (arc[0] + cut, arc[1] - cut)] if arc[1] > 1 else []
-
-
-class PlaneLimits(Protocol):
-    @property
-    def max_unbalance(self) -> float | None: ...
-    @property
-    def max_mass(self) -> float | None: ...
-    @property
-    def angles(self) -> list[tuple[float, float]] | None: ...
-
-
-def limited_plane(limits: PlaneLimits, position: float, radius: float) -> Plane:
-    """A plane with the job's own limits on its size and angles."""
-    largest = min(limits.max_unbalance or np.inf, (limits.max_mass or np.inf) * radius)
-    arcs = (
-        None
-        if limits.angles is None
-        else tuple((a % 360, (b - a) % 360 or 360.0 * (a != b)) for a, b in limits.angles)
-    )
-    return Plane(position, radius, largest, arcs=arcs)
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,18 +94,21 @@ class BalanceTarget:
     squares: bool = False  # its sum of squares is to be least instead
 
     def influence(self, positions: Array) -> Array:
+        """Each reference plane's share (references, positions) of a correction at each position."""
         if self.references is None:
             return np.ones((1, len(positions)))
         first, last = self.references
         return np.array([last - positions, positions - first]) / (last - first)
 
     def residual(self, rotor: Moments) -> Array:
+        """A rotor's unbalance at each reference plane."""
         if self.references is None:
             return np.array([rotor.unbalance])
         return np.array([rotor.share(*self.references), rotor.share(*self.references[::-1])])
 
 
-def _branch_and_bound(problem: ConeProblem, planes: Sequence[Plane]) -> Array | None:
+def within_reach(problem: ConeProblem, planes: Sequence[Plane]) -> Array | None:
+    """The best corrections that keep to each plane's true reach, by branch and bound."""
     order = count()
     queue: list[tuple[float, int, list[Arc | None], Array]] = []
 
@@ -163,7 +163,7 @@ def exact_corrections(target: BalanceTarget, planes: Sequence[Plane]) -> Array |
         problem = replace(
             problem, costs=1e-3 * problem.costs, response=target.response, squares=target.squares
         )
-    best = _branch_and_bound(problem, planes)
+    best = within_reach(problem, planes)
     if best is not None and (used := best != 0).any():
         best[used] -= np.linalg.lstsq(matrix[:, used], matrix @ best + offset, rcond=1e-9)[0]
     return best
@@ -172,7 +172,7 @@ def exact_corrections(target: BalanceTarget, planes: Sequence[Plane]) -> Array |
 def nearest_corrections(target: BalanceTarget, planes: Sequence[Plane]) -> Array:
     """Corrections that leave the least at the worse reference plane."""
     problem = _problem(target, planes)
-    found = _branch_and_bound(
+    found = within_reach(
         replace(problem, costs=1e-5 * problem.costs, response=problem.equal, equal=None), planes
     )
     return (
@@ -186,4 +186,14 @@ def fighting(target: BalanceTarget, corrections: Array) -> float | None:
     """How many times the unbalance the corrections add up to, where they mostly cancel each other."""
     initial = np.abs(target.residual(target.rotor)).sum()
     ratio = float(np.abs(corrections).sum() / initial) if initial else 0.0
-    return ratio if ratio > 4 and not target.response else None
+    return ratio if ratio > _FIGHTING and not target.response else None
+
+
+def remaining(target: BalanceTarget, rotor: Moments) -> float:
+    """The share of the initial unbalance that is left: at the worse reference plane, or in all."""
+    initial = float(np.abs(target.residual(target.rotor)).max())
+    if target.response and initial < _NEGLIGIBLE * (throws := float(np.abs(target.response[1]).max())):
+        initial = throws  # a crank that is in balance to begin with is held to its own throws' unbalance
+    whole = abs(target.rotor.unbalance)
+    static = abs(rotor.unbalance) / max(whole if whole > _NEGLIGIBLE * initial else initial, 1e-100)
+    return max(float(np.abs(target.residual(rotor)).max()) / max(initial, 1e-100), static)

@@ -9,6 +9,7 @@ from cadbal.units import G_MM, rad_per_s
 
 Verdict = Literal["pass", "fail", "inconclusive"]
 _API_G_MM = 6350.0  # 4W/N in oz·in and lb, for W in kg
+_LEAST_SHARE, _MOST_INBOARD, _MOST_OUTBOARD = 0.3, 0.7, 1.3  # ISO 21940-11's bounds on a bearing's share
 
 
 @dataclass(frozen=True)
@@ -75,11 +76,11 @@ def judge(rotor: Moments, bearings: Sequence[float], tolerance: Tolerance) -> Ju
     worst = abs(rotor.unbalance)
     if len(bearings) >= 2:
         first, last, centre = min(bearings), max(bearings), float(rotor.centre[2])
-        cap = 0.7 if first <= centre <= last else 1.3
+        cap = _MOST_INBOARD if first <= centre <= last else _MOST_OUTBOARD
         worst = 0.0
         for here, other in ((first, last), (last, first)):
             lever = abs((centre - other) / (here - other))
-            part = min(max(lever, 0.3), cap)
+            part = min(max(lever, _LEAST_SHARE), cap)
             permissible = None if whole is None else whole * (lever if tolerance.api else part)
             share = rotor.share(here, other)
             readings.append(PlaneUnbalance(here, share, rotor.share_error(here, other), permissible))

@@ -17,7 +17,7 @@ from cadbal.job.fields import (
 )
 
 
-class _MethodKeys(Table):
+class MethodKeys(Table):
     """Keys that are not known here go to the correction method, which checks them."""
 
     model_config = ConfigDict(extra="allow")
@@ -29,7 +29,9 @@ class _MethodKeys(Table):
     angles: list[tuple[Angle, Angle]] | None = None
 
 
-class PlaneTable(_MethodKeys):
+class PlaneTable(MethodKeys):
+    """A plane in which to correct. What it leaves out comes from [correction]."""
+
     position: Length
 
 
@@ -43,7 +45,7 @@ class WorkshopTable(Table):
     density_tolerance: Annotated[float, Field(ge=0, le=0.5)] = 0.01
 
 
-class CorrectionTable(_MethodKeys):
+class CorrectionTable(MethodKeys):
     """Limits for the whole part, and defaults for every plane."""
 
     max_radius: Size | None = None
@@ -70,3 +72,8 @@ class KeepOutTable(Table):
         if self.start >= self.end or self.inner_radius >= self.outer_radius:
             raise ValueError("from must be less than to, and inner_radius less than outer_radius")
         return self
+
+    @property
+    def arc(self) -> tuple[float, float] | None:
+        """The first angle and the width, or None for the whole ring."""
+        return self.angles and (self.angles[0], (self.angles[1] - self.angles[0]) % 360 or 360)

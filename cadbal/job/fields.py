@@ -67,6 +67,7 @@ Density = Annotated[float, BeforeValidator(plausible_density, json_schema_input_
 Substance = Annotated[Material, PlainValidator(material, json_schema_input_type=str | float)]
 File = Annotated[Path, PlainValidator(_file, json_schema_input_type=str)]
 Count = Annotated[int, Field(ge=1, le=1000, strict=True)]
+Tables = dict[str, Any]  # TOML's own data, before it is validated
 Vector = tuple[float, float, float]
 
 

@@ -6,10 +6,10 @@ import tomllib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, TypedDict
+from typing import TypedDict
 
 from cadbal.errors import CadbalError, did_you_mean
-from cadbal.job.fields import validated
+from cadbal.job.fields import Tables, validated
 from cadbal.job.schema import Job
 from cadbal.job.text import read_text
 from cadbal.notes import Notes
@@ -38,7 +38,7 @@ class Options(TypedDict, total=False):
     mesh: str | os.PathLike[str] | None
     id_offset: int | None
     angles: str | Sequence[Quantity] | None
-    job: str | os.PathLike[str] | Mapping[str, Any] | None
+    job: str | os.PathLike[str] | Mapping[str, object] | None
 
 
 _TABLE_OF = {
@@ -60,21 +60,23 @@ class Request:
     """`tables` is the job as written, with the options applied. `shape` is a live CAD object."""
 
     job: Job
-    tables: dict[str, Any]
+    tables: Tables
     name: str
     job_file: Path | None = None
-    shape: Any = None
+    shape: object = None
 
     @property
     def folder(self) -> Path:
+        """That to which the job's paths are relative."""
         return self.job_file.parent if self.job_file else Path()
 
     @property
     def has_model(self) -> bool:
+        """A file, or a live object."""
         return self.shape is not None or self.job.model.file is not None
 
 
-def read_tables(path: Path, notes: Notes) -> dict[str, Any]:
+def _read_tables(path: Path, notes: Notes) -> Tables:
     text = read_text(path, notes)
     try:
         return tomllib.loads(text)
@@ -87,7 +89,7 @@ def read_tables(path: Path, notes: Notes) -> dict[str, Any]:
         raise CadbalError(f"{path}: not valid TOML: {error}.{hint}") from None
 
 
-def _override(tables: dict[str, Any], options: Mapping[str, Any]) -> None:
+def _override(tables: Tables, options: Tables) -> None:
     for key, value in options.items():
         if key == "planes":
             tables["plane"] = [{"position": position} for position in value]
@@ -107,9 +109,9 @@ def _override(tables: dict[str, Any], options: Mapping[str, Any]) -> None:
         table[key] = str(Path(value).absolute()) if key == "mesh" and value != "auto" else value
 
 
-def make_request(source: Any, options: Options, notes: Notes) -> Request:
+def make_request(source: object, options: Options, notes: Notes) -> Request:
     """`source` is the path of a model or a job, a job as a mapping, or a live CAD object."""
-    given: dict[str, Any] = {key: value for key, value in options.items() if value is not None}
+    given: Tables = {key: value for key, value in options.items() if value is not None}
     job, model, shape = given.pop("job", None), None, None
     if isinstance(source, Mapping) or (isinstance(source, str | os.PathLike) and is_job(Path(source))):
         if job is not None:
@@ -120,7 +122,7 @@ def make_request(source: Any, options: Options, notes: Notes) -> Request:
     else:
         shape = source
     job_file = Path(job) if isinstance(job, str | os.PathLike) else None
-    tables = read_tables(job_file, notes) if job_file else copy.deepcopy(dict(job or {}))
+    tables = _read_tables(job_file, notes) if job_file else copy.deepcopy(dict(job or {}))
     if isinstance(table := tables.get("model", {}), dict):
         if model:
             tables["model"] = table | {"file": str(model.absolute() if job_file else model)}
@@ -135,4 +137,5 @@ def make_request(source: Any, options: Options, notes: Notes) -> Request:
 
 
 def is_job(path: Path) -> bool:
+    """By its extension alone; any other file is a model."""
     return path.suffix.lower() == ".toml"

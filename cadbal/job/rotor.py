@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import AfterValidator, BeforeValidator, Field, WrapValidator, model_validator
 
+from cadbal.errors import CadbalError
 from cadbal.job.fields import (
     ONE_OR_MANY,
     POSITIVE,
@@ -118,6 +119,12 @@ class RotorTable(Table):
         if self.bearings and (len(self.bearings) < 2 or np.diff(sorted(self.bearings)).min() < 1e-6):
             raise ValueError("bearings needs two or more different positions, or [] for none")
         return self
+
+    def speed(self, purpose: str) -> float:
+        """The rpm, which is refused if there is none. `purpose` names, in the plural, what needs it."""
+        if self.rpm is None:
+            raise CadbalError(f"{purpose} need a speed: give --rpm, or rpm under [rotor].")
+        return self.rpm
 
 
 class MassTable(Table):

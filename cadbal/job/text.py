@@ -1,6 +1,7 @@
 """Reading text files as people, Windows and spreadsheets save them."""
 
 import codecs
+import os
 import re
 from pathlib import Path
 
@@ -58,3 +59,11 @@ def beside(folder: Path, written: str) -> Path:
         alike = [p for p in found.iterdir() if p.name.lower() == part.lower()] if found.is_dir() else []
         found = alike[0] if len(alike) == 1 else found / part
     return found if found.exists() else path
+
+
+def relative(path: Path, folder: Path) -> str:
+    """A path as a job in `folder` would write it."""
+    try:
+        return Path(os.path.relpath(path.resolve(), folder.resolve())).as_posix()
+    except ValueError:  # on another drive
+        return path.resolve().as_posix()

@@ -2,33 +2,35 @@
 
 import textwrap
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import matplotlib
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
-from cadbal import __version__
 from cadbal.arrays import Array
 from cadbal.geometry.axis import across
 from cadbal.geometry.model import Skin
-from cadbal.output.tables import direction_name, number, operation_dimensions
+from cadbal.output.rotor_tables import operation_dimensions
+from cadbal.output.text import direction_name, number
 from cadbal.output.views import ADDED, INK, METAL, REMOVED, draw_edges, draw_section, sharp_edges
+from cadbal.results.corrections import WorkshopOperation
+from cadbal.results.document import Sections
+from cadbal.version import __version__
 
 _STYLE: Any = {"font.size": 7.5, "text.parse_math": False, "pdf.fonttype": 42, "axes.unicode_minus": False}
-_SENSES = {"axial +": 1, "axial -": -1, "radial": 0}
 _ROWS_A_SHEET = 8
 _BACKED = {"facecolor": "white", "edgecolor": "none", "pad": 0.8}
-Operation = Mapping[str, Any]
 
 
 def _arrow(
-    axes: Any, start: Sequence[float] | Array, end: Sequence[float] | Array, style: str = "<|-|>"
+    axes: Axes, start: Sequence[float] | Array, end: Sequence[float] | Array, style: str = "<|-|>"
 ) -> None:
     properties = {
         "arrowstyle": style,
@@ -38,17 +40,19 @@ def _arrow(
         "shrinkB": 0,
         "mutation_scale": 6,
     }
-    axes.annotate("", tuple(end), tuple(start), arrowprops=properties, zorder=6, annotation_clip=False)
+    axes.annotate(
+        "", (end[0], end[1]), (start[0], start[1]), arrowprops=properties, zorder=6, annotation_clip=False
+    )
 
 
-def _label(axes: Any, at: Sequence[float] | Array, text: str, **style: Any) -> None:
-    axes.text(*at, text, **{"ha": "center", "va": "center", "bbox": _BACKED, "zorder": 7, **style})
+def _label(axes: Axes, at: Sequence[float] | Array, text: str, **style: Any) -> None:
+    axes.text(at[0], at[1], text, **{"ha": "center", "va": "center", "bbox": _BACKED, "zorder": 7, **style})
 
 
-def _extent(operation: Operation) -> tuple[float, float]:
-    at, sense = operation["position_mm"], _SENSES[operation["direction"]]
-    half = 0 if sense else (operation["width_mm"] or operation["diameter_mm"] or 0) / 2
-    low, high = sorted((at - half, at + half + sense * operation["depth_mm"]))
+def _extent(operation: WorkshopOperation) -> tuple[float, float]:
+    at, sense = operation.position_mm, operation.sense
+    half = 0 if sense else (operation.width_mm or operation.diameter_mm or 0) / 2
+    low, high = sorted((at - half, at + half + sense * operation.depth_mm))
     return low, high
 
 
@@ -57,13 +61,12 @@ class _Sheet:
     skins: Sequence[Skin]
     added: Sequence[bool]
     edges: Array
-    operations: Sequence[Operation]
+    operations: Sequence[WorkshopOperation]
 
     @property
     def side(self) -> int:
         """The end from which the work is seen: +1 for the one that the axis points to."""
-        first = self.operations[0]
-        return _SENSES[first["direction"]] * (-1 if first["removed_kg"] else 1) or 1
+        return self.operations[0].seen_from
 
     @property
     def _reach(self) -> float:
@@ -77,16 +80,16 @@ class _Sheet:
             [-self.side * radius * np.sin(np.radians(angle)), radius * np.cos(np.radians(angle))], axis=-1
         )
 
-    def _arc(self, axes: Any, radius: float, start: float, end: float, style: str) -> None:
+    def _arc(self, axes: Axes, radius: float, start: float, end: float, style: str) -> None:
         points = self._at(radius, np.linspace(start, end, 90))
         axes.plot(*points.T, color=INK, linewidth=0.5, zorder=5)
         _arrow(axes, points[-2], points[-1], "-|>")
         if style == "both":
             _arrow(axes, points[1], points[0], "-|>")
 
-    def _dimension(self, axes: Any, operation: Operation, index: int, first: bool) -> None:
-        reach, angle, span = self._reach, operation["angle_deg"], operation["span_deg"]
-        outer, inner = operation["radius_mm"], operation["inner_radius_mm"]
+    def _dimension(self, axes: Axes, operation: WorkshopOperation, index: int, first: bool) -> None:
+        reach, angle, span = self._reach, operation.angle_deg, operation.span_deg
+        outer, inner = operation.radius_mm or 0.0, operation.inner_radius_mm or 0.0
         axes.plot(
             *self._at(np.array([0, 1.2 * reach]), angle).T,
             color=INK,
@@ -100,7 +103,7 @@ class _Sheet:
             f"({index + 1}) {number(angle, exact=True)}°",
             weight="bold",
         )
-        if operation["removed_kg"] and span:
+        if operation.removed_kg and span:
             edge = np.linspace(angle - span / 2, angle + span / 2, 60)
             axes.fill(
                 *np.vstack([self._at(inner, edge), self._at(outer, edge[::-1])]).T,
@@ -124,7 +127,7 @@ class _Sheet:
                     zorder=4,
                 )
             _label(axes, self._at(1.07 * reach, angle + max(span / 4, 12)), f"{number(span, exact=True)}°")
-        radii = [(outer, -(span or 0) / 3, 0.62)] * (operation["kind"] not in ("arc-cut", "flat")) + [
+        radii = [(outer, -(span or 0) / 3, 0.62)] * (operation.kind not in ("arc-cut", "flat")) + [
             (inner, (span or 0) / 3, 0.4)
         ] * bool(inner)
         for radius, turn, along in radii:
@@ -132,16 +135,16 @@ class _Sheet:
             _label(
                 axes,
                 self._at(along * radius, angle + turn),
-                f"{'' if operation['kind'] == 'flat' else 'R'}{number(radius, exact=True)}",
+                f"{'' if operation.kind == 'flat' else 'R'}{number(radius, exact=True)}",
             )
 
-    def end_view(self, axes: Any, first_number: int) -> None:
+    def end_view(self, axes: Axes, first_number: int) -> None:
         reach, first = self._reach, self.operations[0]
         low, high = _extent(first)
         middle = (low + high) / 2
         draw_edges(axes, self.edges, self._paper, 3)
-        weight_on_face = _SENSES[first["direction"]] and not first["removed_kg"]
-        cuts = [first["position_mm"] - self.side * 2e-3 * reach, middle] if weight_on_face else [middle]
+        weight_on_face = first.sense and not first.removed_kg
+        cuts = [first.position_mm - self.side * 2e-3 * reach, middle] if weight_on_face else [middle]
         for skin, added in zip(self.skins, self.added):
             for cut in cuts[-1:] if added else cuts:
                 draw_section(
@@ -156,9 +159,9 @@ class _Sheet:
             self._dimension(axes, operation, first_number + index, index == 0)
         axes.set(xlim=(-1.6 * reach, 1.6 * reach), ylim=(-1.5 * reach, 1.6 * reach))
 
-    def side_view(self, axes: Any) -> None:
+    def side_view(self, axes: Axes) -> None:
         first, reach = self.operations[0], self._reach
-        cos, sin = np.cos(np.radians(first["angle_deg"])), np.sin(np.radians(first["angle_deg"]))
+        cos, sin = np.cos(np.radians(first.angle_deg)), np.sin(np.radians(first.angle_deg))
 
         def paper(points: Array) -> Array:
             return np.stack([points[..., 2], points[..., 0] * cos + points[..., 1] * sin], axis=-1)
@@ -177,45 +180,43 @@ class _Sheet:
         _arrow(axes, (seen_from + 1.3 * gap * self.side, 0), (seen_from, 0), "-|>")
         _label(axes, (seen_from + 0.9 * gap * self.side, 0.6 * gap), "A", weight="bold", fontsize=10)
         own = [skin.vertices[:, 2].min() for skin, added in zip(self.skins, self.added) if not added]
-        datum, at = float(min(own)), first["position_mm"]
+        datum, at = float(min(own)), first.position_mm
         for x in (datum, at):
             axes.plot([x, x], [0, -reach - 1.3 * gap], color=INK, linewidth=0.35, zorder=4)
         if at - datum > 1e-3:
             _arrow(axes, (datum, -reach - gap), (at, -reach - gap))
-        what = "face" if _SENSES[first["direction"]] else "centre"
+        what = "face" if first.sense else "centre"
         _label(
             axes,
             ((datum + at) / 2, -reach - 1.7 * gap),
             f"{number(round(at - datum, 3), exact=True)} from the end to the {what}",
         )
         for x, push in ((low, -1), (high, 1)):
-            axes.plot([x, x], [first["radius_mm"], reach + 1.2 * gap], color=INK, linewidth=0.35, zorder=4)
+            axes.plot(
+                [x, x], [first.radius_mm or 0.0, reach + 1.2 * gap], color=INK, linewidth=0.35, zorder=4
+            )
             _arrow(axes, (x + push * 0.6 * gap, reach + gap), (x, reach + gap), "-|>")
-        size = "Ø" if first["direction"] == "radial" and first["diameter_mm"] else ""
+        size = "Ø" if first.direction == "radial" and first.diameter_mm else ""
         _label(
             axes, ((low + high) / 2, reach + 1.7 * gap), f"{size}{number(round(high - low, 4), exact=True)}"
         )
         axes.set(xlim=(start - 2.6 * gap, end + 2.6 * gap), ylim=(-reach - 2.2 * gap, reach + 2.2 * gap))
 
 
-def _table(figure: Figure, operations: Sequence[Operation], first_number: int) -> None:
+def _table(figure: Figure, operations: Sequence[WorkshopOperation], first_number: int) -> None:
     columns = (0.035, 0.06, 0.17, 0.235, 0.29, 0.76, 0.84, 0.905)
     rows = [("No.", "Operation", "Position", "Angle", "Dimensions", "Material", "Mass", "Pull at speed")]
     for index, op in enumerate(operations, first_number + 1):
-        mass = "  ".join(
-            f"{sign}{number(op[key] * 1e3)} g"
-            for sign, key in (("+", "added_kg"), ("−", "removed_kg"))
-            if op[key] and (sign == "+" or not op["added_kg"])
-        )
-        force = f"{number(op['fastening_force_N'])} N" if op["fastening_force_N"] else ""
+        mass = f"{'+' if op.added_kg else '−'}{number((op.added_kg or op.removed_kg) * 1e3)} g"
+        force = f"{number(op.fastening_force_N)} N" if op.fastening_force_N else ""
         rows.append(
             (
                 f"({index})",
-                op["name"],
-                number(op["position_mm"], exact=True),
-                f"{number(op['angle_deg'], exact=True)}°",
+                op.name,
+                number(op.position_mm, exact=True),
+                f"{number(op.angle_deg, exact=True)}°",
                 operation_dimensions(op),
-                (op["material"] or "")[:16],
+                (op.material or "")[:16],
                 mass,
                 force,
             )
@@ -225,38 +226,38 @@ def _table(figure: Figure, operations: Sequence[Operation], first_number: int) -
             figure.text(x, 0.292 - 0.0205 * line, text, weight="bold" if line == 0 else "normal", fontsize=7)
 
 
-def _title_block(figure: Figure, name: str, data: Mapping[str, Any], plane: int, sheet: str) -> None:
-    shop, correction = data["workshop"], data["corrections"][plane]
+def _title_block(figure: Figure, result: Sections, plane: int, sheet: str) -> None:
+    shop, correction, name = result.workshop, result.corrections[plane], Path(result.input).name
+    assert shop
     status = {
         "pass": "within tolerance",
         "fail": "NOT WITHIN TOLERANCE",
         "inconclusive": "verdict inconclusive",
-    }.get(data["status"] or "", "")
+    }.get(result.status or "", "")
     figure.text(
         0.035, 0.088, textwrap.shorten(name, 60, placeholder="…") or name[:60], fontsize=11, weight="bold"
     )
     figure.text(
         0.965,
         0.088,
-        f"Balance correction, plane {plane + 1} of {len(data['corrections'])}    {sheet}",
+        f"Balance correction, plane {plane + 1} of {len(result.corrections)}    {sheet}",
         ha="right",
         fontsize=9,
     )
     figure.text(
         0.035,
         0.04,
-        f"Millimetres and degrees. Depth and thickness ±{shop['depth_tolerance_mm']:g}, angles "
-        f"±{shop['angle_tolerance_deg']:g}°. "
+        f"Millimetres and degrees. Depth and thickness ±{shop.depth_tolerance_mm:g}, angles "
+        f"±{shop.angle_tolerance_deg:g}°. "
         "Position is the model's coordinate along the axis. Do not scale.\n"
-        f"Corrects {number(correction['unbalance_g_mm'])} g·mm at "
-        f"{round(correction['angle_deg'], 1) % 360:.1f}°. "
+        f"Corrects {number(correction.unbalance_g_mm)} g·mm at "
+        f"{round(correction.angle_deg, 1) % 360:.1f}°. "
         + (
-            f"As drawn: {status}, {data['tolerance']}"
-            + (f" at {data['rpm']:g} rpm. " if data["rpm"] else ". ")
-            if status and data["tolerance"]
+            f"As drawn: {status}, {result.tolerance}" + (f" at {result.rpm:g} rpm. " if result.rpm else ". ")
+            if status and result.tolerance
             else ""
         )
-        + ("THE TARGET IS NOT REACHED. " if "shortfall" in data and data["status"] != "pass" else "")
+        + ("THE TARGET IS NOT REACHED. " if result.shortfall and result.status != "pass" else "")
         + f"cadbal {__version__}",
         linespacing=1.5,
     )
@@ -266,17 +267,16 @@ def _title_block(figure: Figure, name: str, data: Mapping[str, Any], plane: int,
         )
 
 
-def write_drawing(
-    path: Path, name: str, data: Mapping[str, Any], skins: Sequence[Skin], added: Sequence[bool]
-) -> None:
+def write_drawing(path: Path, result: Sections, skins: Sequence[Skin], added: Sequence[bool]) -> None:
     """`skins` are the corrected bodies, in the axis's frame; `added` marks the new ones."""
+    assert result.axis
     edges = np.concatenate([sharp_edges(skin) for skin in skins])
     pages = [
         (plane, at)
-        for plane, c in enumerate(data["corrections"])
-        for at in range(0, len(c["operations"]), _ROWS_A_SHEET)
+        for plane, c in enumerate(result.corrections)
+        for at in range(0, len(c.operations), _ROWS_A_SHEET)
     ]
-    direction, zero = (np.array(data["axis"][key]) for key in ("direction", "zero"))
+    direction, zero = np.array(result.axis.direction), result.axis.zero
     with (
         matplotlib.rc_context(_STYLE),
         warnings.catch_warnings(),
@@ -284,9 +284,7 @@ def write_drawing(
     ):
         warnings.filterwarnings("ignore", "Glyph")  # a name in a script that the font lacks
         for page, (plane, at) in enumerate(pages, 1):
-            sheet = _Sheet(
-                skins, added, edges, data["corrections"][plane]["operations"][at : at + _ROWS_A_SHEET]
-            )
+            sheet = _Sheet(skins, added, edges, result.corrections[plane].operations[at : at + _ROWS_A_SHEET])
             figure = Figure(figsize=(11.69, 8.27))
             end, side = (
                 figure.add_axes(box, aspect="equal", xticks=[], yticks=[], frame_on=False)
@@ -315,10 +313,10 @@ def write_drawing(
                 0.735,
                 0.925,
                 f"{direction_name(direction)} is to the right; "
-                f"{number(sheet.operations[0]['angle_deg'], exact=True)}° is up.",
+                f"{number(sheet.operations[0].angle_deg, exact=True)}° is up.",
                 ha="center",
                 fontsize=7,
             )
             _table(figure, sheet.operations, at)
-            _title_block(figure, name, data, plane, f"Sheet {page} of {len(pages)}")
+            _title_block(figure, result, plane, f"Sheet {page} of {len(pages)}")
             pdf.savefig(figure)

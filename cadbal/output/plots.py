@@ -4,22 +4,26 @@ from collections.abc import Iterator, Sequence
 from itertools import accumulate
 from typing import Any
 
-from cadbal.output.tables import Data
+from cadbal.results.document import Sections
+from cadbal.results.model import Slab
+from cadbal.results.mounts import ResponseCurves
+from cadbal.results.shaking import ShakingCycle
+from cadbal.results.unbalance import RotorState, Unbalance
 from cadbal.units import polar
 
-Figure = dict[str, Any]
+Figure = dict[str, Any]  # as Plotly's JavaScript takes it
 BLUE, ORANGE, GREEN, GREY = "#2a6fd6", "#f08a1c", "#1c8a4a", "#7c8594"
 _SAME_SCALE = {"scaleanchor": "x", "scaleratio": 1}
 
 
 def _figure(
-    title: str, traces: list[Figure], x: str, y: str, y_axis: Figure | None = None, **layout: Any
+    title: str, traces: list[Figure], x: str, y: str, y_axis: Figure | None = None, **layout: object
 ) -> Figure:
     axes = {"xaxis": {"title": {"text": x}}, "yaxis": {"title": {"text": y}, **(y_axis or {})}}
     return {"title": title, "data": traces, "layout": axes | {"showlegend": len(traces) > 1} | layout}
 
 
-def _curve(name: str, x: Sequence[float], y: Sequence[float], **style: Any) -> Figure:
+def _curve(name: str, x: Sequence[float], y: Sequence[float], **style: object) -> Figure:
     return {
         "type": "scatter",
         "mode": "lines",
@@ -30,22 +34,22 @@ def _curve(name: str, x: Sequence[float], y: Sequence[float], **style: Any) -> F
     }
 
 
-def _polar(title: str, state: Data) -> Figure:
+def _polar(title: str, state: RotorState) -> Figure:
     traces: list[Figure] = []
-    for reading, colour in zip(state["bearings"] or [state], (BLUE, ORANGE)):
-        name = f"bearing at {reading['position_mm']:.6g}" if "position_mm" in reading else "static"
+    planes: dict[str, Unbalance] = {f"bearing at {b.position_mm:.6g}": b for b in state.bearings}
+    for (name, plane), colour in zip((planes or {"static": state}).items(), (BLUE, ORANGE)):
         shared = {"type": "scatterpolar", "legendgroup": name}
         traces.append(
             shared
             | {
                 "name": name,
-                "r": [0, reading["unbalance_g_mm"]],
-                "theta": [reading["angle_deg"]] * 2,
+                "r": [0, plane.unbalance_g_mm],
+                "theta": [plane.angle_deg] * 2,
                 "line": {"color": colour, "width": 3},
                 "marker": {"size": [0, 9]},
             }
         )
-        if limit := reading["permissible_g_mm"]:
+        if limit := plane.permissible_g_mm:
             traces.append(
                 shared
                 | {
@@ -72,15 +76,15 @@ def _polar(title: str, state: Data) -> Figure:
     return {"title": f"{title}, g·mm", "data": traces, "layout": layout}
 
 
-def _along_axis(slabs: Sequence[Data]) -> Iterator[Figure]:
-    widths = [slab["to_mm"] - slab["from_mm"] for slab in slabs]
-    bars = {"type": "bar", "x": [(slab["from_mm"] + slab["to_mm"]) / 2 for slab in slabs], "width": widths}
-    masses = [1e3 * slab["mass_kg"] / width for slab, width in zip(slabs, widths)]
+def _along_axis(slabs: Sequence[Slab]) -> Iterator[Figure]:
+    widths = [slab.to_mm - slab.from_mm for slab in slabs]
+    bars = {"type": "bar", "x": [(slab.from_mm + slab.to_mm) / 2 for slab in slabs], "width": widths}
+    masses = [1e3 * slab.mass_kg / width for slab, width in zip(slabs, widths)]
     yield _figure(
         "Mass along the axis", [bars | {"y": masses, "marker": {"color": GREY}}], "position, mm", "g/mm"
     )
-    angles = [f"{slab['unbalance_g_mm']:.4g} g·mm at {slab['angle_deg']:.1f}°" for slab in slabs]
-    sizes = [round(slab["unbalance_g_mm"] / width, 6) for slab, width in zip(slabs, widths)]
+    angles = [f"{slab.unbalance_g_mm:.4g} g·mm at {slab.angle_deg:.1f}°" for slab in slabs]
+    sizes = [round(slab.unbalance_g_mm / width, 6) for slab, width in zip(slabs, widths)]
     yield _figure(
         "Unbalance along the axis",
         [bars | {"y": sizes, "hovertext": angles, "marker": {"color": BLUE}}],
@@ -89,29 +93,25 @@ def _along_axis(slabs: Sequence[Data]) -> Iterator[Figure]:
     )
 
 
-def _polygons(data: Data) -> Iterator[Figure]:
+def _polygons(result: Sections, before: RotorState) -> Iterator[Figure]:
     """The part, the lumped masses and the corrections, tip to tail. A balanced rotor's polygons close."""
-    before = data["before"]
-    about = before["bearings"][0]["position_mm"] if before["bearings"] else before["centre_mm"]
+    about = before.bearings[0].position_mm if before.bearings else before.centre_mm
 
-    def vectors(entries: Sequence[Data], at: str) -> list[tuple[complex, complex]]:
-        return [
-            (force, force * (entry[at] - about))
-            for entry in entries
-            for force in [polar(entry["unbalance_g_mm"], entry["angle_deg"])]
-        ]
+    def vectors(size: float | None, angle: float, position: float) -> tuple[complex, complex]:
+        return (force := polar(size or 0.0, angle)), force * (position - about)
 
-    masses, (whole,) = vectors(data.get("masses", ()), "position_mm"), vectors([before], "centre_mm")
-    couple = whole[1] + polar(before["couple_g_mm2"], before["couple_angle_deg"])
-    part = (
-        [(whole[0] - sum(m[0] for m in masses), couple - sum(m[1] for m in masses))]
-        if "model" in data
-        else []
-    )
+    masses = [vectors(mass.unbalance_g_mm, mass.angle_deg, mass.position_mm) for mass in result.masses]
+    force, couple = vectors(before.unbalance_g_mm, before.angle_deg, before.centre_mm)
+    couple += polar(before.couple_g_mm2, before.couple_angle_deg)
+    part = [(force - sum(m[0] for m in masses), couple - sum(m[1] for m in masses))] * bool(result.model)
     groups = [
         ("part", part, GREY),
         ("masses", masses, BLUE),
-        ("corrections", vectors(data.get("corrections", ()), "centre_mm"), ORANGE),
+        (
+            "corrections",
+            [vectors(c.unbalance_g_mm, c.angle_deg, c.centre_mm) for c in result.corrections],
+            ORANGE,
+        ),
     ]
     for index, title in enumerate(("Force polygon, g·mm", f"Couple polygon about {about:.5g} mm, g·mm²")):
         traces, tip = [], 0j
@@ -132,76 +132,59 @@ def _polygons(data: Data) -> Iterator[Figure]:
         yield _figure(title, traces, "towards 0°", "towards 90°", _SAME_SCALE, showlegend=True)
 
 
-def _shaking(data: Data) -> Iterator[Figure]:
-    sets = [
-        (
-            "rods and pistons alone" if "after" not in data else "before",
-            data.get("orders_without_counterweights"),
-            GREY,
-        ),
-        ("as it is" if "after" not in data else "after", data["orders"], BLUE),
-    ]
-    for key, title, unit in (
-        ("force_max_N", "Shaking force by order", "N"),
-        ("couple_max_Nm", "Shaking couple by order", "N·m"),
-    ):
+def _shaking(result: Sections, cycle: ShakingCycle) -> Iterator[Figure]:
+    names = ("before", "after") if result.after else ("rods and pistons alone", "as it is")
+    sets = list(zip(names, (result.orders_without_counterweights, result.orders), (GREY, BLUE)))
+    for index, (load, unit) in enumerate((("force", "N"), ("couple", "N·m"))):
         bars = [
             {
                 "type": "bar",
                 "name": name,
-                "x": [f"order {o['order']:g}" for o in orders],
-                "y": [round(o[key], 3) for o in orders],
+                "x": [f"order {order.order:g}" for order in orders],
+                "y": [round((order.force_max_N, order.couple_max_Nm)[index], 3) for order in orders],
                 "marker": {"color": colour},
             }
             for name, orders, colour in sets
             if orders
         ]
-        yield _figure(title, bars, "", unit, {"rangemode": "nonnegative"})
-    cycle = data["cycle"]
-    for name, key, unit in (("force", "N", "N"), ("couple", "Nm", "N·m")):
-        x, y = ([round(v, 3) for v in cycle[f"{name}_{k}deg_{key}"]] for k in (0, 90))
-        yield _figure(
-            f"Locus of the shaking {name}, {unit}",
-            [_curve(name, x + x[:1], y + y[:1], line={"color": BLUE})],
-            "towards 0°",
-            "towards 90°",
-            _SAME_SCALE,
-        )
-    if loads := cycle.get("bearing_loads_N"):
-        curves = [
-            _curve(f"{b['position_mm']:.5g} mm", cycle["angle_deg"], load)
-            for b, load in zip(data["engine"]["main_bearings"], loads)
-        ]
+        yield _figure(f"Shaking {load} by order", bars, "", unit, {"rangemode": "nonnegative"})
+    for load, unit, *parts in (
+        ("force", "N", cycle.force_0deg_N, cycle.force_90deg_N),
+        ("couple", "N·m", cycle.couple_0deg_Nm, cycle.couple_90deg_Nm),
+    ):
+        x, y = ([round(value, 3) for value in part + part[:1]] for part in parts)
+        locus = [_curve(load, x, y, line={"color": BLUE})]
+        yield _figure(f"Locus of the shaking {load}, {unit}", locus, "towards 0°", "towards 90°", _SAME_SCALE)
+    if cycle.bearing_loads_N and result.engine and result.engine.main_bearings:
+        loads = zip(result.engine.main_bearings, cycle.bearing_loads_N)
+        curves = [_curve(f"{bearing.position_mm:.5g} mm", cycle.angle_deg, n) for bearing, n in loads]
         yield _figure("Main-bearing loads", curves, "shaft angle, °", "N", {"rangemode": "tozero"})
-    if torque := cycle.get("torque_Nm"):
-        yield _figure(
-            "Turning moment",
-            [_curve("torque", cycle["angle_deg"], torque, line={"color": GREEN})],
-            "shaft angle, °",
-            "N·m",
-        )
+    if cycle.torque_Nm:
+        torque = _curve("torque", cycle.angle_deg, cycle.torque_Nm, line={"color": GREEN})
+        yield _figure("Turning moment", [torque], "shaft angle, °", "N·m")
 
 
-def _mounts(response: Data) -> Iterator[Figure]:
-    for key, title, unit in (
-        ("amplitude_mm", "Amplitude on the mounts", "mm"),
-        ("transmitted_N", "Force through the mounts", "N"),
+def _mounts(response: ResponseCurves) -> Iterator[Figure]:
+    for index, (title, unit) in enumerate(
+        (("Amplitude on the mounts", "mm"), ("Force through the mounts", "N"))
     ):
         curves = [
-            _curve(f"order {order['order']:g}", response["rpm"], order[key]) for order in response["orders"]
+            _curve(f"order {order.order:g}", response.rpm, (order.amplitude_mm, order.transmitted_N)[index])
+            for order in response.orders
         ]
         yield _figure(title, curves, "rpm", unit, {"type": "log"}, showlegend=True)
 
 
-def figures(data: Data) -> Iterator[Figure]:
-    if "before" in data and data["command"] != "shake":
-        yield _polar("Before" if "after" in data else "Unbalance", data["before"])
-        if "after" in data:
-            yield _polar("After", data["after"])
-        if data.get("slabs"):
-            yield from _along_axis(data["slabs"])
-        yield from _polygons(data)
-    if "cycle" in data:
-        yield from _shaking(data)
-    if "mounts" in data:
-        yield from _mounts(data["mounts"]["response"])
+def figures(result: Sections) -> Iterator[Figure]:
+    """All that the result's sections allow, but for the 3D view."""
+    if result.before and result.command != "shake":
+        yield _polar("Before" if result.after else "Unbalance", result.before)
+        if result.after:
+            yield _polar("After", result.after)
+        if result.slabs:
+            yield from _along_axis(result.slabs)
+        yield from _polygons(result, result.before)
+    if result.cycle:
+        yield from _shaking(result, result.cycle)
+    if result.mounts:
+        yield from _mounts(result.mounts.response)

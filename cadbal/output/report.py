@@ -2,30 +2,35 @@
 
 from collections.abc import Sequence
 from importlib.resources import files
-from typing import Any
-
-from jinja2 import Environment
+from typing import TYPE_CHECKING
 
 from cadbal.output.plots import figures
-from cadbal.output.tables import tables, verdict
+from cadbal.output.rotor_tables import verdict
+from cadbal.output.tables import tables
 from cadbal.result import Result
+
+if TYPE_CHECKING:
+    from cadbal.geometry.model import Skin
 
 _FIRST = ("Unbalance, g·mm", "What to do", "Unknowns", "In words")
 
 
-def render_report(result: Result, removed: Sequence[Any] = ()) -> str:
+def render_report(result: Result, removed: Sequence["Skin"] = ()) -> str:
+    """The whole page, with Plotly inside it. `removed` is the metal that was cut away."""
+    from jinja2 import Environment
+
     plots = list(figures(result))
     if result.bodies:
         from cadbal.output.scene import scene
 
         plots.insert(0, scene(result, result.bodies, removed))
-    every = tables(result, True)
+    every = list(tables(result, True))
     lead = [table for table in every if table.title in _FIRST] if plots else every
     template = Environment(autoescape=True).from_string(
         (files("cadbal.output") / "report.html.j2").read_text("utf-8")
     )
     return template.render(
-        data=result.data,
+        data=result,
         verdict=verdict(result),
         lead=lead,
         rest=[table for table in every if table not in lead],

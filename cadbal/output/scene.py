@@ -3,14 +3,14 @@
 import base64
 import html
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
 from cadbal.arrays import Array
-from cadbal.geometry.axis import Axis, across
+from cadbal.geometry.axis import NAMED_AXES, Axis, across
 from cadbal.geometry.model import Body, Skin
-from cadbal.output.tables import Data
+from cadbal.output.plots import Figure
+from cadbal.results.document import Sections
 
 _MOST_TRIANGLES = 150_000
 ADDED, REMOVED, PART, PLANE = "#f08a1c", "#d6281e", "#aab2bf", "#2a6fd6"
@@ -37,7 +37,7 @@ def _coarser(skin: Skin, most: int) -> Skin:
     return skin
 
 
-def _mesh(name: str, skins: Sequence[Skin], colour: str, axis: Axis, flat: bool) -> dict[str, Any]:
+def _mesh(name: str, skins: Sequence[Skin], colour: str, axis: Axis, flat: bool) -> Figure:
     skin = _coarser(Skin.joined(list(skins)), _MOST_TRIANGLES).moved(axis.from_model)
     return {
         "type": "mesh3d",
@@ -60,7 +60,7 @@ def _mesh(name: str, skins: Sequence[Skin], colour: str, axis: Axis, flat: bool)
     }
 
 
-def _line(name: str, points: Array, colour: str, legend: bool = True, **more: Any) -> dict[str, Any]:
+def _line(name: str, points: Array, colour: str, legend: bool = True, **more: object) -> Figure:
     coordinates = {key: points[:, k].round(3).tolist() for key, k in zip("xyz", (2, 0, 1))}
     return {
         "type": "scatter3d",
@@ -75,25 +75,21 @@ def _line(name: str, points: Array, colour: str, legend: bool = True, **more: An
     }
 
 
-def scene(data: Data, bodies: Sequence[Body], removed: Sequence[Skin]) -> dict[str, Any]:
+def scene(result: Sections, bodies: Sequence[Body], removed: Sequence[Skin]) -> Figure:
     """The axis lies across the page, whatever the model's pose."""
-    known = data.get("axis") or {"point_mm": [0, 0, 0], "direction": [0, 0, 1], "zero": [1, 0, 0]}
-    axis = Axis.through(known["point_mm"], known["direction"], known["zero"])
+    known, flat = result.axis, bool(result.model and result.model.kind != "cad")
+    axis = Axis.through(known.point_mm, known.direction, known.zero) if known else NAMED_AXES["z"]
     groups = (
         ("part", [b.shape.skin for b in bodies if not b.correction], PART),
         ("added", [b.shape.skin for b in bodies if b.correction], ADDED),
         ("removed", list(removed), REMOVED),
     )
-    traces = [
-        _mesh(name, skins, colour, axis, data["model"]["kind"] != "cad")
-        for name, skins, colour in groups
-        if skins
-    ]
+    traces = [_mesh(name, skins, colour, axis, flat) for name, skins, colour in groups if skins]
     points = axis.local(np.concatenate([body.shape.skin.vertices for body in bodies]))
     reach, low, high = 1.15 * float(np.abs(across(points)).max()), points[:, 2].min(), points[:, 2].max()
     low, high = low - 0.3 * reach, high + 0.3 * reach
     turn = np.linspace(0, 2 * np.pi, 73)
-    if data.get("axis"):
+    if known:
         traces.append(
             _line(
                 "axis",
@@ -103,17 +99,16 @@ def scene(data: Data, bodies: Sequence[Body], removed: Sequence[Skin]) -> dict[s
                 text=["", "", "0°"],
             )
         )
-        rings = [("correction plane", c["position_mm"], reach, PLANE) for c in data.get("corrections", ())]
+        rings = [("correction plane", c.position_mm, reach, PLANE) for c in result.corrections]
         rings += [
-            ("bearing", b["position_mm"], 0.5 * reach, "#1c8a4a")
-            for b in data.get("before", {}).get("bearings", ())
+            ("bearing", b.position_mm, 0.5 * reach, "#1c8a4a")
+            for b in (result.before.bearings if result.before else ())
         ]
         for index, (name, at, radius, colour) in enumerate(rings):
             ring = np.column_stack([radius * np.cos(turn), radius * np.sin(turn), np.full(73, at)])
             traces.append(_line(name, ring, colour, name not in [earlier[0] for earlier in rings[:index]]))
     # Look at the face on which the first operation is done.
-    first: Data = next((op for c in data.get("corrections", ()) for op in c["operations"]), {})
-    side = -1 if first.get("direction") == ("axial +" if first.get("removed_kg") else "axial -") else 1
+    side = next((op.seen_from for c in result.corrections for op in c.operations), 1)
     hidden, size = {"visible": False}, max(high - low, 2.6 * reach)
     layout = {
         "height": 480,

@@ -11,7 +11,10 @@ from rich.padding import Padding
 from rich.table import Table as RichTable
 from rich.text import Text
 
-from cadbal.output.tables import Data, Table, printable, tables, verdict
+from cadbal.output.rotor_tables import verdict
+from cadbal.output.tables import tables
+from cadbal.output.text import Table, printable
+from cadbal.results.document import Sections
 
 _COLOURS = {"PASS": "green", "FAIL": "red", "ERROR": "red", "INCONCLUSIVE": "yellow", "DONE": "blue"}
 
@@ -33,6 +36,7 @@ def _show_long(console: Console, table: Table) -> None:
 
 
 def show_table(console: Console, table: Table) -> None:
+    """Columns of numbers are set to the right."""
     if table.title:
         console.print(_text(f"\n{table.title}", "bold"))
     if len(table.rows) > 40 and all(_is_numeric(table, index) for index in range(len(table.rows[0]))):
@@ -69,20 +73,21 @@ def _bullets(console: Console, title: str, lines: Sequence[str], style: str) -> 
         console.print(_text(f"\n{title}", f"bold {style}"), grid, sep="\n")
 
 
-def show(console: Console, data: Data, folder: Path | None) -> None:
-    word, line = verdict(data)
+def show(console: Console, result: Sections, folder: Path | None) -> None:
+    """The verdict, the tables, the notes, and the files that went into `folder`."""
+    word, line = verdict(result)
     console.print(
         Text.assemble(
-            (f" {word} ", f"bold reverse {_COLOURS[word]}"), " ", _text(data["input"], "bold"), f"  {line}"
+            (f" {word} ", f"bold reverse {_COLOURS[word]}"), " ", _text(result.input, "bold"), f"  {line}"
         )
     )
-    for table in tables(data, data["command"] in ("inspect", "shake")):
+    for table in tables(result, result.command in ("inspect", "shake")):
         show_table(console, table)
-    _bullets(console, "Warnings", data["warnings"], "yellow")
-    _bullets(console, "Assumed", data["assumptions"], "")
-    if folder and data.get("outputs"):
+    _bullets(console, "Warnings", result.warnings, "yellow")
+    _bullets(console, "Assumed", result.assumptions, "")
+    if folder and result.outputs:
         console.print(
             _text(f"\nWritten to {folder}", "bold"),
-            Padding(_text(", ".join(data["outputs"])), (0, 0, 0, 2), expand=False),
+            Padding(_text(", ".join(result.outputs)), (0, 0, 0, 2), expand=False),
             sep="\n",
         )

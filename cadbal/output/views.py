@@ -1,9 +1,9 @@
 """Sections and outlines of a part in the axis's frame, drawn on Matplotlib axes."""
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 
@@ -16,7 +16,9 @@ Projection = Callable[[Array], Array]  # points (..., 3) to the paper (..., 2)
 INK, FAINT, METAL, ADDED, REMOVED = "#111111", "#b4b8bf", "#e4e7ec", "#f7b267", "#c0271d"
 
 
-def draw_section(axes: Any, skin: Skin, normal: Array, offset: float, project: Projection, fill: str) -> None:
+def draw_section(
+    axes: Axes, skin: Skin, normal: Array, offset: float, project: Projection, fill: str
+) -> None:
     corners = skin.corners
     height = corners @ normal - offset
     above = height > 0
@@ -61,7 +63,7 @@ def sharp_edges(skin: Skin) -> Array:
     return merged.vertices[np.column_stack([merged.triangles[sides // 3, (sides + k) % 3] for k in (0, 1)])]
 
 
-def draw_edges(axes: Any, edges: Array, project: Projection, zorder: int) -> None:
+def draw_edges(axes: Axes, edges: Array, project: Projection, zorder: int) -> None:
     # One path, broken between segments, is far quicker to write than thousands of lines.
     codes = np.tile([Path.MOVETO, Path.LINETO], len(edges))
     if len(edges):

@@ -2,6 +2,7 @@
 
 from itertools import combinations
 
+from cadbal.recognition import thresholds
 from cadbal.recognition.features import Features
 from cadbal.recognition.lines import Cylinder
 
@@ -14,13 +15,13 @@ def _mains(features: Features) -> list[Cylinder]:
 
 
 def _past_collar(journal: Cylinder, features: Features) -> Cylinder:
-    if journal.length >= 0.4 * journal.radius:
+    if journal.length >= thresholds.COLLAR_LENGTH * journal.radius:
         return journal
     touching = [
         other
         for other in features.journals
         if other is not journal
-        and max(other.start - journal.end, journal.start - other.end) < 0.3 * other.radius
+        and max(other.start - journal.end, journal.start - other.end) < thresholds.STEP_GAP * other.radius
     ]
     return max(touching, key=lambda other: other.length, default=journal)
 
@@ -30,8 +31,8 @@ def _pair(journals: list[Cylinder], centre: float) -> list[Cylinder]:
 
     def merit(pair: tuple[Cylinder, Cylinder]) -> tuple[bool, int, bool, float]:
         first, last = pair
-        plain = sum(journal.fill > 0.95 for journal in pair)
-        alike = abs(first.radius - last.radius) < 1e-3 * first.radius
+        plain = sum(journal.fill > thresholds.PLAIN_FILL for journal in pair)
+        alike = abs(first.radius - last.radius) < thresholds.LIKE_JOURNALS * first.radius
         return first.middle < centre < last.middle, plain, alike, last.middle - first.middle
 
     return list(max(combinations(journals, 2), key=merit))
@@ -43,24 +44,26 @@ def find_bearings(features: Features, centre: float) -> tuple[list[float], str]:
     if len(mains) >= 2:
         return sorted(main.middle for main in mains), "the middle of each main journal"
     # An overhung crank runs in the one long journal behind its web.
-    journals = [main for main in mains if main.length >= 2 * main.radius] or list(features.journals)
+    journals = [main for main in mains if main.length >= thresholds.LONG_JOURNAL * main.radius] or list(
+        features.journals
+    )
     span = journals[-1].end - journals[0].start if journals else 0.0
     # A hub that stands out of a disc is no shaft.
-    is_hub = bool(features.bores) and not mains and span < features.radius * 1.5
+    is_hub = bool(features.bores) and not mains and span < features.radius * thresholds.HUB_LENGTH
     if len(journals) >= 2 and not is_hub:
         return [journal.middle for journal in _pair(journals, centre)], "the middle of two journals"
-    if journals and not is_hub and journals[0].length >= 2 * journals[0].radius:
+    if journals and not is_hub and journals[0].length >= thresholds.LONG_JOURNAL * journals[0].radius:
         return _both_ends(
             journals[0].start, journals[0].end, journals[0].radius
         ), "near the ends of one journal"
     if features.bores:
         start, end = features.bores[0].start, max(bore.end for bore in features.bores)
         radius = min(bore.radius for bore in features.bores)
-        if end - start >= 2 * features.radius:
+        if end - start >= thresholds.LONG_BORE * features.radius:
             return _both_ends(start, end, radius), "near the ends of the bore"
     return [], ""
 
 
 def _both_ends(start: float, end: float, radius: float) -> list[float]:
-    inset = min(radius, (end - start) / 4)
+    inset = min(radius, (end - start) * thresholds.BEARING_INSET)
     return [start + inset, end - inset]

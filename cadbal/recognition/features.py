@@ -8,6 +8,7 @@ import numpy as np
 from cadbal.arrays import groups, norm
 from cadbal.geometry.axis import Axis, across
 from cadbal.geometry.model import Skin, area_vectors
+from cadbal.recognition import thresholds
 from cadbal.recognition.lines import Cylinder, RoundLine
 
 
@@ -43,25 +44,40 @@ class Features:
     @property
     def steps(self) -> list[float]:
         """The ends, and the positions at which the section changes markedly."""
-        largest = sorted(self.levels, key=lambda level: -level.area)[:60]
-        marked = [level.position for level in largest if level.area > 0.01 * largest[0].area]
-        close = 1e-4 * (self.end - self.start)
+        largest = sorted(self.levels, key=lambda level: -level.area)[: thresholds.MOST_STEPS]
+        marked = [
+            level.position for level in largest if level.area > thresholds.MARKED_STEP * largest[0].area
+        ]
+        close = thresholds.SAME_STEP * (self.end - self.start)
         steps = [self.start]
         for position in sorted(marked):
             if steps[-1] + close < position < self.end - close:
                 steps.append(position)
         return [*steps, self.end]
 
+    @property
+    def throws(self) -> list[tuple[float, float]]:
+        """Each pin with its webs. A web between two pins is shared between them."""
+        pins = [pin.cylinder for pin in self.pins]
+        starts, ends = {pin.start for pin in pins}, {pin.end for pin in pins}
+        return [
+            (
+                next(((a + b) / 2 if a in ends else a for a, b in self.webs if b == pin.start), pin.start),
+                next(((a + b) / 2 if b in starts else b for a, b in self.webs if a == pin.end), pin.end),
+            )
+            for pin in pins
+        ]
+
 
 def _levels(skin: Skin, size: float) -> tuple[Level, ...]:
     height = skin.vertices[:, 2].take(skin.triangles.T)
-    corners = skin.vertices[skin.triangles[height.max(0) - height.min(0) < 2e-5 * size]]
+    corners = skin.vertices[skin.triangles[height.max(0) - height.min(0) < thresholds.FLAT * size]]
     vectors, position = area_vectors(corners), corners[..., 2].mean(1)
     found = []
     for side in (-1, 1):
-        flat = np.flatnonzero(side * vectors[:, 2] > 0.9999 * norm(vectors))
+        flat = np.flatnonzero(side * vectors[:, 2] > thresholds.SQUARE_TO_AXIS * norm(vectors))
         flat = flat[np.argsort(position[flat])]
-        for members in groups(np.cumsum(np.diff(position[flat], prepend=-np.inf) > 2e-5 * size)):
+        for members in groups(np.cumsum(np.diff(position[flat], prepend=-np.inf) > thresholds.FLAT * size)):
             areas = np.abs(vectors[flat[members], 2])
             found.append(
                 Level(float(areas @ position[flat[members]] / areas.sum()), side, float(areas.sum()))
@@ -86,7 +102,7 @@ def _webs(
         found |= {
             (low, high)
             for low, high in ((below, pin.start), (pin.end, above))
-            if high - low > 0.25 * pin.radius
+            if high - low > thresholds.THINNEST_WEB * pin.radius
         }
     return sorted(found)
 
@@ -115,7 +131,7 @@ def find_features(lines: Sequence[RoundLine], skin: Skin, axis: Axis) -> Feature
     for line in lines:
         if (centre := line.offset(axis)) is None:
             continue
-        central = abs(centre) < 2e-3 * radius
+        central = abs(centre) < thresholds.ON_AXIS * radius
         for hole in (_placed(line, hole, axis) for hole in line.holes):
             if central:
                 bores.append(hole)
@@ -129,7 +145,9 @@ def find_features(lines: Sequence[RoundLine], skin: Skin, axis: Axis) -> Feature
             pins += [
                 Pin(_placed(line, seat, axis), centre)
                 for seat in line.seats
-                if seat.shoulders and abs(centre) > 0.2 * seat.radius and seat.length > 0.3 * seat.radius
+                if seat.shoulders
+                and abs(centre) > thresholds.LEAST_THROW * seat.radius
+                and seat.length > thresholds.SHORTEST_PIN * seat.radius
             ]
     if pins:
         # Collars and washers beside a pin are short and thick; a spigot on its end has a pin for a shoulder.
@@ -152,6 +170,9 @@ def find_features(lines: Sequence[RoundLine], skin: Skin, axis: Axis) -> Feature
 def _belongs_to(pin: Pin, other: Pin) -> bool:
     own, main = pin.cylinder, other.cylinder
     gap = max(own.start - main.end, main.start - own.end)
-    if abs(pin.centre - other.centre) > 0.01 * main.radius or gap > 0.3 * main.radius:
+    if (
+        abs(pin.centre - other.centre) > thresholds.SAME_PIN_OFFSET * main.radius
+        or gap > thresholds.STEP_GAP * main.radius
+    ):
         return False
     return (main.shoulders, main.length) > (own.shoulders, own.length)

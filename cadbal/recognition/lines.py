@@ -7,8 +7,11 @@ from functools import cached_property
 import numpy as np
 
 from cadbal.arrays import Array, cross, expand, merge_intervals, norm
+from cadbal.dynamics.moments import Moments
 from cadbal.geometry.axis import Axis, across
 from cadbal.geometry.model import RoundFace, Skin, area_vectors
+from cadbal.geometry.part import Part
+from cadbal.recognition import thresholds
 
 _BINS = 72
 
@@ -37,7 +40,7 @@ class Cylinder:
     @property
     def goes_round(self) -> bool:
         """A keyway, a flat or splines do not stop a face from centring a part."""
-        return self.cover >= 0.35 and self.widest_gap <= 125
+        return self.cover >= thresholds.LEAST_COVER and self.widest_gap <= thresholds.WIDEST_GAP
 
 
 def _cylinder(corners: Array, radius: float, convex: bool, area: float = 0.0) -> Cylinder:
@@ -73,7 +76,9 @@ class RoundLine:
         """Whether the faces together surround the line, as a rim or a set of blade tips does."""
         corners = self.axis.local(np.concatenate([face.corners for face in self.faces]))
         off_line = corners[np.abs(across(corners)).min(1) > 0]
-        return bool(len(off_line)) and _cylinder(off_line, 1.0, True).widest_gap <= 175
+        return (
+            bool(len(off_line)) and _cylinder(off_line, 1.0, True).widest_gap <= thresholds.WIDEST_OUTLINE_GAP
+        )
 
     @cached_property
     def cylinders(self) -> list[Cylinder]:
@@ -85,7 +90,11 @@ class RoundLine:
             corners = self.axis.local(face.corners)
             convex = bool((across(area_vectors(corners)) * across(corners[:, 0]).conj()).real.sum() > 0)
             for radius, side, members in kinds:
-                if side == convex and abs(radius - face.radius) <= 2e-4 * radius + 3 * face.error:
+                if (
+                    side == convex
+                    and abs(radius - face.radius)
+                    <= thresholds.SAME_RADIUS * radius + thresholds.RADIUS_FIT_ERRORS * face.error
+                ):
                     members.append((corners, face.area))
                     break
             else:
@@ -93,7 +102,7 @@ class RoundLine:
         found = []
         for radius, convex, members in kinds:
             low, high = np.array([(c[..., 2].min(), c[..., 2].max()) for c, _ in members]).T
-            for start, end in merge_intervals(low, high, 0.5 * radius):
+            for start, end in merge_intervals(low, high, thresholds.GROOVE_WIDTH * radius):
                 within, areas = zip(*(member for member, at in zip(members, low) if start <= at <= end))
                 found.append(_cylinder(np.concatenate(within), radius, convex, sum(areas)))
         return sorted(found, key=lambda cylinder: cylinder.start)
@@ -118,13 +127,19 @@ class RoundLine:
             if not (whole.convex and whole.goes_round):
                 continue
             reach, low, high = self._reach
-            near = 0.6 * whole.radius
-            wider = (reach > 1.01 * whole.radius) & (high > whole.start - near) & (low < whole.end + near)
+            near = thresholds.SHOULDER_REACH * whole.radius
+            wider = (
+                (reach > thresholds.SHOULDER_RISE * whole.radius)
+                & (high > whole.start - near)
+                & (low < whole.end + near)
+            )
             walls = merge_intervals(low[wider], high[wider])
             below, above = [-np.inf, *(end for _, end in walls)], [*(start for start, _ in walls), np.inf]
             for floor, ceiling in zip(below, above):
                 start, end = max(floor, whole.start), min(ceiling, whole.end)
-                if end - start > min(0.2 * whole.radius, 0.5 * whole.length):
+                if end - start > min(
+                    thresholds.SHORTEST_SEAT * whole.radius, thresholds.SEAT_LEFT_FREE * whole.length
+                ):
                     shoulders = int(start - floor < near) + int(ceiling - end < near)
                     found.append(
                         Cylinder(
@@ -146,8 +161,11 @@ class RoundLine:
         return [
             seat
             for seat in self.seats
-            if seat.length >= 0.2 * seat.radius
-            and (seat.radius < 0.75 * self.outer_radius or seat.length > 2 * seat.radius)
+            if seat.length >= thresholds.SHORTEST_SEAT * seat.radius
+            and (
+                seat.radius < thresholds.RIM_RADIUS * self.outer_radius
+                or seat.length > thresholds.LONG_JOURNAL * seat.radius
+            )
         ]
 
     @cached_property
@@ -156,7 +174,7 @@ class RoundLine:
 
     def offset(self, axis: Axis) -> complex | None:
         """Where this line lies across another axis, or None unless the two are parallel."""
-        if norm(cross(self.axis.direction, axis.direction)) > 2e-3:
+        if norm(cross(self.axis.direction, axis.direction)) > thresholds.PARALLEL:
             return None
         return complex(across(axis.local(self.axis.place(0j, self.middle))))
 
@@ -170,7 +188,7 @@ class RoundLine:
         return float(min(ends)), float(max(ends))
 
 
-def round_lines(faces: Sequence[RoundFace], skin: Skin, size: float) -> list[RoundLine]:
+def _round_lines(faces: Sequence[RoundFace], skin: Skin, size: float) -> list[RoundLine]:
     """Group faces by line. Each line is that of its best-defined face."""
     areas = [face.area for face in faces]
     order = sorted(range(len(faces)), key=lambda i: (faces[i].radius is None, faces[i].error > 0, -areas[i]))
@@ -182,11 +200,29 @@ def round_lines(faces: Sequence[RoundFace], skin: Skin, size: float) -> list[Rou
         count = len(lines)
         # Judged at the face's own ends, so that a short face's loose direction does not count against it.
         apart = norm(cross(ends[:, None] - points[:count], directions[:count])).max(0)
-        parallel = norm(cross(face.direction, directions[:count])) < 2e-3
-        same = np.flatnonzero(parallel & (apart <= 2e-6 * size + 4 * (face.error + errors[:count])))
+        parallel = norm(cross(face.direction, directions[:count])) < thresholds.PARALLEL
+        same = np.flatnonzero(
+            parallel
+            & (
+                apart
+                <= thresholds.SAME_LINE * size + thresholds.LINE_FIT_ERRORS * (face.error + errors[:count])
+            )
+        )
         if len(same):
             lines[same[0]].faces.append(face)
         else:
             points[count], directions[count], errors[count] = face.point, face.direction, face.error
             lines.append(RoundLine(Axis.standard(face.point, face.direction), skin, [face]))
     return lines
+
+
+def part_lines(part: Part) -> tuple[list[RoundLine], Skin, Moments]:
+    """The part's round lines, its skin, and its volume's moments, which no choice of density changes."""
+    bodies = part.own_bodies
+    volume = Moments.total(body.shape.moments for body in bodies)
+    skin = Skin.joined([body.shape.skin for body in bodies])
+    return (
+        _round_lines([face for body in bodies for face in body.shape.round_faces], skin, volume.gyration),
+        skin,
+        volume,
+    )

@@ -8,9 +8,8 @@ import numpy as np
 from cadbal.arrays import Array, merge_intervals
 from cadbal.errors import CadbalError
 from cadbal.geometry.axis import across
+from cadbal.recognition import thresholds
 from cadbal.recognition.lines import Cylinder, RoundLine
-
-_CLEAR_LEAD = 1.5  # how far the best candidate's score must exceed the next one's
 
 
 class NoAxisError(CadbalError):
@@ -28,19 +27,23 @@ class Candidate:
     def score(self) -> float:
         """Long, stout seats count most. The centre of mass only ranks lines; it never moves one."""
         if not self.cylinders:
-            return self.line.area / (0.1 + self.offset)
+            return self.line.area / (thresholds.OFFSET_FLOOR + self.offset)
         low, high = np.array([(c.start, c.end) for c in self.cylinders]).T
         span = high.max() - low.min() if self.kind == "journals" else _covered(low, high)
         radius = min(c.radius for c in self.cylinders) * max(c.radius for c in self.cylinders)
-        outermost = all(c.convex and c.radius >= 0.75 * self.line.outer_radius for c in self.cylinders)
-        return float(span * radius**0.25 / (0.1 + self.offset)) * (0.25 if outermost else 1)
+        outermost = all(
+            c.convex and c.radius >= thresholds.RIM_RADIUS * self.line.outer_radius for c in self.cylinders
+        )
+        return float(span * radius**0.25 / (thresholds.OFFSET_FLOOR + self.offset)) * (
+            thresholds.RIM_WEIGHT if outermost else 1
+        )
 
     def brackets(self, other: "Candidate") -> bool:
         """Whether this line's journals lie on both sides of all the other's seats, as mains do of a pin."""
         if self.kind != "journals" or len(self.cylinders) < 2 or other.kind != "journals":
             return False
         low, high = other.line.extent(other.cylinders, self.line.axis)
-        slack = 0.02 * (high - low)
+        slack = thresholds.BRACKET_SLACK * (high - low)
         return self.cylinders[0].end <= low + slack and self.cylinders[-1].start >= high - slack
 
     def __str__(self) -> str:
@@ -70,10 +73,10 @@ def _bores(lines: Sequence[RoundLine], centre: Array, size: float) -> list[Round
             for other in holed
             if other is not line
             and other.offset(line.axis) is not None
-            and abs(min(hole.radius for hole in other.holes) - radius) < 0.01 * radius
-            and (distance[other] < 2 * distance[line] or _offset(line, centre) > 0.05)
+            and abs(min(hole.radius for hole in other.holes) - radius) < thresholds.LIKE_HOLES * radius
+            and (distance[other] < 2 * distance[line] or _offset(line, centre) > thresholds.CENTRAL_OFFSET)
         ]
-        if not like and distance[line] < size and _offset(line, centre) < 0.45:
+        if not like and distance[line] < size and _offset(line, centre) < thresholds.MOST_OFFSET:
             found.append(line)
     return found
 
@@ -81,7 +84,11 @@ def _bores(lines: Sequence[RoundLine], centre: Array, size: float) -> list[Round
 def _faces_outward(line: RoundLine, centre: Array) -> bool:
     """Whether a line's round faces are the part's own outline, and not a small feature on it."""
     reach = max(np.abs(across(line.axis.local(face.corners))).max() for face in line.faces)
-    return bool(reach > 0.5 * line.outer_radius) and line.goes_round and _offset(line, centre) < 0.45
+    return (
+        bool(reach > thresholds.OUTLINE_REACH * line.outer_radius)
+        and line.goes_round
+        and _offset(line, centre) < thresholds.MOST_OFFSET
+    )
 
 
 def _candidates(lines: Sequence[RoundLine], centre: Array, size: float) -> list[Candidate]:
@@ -102,10 +109,14 @@ def _candidates(lines: Sequence[RoundLine], centre: Array, size: float) -> list[
     if outlines:
         rim = max(outlines, key=lambda c: c.score)
         # A hole across a round part is for a screw or a pin, and a small one far out is for lightness.
-        bores = [bore for bore in bores if abs(bore.line.axis.direction @ rim.line.axis.direction) > 0.9]
+        bores = [
+            bore
+            for bore in bores
+            if abs(bore.line.axis.direction @ rim.line.axis.direction) > thresholds.ALONG_RIM
+        ]
         if any(bore.line is rim.line for bore in bores) and not found:
             return [bore for bore in bores if bore.line is rim.line]
-        doubtful = [c for c in found + bores if c.offset > 0.3 or _is_small_stray(c)]
+        doubtful = [c for c in found + bores if c.offset > thresholds.DOUBTFUL_OFFSET or _is_small_stray(c)]
         if doubtful and len(doubtful) == len(found + bores) and rim.line not in [c.line for c in doubtful]:
             raise _ambiguous([*doubtful, rim])
     elif (
@@ -121,12 +132,12 @@ def _candidates(lines: Sequence[RoundLine], centre: Array, size: float) -> list[
 
 def _is_small_stray(candidate: Candidate) -> bool:
     radius = max(c.radius for c in candidate.cylinders)
-    return candidate.offset * candidate.line.outer_radius > 2 * radius
+    return candidate.offset * candidate.line.outer_radius > thresholds.STRAY_HOLE * radius
 
 
 def _is_shaft(candidate: Candidate) -> bool:
     span = candidate.cylinders[-1].end - candidate.cylinders[0].start
-    return span > 6 * min(c.radius for c in candidate.cylinders)
+    return span > thresholds.SHAFT_SPAN * min(c.radius for c in candidate.cylinders)
 
 
 def _is_hub_of(hub: Candidate, bore: Candidate) -> bool:
@@ -134,7 +145,7 @@ def _is_hub_of(hub: Candidate, bore: Candidate) -> bool:
     if offset is None or hub.line.holes or _is_shaft(hub):
         return False
     outer, inner = min(c.radius for c in hub.cylinders), min(c.radius for c in bore.cylinders)
-    return abs(offset) + inner < outer and inner > 0.3 * outer
+    return abs(offset) + inner < outer and inner > thresholds.HUB_BORE * outer
 
 
 def _ambiguous(candidates: Sequence[Candidate]) -> NoAxisError:
@@ -151,7 +162,7 @@ def choose_axis(lines: Sequence[RoundLine], centre: Array, size: float) -> Candi
             "no journal, bore or rim shows a spin axis. Give --axis x, y or z, or put "
             "axis = { point = [...], direction = [...] } under [rotor] in a job."
         )
-    rivals = [c for c in ranked if c.score * _CLEAR_LEAD > ranked[0].score]
+    rivals = [c for c in ranked if c.score * thresholds.CLEAR_LEAD > ranked[0].score]
     if len(rivals) > 1:
         raise _ambiguous(rivals)
     return ranked[0]

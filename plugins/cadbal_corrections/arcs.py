@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cadbal.sdk.corrections import COLUMN_ANGLES, COLUMN_DEGREES, COLUMNS, Array, Steps, angle_of, column_of
+from cadbal_corrections import thresholds
 
 _SPANS = (120, 140, 160, 180, 100, 80, 60, 45, 30, 20, 12, 6)  # in order of preference
 _TURNS = np.exp(1j * np.radians(COLUMN_ANGLES))
@@ -67,7 +68,7 @@ class RimArcs:
             pointing = np.degrees(np.angle(reach))
             for nudge in (-0.5, 0.5):
                 np.maximum.at(best, column_of(pointing + nudge * COLUMN_DEGREES), np.abs(reach))
-        return 0.97 * best[column_of(angles)]
+        return thresholds.ARC_CAPACITY * best[column_of(angles)]
 
     def _aimed(self, radius: float, angle: float, span: float, target: complex) -> tuple[float, float]:
         """The centre line that points the arc's unbalance at the target, and that unbalance's size."""
@@ -102,7 +103,7 @@ class RimArcs:
                 return None
             span += float(np.clip(0.5 * (abs(target) - size) / slope, -0.5 * span, 20))
         fits = self.sense * (self._farthest(angle, span) - arc.radius) >= 0 and span <= min(
-            self.most_span, 165
+            self.most_span, thresholds.WIDEST_TRIM
         )
         return Arc(arc.radius, angle, span) if fits and abs(size / abs(target) - 1) < 1e-4 else None
 

@@ -6,6 +6,7 @@ from typing import Literal
 
 from cadbal.sdk.cad import TopoShape, rod, turned
 from cadbal.sdk.corrections import MATERIALS, Array, FaceMap, Operation, Steps, clear_run, polar
+from cadbal_corrections import thresholds
 from cadbal_corrections.patches import Patch
 
 BoltSize = Literal["M2", "M3", "M4", "M5", "M6", "M8", "M10", "M12", "M16", "M20"]
@@ -38,16 +39,18 @@ class Bolt:
     @property
     def land(self) -> float:
         """The width of plate that one screw needs."""
-        return self.head + 0.6 * self.diameter
+        return self.head + thresholds.SCREW_LAND * self.diameter
 
     @property
     def tapped_depth(self) -> float:
-        return 1.75 * self.diameter
+        return thresholds.TAPPED_DEPTH * self.diameter
 
     def can_be_tapped(self, face: FaceMap) -> Array:
         centres, size = face.around.cell_discs
         clear = clear_run(face.around.no_cutting, centres, face.position, -face.side, size)
-        return (face.metal >= self.tapped_depth + 0.25 * self.diameter) & (clear >= self.tapped_depth)
+        return (face.metal >= self.tapped_depth + thresholds.UNDER_THREAD * self.diameter) & (
+            clear >= self.tapped_depth
+        )
 
     def _shank(self, plate: float) -> float:
         """The longest stock length that clears the bottom of the hole, or one cut to suit."""
@@ -56,8 +59,8 @@ class Bolt:
         )
         return (
             longest
-            if longest >= plate + 0.8 * self.diameter
-            else math.floor(2 * (plate + 1.5 * self.diameter)) / 2
+            if longest >= plate + thresholds.LEAST_ENGAGEMENT * self.diameter
+            else math.floor(2 * (plate + thresholds.CUT_ENGAGEMENT * self.diameter)) / 2
         )
 
     def fixings(
@@ -103,5 +106,9 @@ class Bolt:
 
 
 def bolt_for(name: BoltSize | None, face_radius: float) -> Bolt:
-    size = int(name[1:]) if name else min(_SIZES, key=lambda size: abs(size - face_radius / 20))
+    size = (
+        int(name[1:])
+        if name
+        else min(_SIZES, key=lambda size: abs(size - face_radius / thresholds.SCREW_SIZE))
+    )
     return Bolt(size, *_SIZES[size])

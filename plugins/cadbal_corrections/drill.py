@@ -1,11 +1,12 @@
 """`drill`: blind holes, along the axis into a face or towards it into a rim."""
 
+import math
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from cadbal.sdk.cad import TopoShape, turned
 from cadbal.sdk.corrections import (
@@ -19,6 +20,7 @@ from cadbal.sdk.corrections import (
     Workpiece,
     polar,
 )
+from cadbal_corrections import thresholds
 from cadbal_corrections.hole_depths import HoleRing, radial_ring
 from cadbal_corrections.hole_sites import AxialHoleSite, HoleSettings, HoleSite, axial_rings
 
@@ -33,16 +35,29 @@ class DrillSettings(HoleSettings):
     drills: Literal["metric", "inch"] = "metric"
     point_angle: Annotated[Angle, Field(ge=60, le=180)] = 118.0
 
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.radius and self.direction == "radial":
+            raise ValueError("radius is the pitch circle of axial holes: for radial ones, give max_depth")
+        if self.drills == "inch" and any(
+            abs(math.remainder(size, 25.4 / 64)) > 1e-3 for size in self.diameter
+        ):
+            raise ValueError('with drills = "inch", each diameter is a number of 64ths, as in "5/32 in"')
+        return self
+
 
 @dataclass(eq=False)
 class _Drilling(HoleSite):
     settings: DrillSettings
     part_radius: float
-    sense, least_depth = -1, 0.25
+    sense, least_depth = -1, thresholds.SHALLOWEST_HOLE
 
     @property
     def _largest(self) -> float:
-        return min(0.25 * self.part_radius, 12 + 0.06 * self.part_radius)
+        return min(
+            thresholds.LARGEST_DRILL * self.part_radius,
+            thresholds.HAND_DRILL + thresholds.DRILL_GROWTH * self.part_radius,
+        )
 
     def point(self, diameter: float) -> float:
         return round(float(diameter / 2 / np.tan(np.radians(self.settings.point_angle / 2))), 9)
@@ -61,7 +76,7 @@ class _Drilling(HoleSite):
     def _note(self, diameter: float) -> str:
         size = (
             f"{Fraction(diameter / 25.4).limit_denominator(64)} in drill; "
-            if self.settings.drills == "inch" and not self.settings.diameter
+            if self.settings.drills == "inch"
             else ""
         )
         return f"{size}{self.settings.point_angle:g}° point; depth to the shoulder"
@@ -73,7 +88,9 @@ class AxialDrilling(_Drilling, AxialHoleSite):
     rank = 0
 
     def rings(self) -> list[HoleRing]:
-        return axial_rings(self.face, self.settings, _DRILLS[self.settings.drills], self._largest, 5)
+        return axial_rings(
+            self.face, self.settings, _DRILLS[self.settings.drills], self._largest, thresholds.DRILL_ACCESS
+        )
 
     def _volume(self, diameter: float, depth: Array | float) -> Array:
         return np.pi * diameter**2 / 4 * (np.asarray(depth) + self.point(diameter) / 3)
@@ -171,7 +188,7 @@ class DrillMethod:
         faces = workpiece.faces(position)
         axial: list[CorrectionSite] = [AxialDrilling(settings, radius, face) for face in faces]
         width = (
-            2 * settings.wall(radius) + 1.3 * max(settings.diameter)
+            2 * settings.wall(radius) + thresholds.RADIAL_BAND * max(settings.diameter)
             if settings.diameter and position is not None
             else None
         )
@@ -182,7 +199,9 @@ class DrillMethod:
         ]
         if settings.direction or settings.radius:
             return radial if settings.direction == "radial" else axial
-        on_face = position is None or any(abs(face.position - position) < 0.05 * radius for face in faces)
+        on_face = position is None or any(
+            abs(face.position - position) < thresholds.ON_FACE * radius for face in faces
+        )
         return axial + radial if on_face and not on_webs else radial + axial
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cadbal.sdk.corrections import Array, Cloud, FaceMap, RimMap, clear_run, expand, least_in
+from cadbal_corrections import thresholds
 
 DEGREES = np.arange(360)
 
@@ -74,18 +75,20 @@ def radial_ring(rim: RimMap, diameter: float, wall: float) -> HoleRing:
     points = around.cloud[np.abs(around.cloud.z - rim.position) < reach]
     aside = np.sqrt(reach**2 - (points.z - rim.position) ** 2)
     half = np.degrees(np.arcsin(np.minimum(aside / np.maximum(points.radius, 1e-9), 1)))
-    facing = points.outwardness > 0.8  # a drill cannot start on a steeper slope
+    facing = points.outwardness > thresholds.DRILL_SLOPE
 
     def farthest(chosen: Array, spread: Array) -> Array:
         return np.maximum(-_least_by_degree(points.angle[chosen], spread[chosen], -points.radius[chosen]), 0)
 
     central = facing & (np.abs(points.z - rim.position) < max(around.cloud.spacing, 0.1 * diameter))
     entry = farthest(central, np.degrees(around.cloud.spacing / np.maximum(points.radius, 1e-9)))
-    floor = np.maximum(farthest(~facing, half) + wall + 0.5 * around.cloud.spacing, 0.45 * entry)
+    floor = np.maximum(
+        farthest(~facing, half) + wall + 0.5 * around.cloud.spacing, thresholds.RADIAL_FLOOR * entry
+    )
     radii = np.linspace(0, 1, 80)[:, None] * entry
     for zone in around.no_cutting:
         if zone.overlaps(rim.position - diameter / 2 - wall, rim.position + diameter / 2 + wall):
             inside = zone.covers(radii * np.exp(1j * np.radians(DEGREES)), diameter / 2 + wall)
             floor = np.maximum(floor, np.where(inside, radii + entry / 79, 0).max(0))
-    level = farthest(facing, half) < entry + 0.5 * diameter
+    level = farthest(facing, half) < entry + thresholds.LEVEL_ENTRY * diameter
     return HoleRing(diameter, entry, np.where(level, np.maximum(entry - floor, 0), 0), True)

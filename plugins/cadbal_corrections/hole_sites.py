@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import zip_longest
-from typing import Annotated, Any
+from typing import Annotated
 
 import numpy as np
 from pydantic import Field
@@ -17,30 +17,28 @@ from cadbal.sdk.corrections import (
     Design,
     Distance,
     FaceMap,
-    MethodSettings,
     Operation,
     Size,
     Steps,
 )
+from cadbal_corrections import thresholds
+from cadbal_corrections.cutting import CutSettings
 from cadbal_corrections.hole_depths import AxialProbe, HoleRing
 from cadbal_corrections.patterns import pattern_capacity, patterns, shares
 
 
-class HoleSettings(MethodSettings):
+class HoleSettings(CutSettings):
     diameter: Annotated[list[Size], ONE_OR_MANY] = Field(default_factory=list)
-    max_depth: Size | None = None
-    min_wall: Size | None = None
     min_spacing: Distance | None = None
     max_holes: Annotated[Count, Field(le=60)] = 12
-
-    def wall(self, part_radius: float) -> float:
-        return self.min_wall or float(np.clip(round(0.03 * part_radius, 1), 0.4, 6.0))
 
     def sizes(self, stock: Sequence[float], largest: float) -> list[float]:
         """The job's own diameters, or a spread of stock ones up to `largest`."""
         found: list[float] = []
         for size in sorted(self.diameter or stock, reverse=True):
-            if self.diameter or (size <= max(largest, min(stock)) and (not found or size < 0.78 * found[-1])):
+            if self.diameter or (
+                size <= max(largest, min(stock)) and (not found or size < thresholds.NEXT_SIZE * found[-1])
+            ):
                 found.append(size)
         return found[: len(self.diameter) or 7]
 
@@ -54,18 +52,24 @@ def axial_rings(
     rings = []
     for size in sizes:
         outermost = face.outer_radius - size / 2 - wall - 0.6 * face.around.cloud.spacing
-        steps = np.arange(0, 0.75 * outermost, max(size / 2, 0.06 * outermost))
+        steps = np.arange(
+            0,
+            thresholds.PITCH_CIRCLE_RANGE * outermost,
+            max(size / 2, thresholds.PITCH_CIRCLE_STEP * outermost),
+        )
         grid = 0.5 if outermost > 20 else 0.1
         covered, kept = np.zeros(360), 0
         for radius in [settings.radius] if settings.radius else np.floor((outermost - steps) / grid) * grid:
             if radius <= size / 2:
                 break
             ring = probe.ring(round(float(radius), 6), size, wall, access * size)
-            worth = np.minimum(ring.deepest, settings.max_depth or 5 * size) * radius
-            if (worth > 1.2 * covered).sum() >= 5 and kept < 4:
+            worth = np.minimum(ring.deepest, settings.max_depth or thresholds.DEEPEST_HOLE * size) * radius
+            if (worth > thresholds.BETTER_CIRCLE * covered).sum() >= 5 and kept < 4:
                 rings.append(ring)
                 covered, kept = np.maximum(covered, worth), kept + 1
-            if (covered >= radius * min(ring.deepest.max(), 5 * size)).all() and covered.all():
+            if (
+                covered >= radius * min(ring.deepest.max(), thresholds.DEEPEST_HOLE * size)
+            ).all() and covered.all():
                 break
     return rings
 
@@ -82,7 +86,7 @@ class HoleSite(ABC):
 
     sense: int
     least_depth: float  # in diameters
-    settings: Any
+    settings: HoleSettings
     part_radius: float
 
     @abstractmethod
@@ -101,7 +105,8 @@ class HoleSite(ABC):
 
     def _deepest(self, ring: HoleRing) -> Array:
         depth = np.minimum(
-            ring.deepest - self.point(ring.diameter), self.settings.max_depth or 5 * ring.diameter
+            ring.deepest - self.point(ring.diameter),
+            self.settings.max_depth or thresholds.DEEPEST_HOLE * ring.diameter,
         )
         return np.where(depth >= self._shallowest(ring), depth, 0)
 
@@ -142,7 +147,8 @@ class HoleSite(ABC):
 
     def capacity(self, angles: Array) -> Array:
         return (
-            0.95 * self._reaches.max(0, initial=0)[np.round(angles + 90 - 90 * self.sense).astype(int) % 360]
+            thresholds.HOLE_CAPACITY
+            * self._reaches.max(0, initial=0)[np.round(angles + 90 - 90 * self.sense).astype(int) % 360]
         )
 
     def _depths(self, choice: _Choice, angles: Array, target: complex) -> Array | None:
@@ -173,10 +179,14 @@ class HoleSite(ABC):
                 # About twice as deep as wide, far out, and with depth in hand for the measured adjustment.
                 choice, angles, depths = option
                 tight = (
-                    depths > 0.95 * self._deepest(choice.ring)[np.round(angles).astype(int) % 360]
+                    depths
+                    > thresholds.HOLE_CAPACITY
+                    * self._deepest(choice.ring)[np.round(angles).astype(int) % 360]
                 ).mean()
-                slender = abs(np.log(max(depths.mean(), 1e-9) / (2 * choice.ring.diameter)))
-                return float(slender - 3 * np.log(choice.ring.entry.max()) + tight)
+                slender = abs(
+                    np.log(max(depths.mean(), 1e-9) / (thresholds.BEST_DEPTH * choice.ring.diameter))
+                )
+                return float(slender - thresholds.LEVER_PREFERENCE * np.log(choice.ring.entry.max()) + tight)
 
             sound = [option for option in workable if option[2].min() >= self._shallowest(option[0].ring)]
             if sound:
@@ -232,7 +242,7 @@ class AxialHoleSite(HoleSite):
     @property
     def position(self) -> float:
         return self.face.position - self.face.side * min(
-            0.06 * self.part_radius, float(self.face.metal.max()) / 4
+            thresholds.HOLE_CENTRE * self.part_radius, float(self.face.metal.max()) / 4
         )
 
     @property

@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from cadbal.sdk.cad import prism, sector
 from cadbal.sdk.corrections import (
@@ -16,7 +16,6 @@ from cadbal.sdk.corrections import (
     CorrectionSite,
     Design,
     FaceMap,
-    MethodSettings,
     Operation,
     RimMap,
     Size,
@@ -27,19 +26,24 @@ from cadbal.sdk.corrections import (
     column_of,
     polar,
 )
+from cadbal_corrections import thresholds
 from cadbal_corrections.arcs import RimArcs
+from cadbal_corrections.cutting import CutSettings
 from cadbal_corrections.patches import Patches
 
 
-class MillSettings(MethodSettings):
+class MillSettings(CutSettings):
     form: Literal["arc", "flat", "pocket"] | None = None
     width: Size | None = None
-    max_depth: Size | None = None
-    min_wall: Size | None = None
     max_span: Annotated[Angle, Field(ge=6, le=180)] = 180.0
 
-    def wall(self, part_radius: float) -> float:
-        return self.min_wall or float(np.clip(round(0.03 * part_radius, 1), 0.4, 6.0))
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.radius and self.form in ("arc", "flat"):
+            raise ValueError("radius is a pocket's outer limit: for a cut on the rim, give max_depth")
+        if self.width and (self.radius or self.form == "pocket"):
+            raise ValueError("width is for a cut on the rim, and not for a pocket")
+        return self
 
 
 def _widened(values: Array, cells: int, axis: int) -> Array:
@@ -64,7 +68,9 @@ class _RimCut:
         floor = np.maximum(
             _widened(hollow, cells, 0) + wall + 0.3 * around.cloud.spacing, rim.protected(wall)
         )
-        return np.maximum(floor, rim.outline - (self.settings.max_depth or 0.35 * around.part_radius))
+        return np.maximum(
+            floor, rim.outline - (self.settings.max_depth or thresholds.DEEPEST_CUT * around.part_radius)
+        )
 
     @property
     def position(self) -> float:
@@ -72,7 +78,7 @@ class _RimCut:
 
     @property
     def radius(self) -> float:
-        return 0.9 * float(self.rim.outline.max()) or 1.0
+        return thresholds.RIM_CUT_RADIUS * float(self.rim.outline.max()) or 1.0
 
     @property
     def limit(self) -> str:
@@ -96,7 +102,7 @@ class ArcCut(_RimCut):
             self._floor,
             -1,
             rim.material.density * rim.width,
-            0.012 * rim.around.part_radius,
+            thresholds.SHALLOWEST_ARC * rim.around.part_radius,
             self.settings.max_span,
         )
 
@@ -134,6 +140,7 @@ class FlatCut(_RimCut):
         allowed = ((inner >= self._floor[column_of(angle + fine)]) | (inner == outline)).all(1) & (
             inner[:, [0, -1]] == outline[[0, -1]]
         ).all(1)
+        allowed &= (inner == outline)[:, np.abs(fine) > self.settings.max_span / 2].all(1)
         turns = np.exp(1j * np.radians(angle + fine)) * np.radians(0.25)
         unbalance = (outline**3 - inner**3) / 3 @ turns * self.rim.material.density * self.rim.width
         return unbalance, (outline**2 - inner**2).sum(1) / 2 * np.radians(0.25), allowed
@@ -148,7 +155,7 @@ class FlatCut(_RimCut):
             for aim in aims
             for u, _, ok in [self._cut(self._distances(30), aim)]
         ]
-        return 0.9 * np.interp(angles + 180, aims, reach, period=360)
+        return thresholds.FLAT_CAPACITY * np.interp(angles + 180, aims, reach, period=360)
 
     def design(self, correction: complex, steps: Steps, previous: Design | None) -> Design:
         angle, distances = angle_of(-correction), self._distances(300)
@@ -199,31 +206,35 @@ class Pocket:
         face, around = self.face, self.face.around
         wall, (centres, size) = self.settings.wall(around.part_radius), around.cell_discs
         metal = np.minimum(face.metal, clear_run(around.no_cutting, centres, face.position, -face.side, size))
-        metal = np.where(face.room > 0.2 * around.part_radius, metal, 0)  # the cutter has to reach it
+        metal = np.where(
+            face.room > thresholds.CUTTER_ROOM * around.part_radius, metal, 0
+        )  # the cutter has to reach it
         rings = int(np.ceil(wall / around.ring_edges[1]))
         metal = -_widened(-np.pad(metal, ((rings, rings), (0, 0))), rings, 0)[rings:-rings]
         columns = np.ceil(np.degrees(wall / np.abs(centres[:, 0])) / COLUMN_DEGREES).astype(int)
         metal = np.array([-_widened(-row, min(cells, 45), 0) for row, cells in zip(metal, columns)])
-        depth = np.clip(metal - wall, 0, self.settings.max_depth or 0.35 * around.part_radius)
+        depth = np.clip(
+            metal - wall, 0, self.settings.max_depth or thresholds.DEEPEST_CUT * around.part_radius
+        )
         return Patches(
             face,
             face.supported,
             depth,
             face.material.density,
             self.settings.radius or np.inf,
-            0.99,
+            thresholds.WHOLLY_SEATED,
             most_span=self.settings.max_span,
         )
 
     @property
     def position(self) -> float:
         return self.face.position - self.face.side * min(
-            0.03 * self.face.outer_radius, float(self.face.metal.max()) / 4
+            thresholds.POCKET_CENTRE * self.face.outer_radius, float(self.face.metal.max()) / 4
         )
 
     @property
     def radius(self) -> float:
-        return 0.75 * self.face.outer_radius
+        return thresholds.POCKET_RADIUS * self.face.outer_radius
 
     @property
     def limit(self) -> str:
@@ -264,7 +275,7 @@ class MillMethod:
     def sites(
         self, workpiece: Workpiece, settings: MillSettings, position: float | None
     ) -> list[CorrectionSite]:
-        form = settings.form or ("pocket" if settings.radius else None)
+        form = settings.form or ("pocket" if settings.radius else "arc" if settings.width else None)
         kind = FlatCut if settings.form == "flat" else ArcCut
         rims: list[CorrectionSite] = [
             kind(rim, settings, 0)

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from cadbal.sdk.corrections import COLUMN_DEGREES, COLUMNS, RINGS, Array, FaceMap, Steps, angle_of, column_of
+from cadbal_corrections import thresholds
 
 _RING_COUNTS = (2, 3, 4, 6, 8, 11, 15, 20, 27, 36, 46)
 _HALF_COLUMNS = (2, 3, 5, 8, 11, 15, 22, 30, 37, 45)
@@ -77,8 +78,7 @@ class Patches:
                 sound = (share >= self.least_support) & (inner * np.radians(span) >= self.least_length)[
                     :, None
                 ]
-                # No taller than half as much again as it is wide, or it could not be held or cut.
-                stout = 1.5 * np.minimum(outer - inner, outer * np.radians(span))[:, None]
+                stout = thresholds.TALLEST * np.minimum(outer - inner, outer * np.radians(span))[:, None]
                 usable = np.where(sound, self._usable(height, stout), 0)
                 rows.append((inner, outer, np.full(len(inner), span), usable, share))
         inner, outer, spans, height, share = (np.concatenate(column) for column in zip(*rows))
@@ -86,7 +86,9 @@ class Patches:
 
     def _usable(self, height: Array, most: Array) -> Array:
         """Less than the cloud's spacing is a wall; and a plate has to be of a stock thickness."""
-        height = np.where(height > 1.2 * self.face.around.cloud.spacing, np.minimum(height, most), 0)
+        height = np.where(
+            height > thresholds.THINNEST_GAP * self.face.around.cloud.spacing, np.minimum(height, most), 0
+        )
         if not self.stock_heights:
             return height
         stock = np.r_[0.0, sorted(self.stock_heights)]
@@ -98,7 +100,10 @@ class Patches:
         return self.density * ring_unbalance(inner, outer, span)
 
     def capacity(self, angles: Array) -> Array:
-        return 0.99 * (self._per_height[:, None] * self._table[3]).max(0, initial=0)[column_of(angles)]
+        return (
+            thresholds.EXACT_CAPACITY
+            * (self._per_height[:, None] * self._table[3]).max(0, initial=0)[column_of(angles)]
+        )
 
     def _room(self, index: int, angle: float) -> float:
         return float(self._table[3][index, column_of(angle)])
@@ -116,16 +121,30 @@ class Patches:
         width = np.minimum(outer - inner, outer * np.radians(span))
         area = (outer**2 - inner**2) * np.radians(span) / 2
         # Light, wholly seated, with something in hand, and neither a tower nor a foil.
-        shape = np.maximum(needed / (0.6 * width) - 1, 0) + 0.15 * np.maximum(
-            np.log(0.15 * width / needed), 0
+        shape = np.maximum(needed / (thresholds.TOWER * width) - 1, 0) + thresholds.FOIL_COST * np.maximum(
+            np.log(thresholds.FOIL * width / needed), 0
         )
-        slender = 0.03 * np.abs(np.log(outer * np.radians(span) / (outer - inner) / 2.5))
-        cost = area * needed * (1 + shape + slender + 3 * (1 - seated) + (needed > 0.85 * room))
+        slender = thresholds.SHAPE_COST * np.abs(
+            np.log(outer * np.radians(span) / (outer - inner) / thresholds.BEST_LENGTH)
+        )
+        cost = (
+            area
+            * needed
+            * (
+                1
+                + shape
+                + slender
+                + thresholds.OVERHANG_COST * (1 - seated)
+                + (needed > thresholds.ROOM_IN_HAND * room)
+            )
+        )
         return int(np.where(fits, cost, np.inf).argmin())
 
     def fit(self, unbalance: complex, steps: Steps, previous: int | None) -> tuple[Patch, int] | None:
         """The rounded patch that comes nearest, and which one it is, to keep to on the next pass."""
         size, angle = abs(unbalance), angle_of(unbalance)
+        if not size:
+            return None
         index = previous
         if index is None or size > self._per_height[index] * self._room(index, angle):
             index = self._choose(size, angle)
@@ -137,12 +156,16 @@ class Patches:
             self._table[2][index],
         )
         room = self._room(index, angle)
+        if outer <= inner or not (self.stock_heights or steps.mm_down(room)):
+            return None  # the workshop's steps are coarser than the patch
         needed = size / float(self.density * ring_unbalance(inner, outer, widest))
         if self.stock_heights:
             fitting = [h for h in self.stock_heights if h <= room + 1e-5]
             heights = np.array([min((h for h in fitting if h >= needed), default=max(fitting))])
         else:
-            least = max(steps.mm_up(needed), steps.mm_up(min(0.3, 0.1 * (outer - inner))))
+            least = max(
+                steps.mm_up(needed), steps.mm_up(min(thresholds.THINNEST_PLATE, 0.1 * (outer - inner)))
+            )
             heights = np.minimum(least + steps.length * np.arange(3), steps.mm_down(room))
         # Many roundings of the radius and the height are tried, for one whose span comes out nearly whole.
         inners = (

@@ -17,6 +17,7 @@ from cadbal.sdk.corrections import (
     Workpiece,
     polar,
 )
+from cadbal_corrections import thresholds
 from cadbal_corrections.hole_depths import HoleRing
 from cadbal_corrections.hole_sites import AxialHoleSite, HoleSettings, axial_rings
 
@@ -32,12 +33,18 @@ class Plugging(AxialHoleSite):
     settings: PlugSettings
     part_radius: float
     face: FaceMap
-    sense, least_depth = 1, 0.5
+    sense, least_depth = 1, thresholds.SHORTEST_SLUG
 
     def rings(self) -> list[HoleRing]:
         if self.settings.material.density <= self.face.material.density:
             return []
-        return axial_rings(self.face, self.settings, _SLUGS, 0.36 * self.part_radius, 1.5)
+        return axial_rings(
+            self.face,
+            self.settings,
+            _SLUGS,
+            thresholds.LARGEST_SLUG * self.part_radius,
+            thresholds.SLUG_ACCESS,
+        )
 
     def point(self, diameter: float) -> float:
         return 0.0

@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import permutations
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from cadbal.sdk.cad import cut, sector
 from cadbal.sdk.corrections import (
@@ -26,6 +26,7 @@ from cadbal.sdk.corrections import (
     Workpiece,
     angle_of,
 )
+from cadbal_corrections import thresholds
 from cadbal_corrections.arcs import RimArcs
 from cadbal_corrections.bolts import Bolt, BoltSize, bolt_for
 from cadbal_corrections.patches import Patches
@@ -39,6 +40,21 @@ class SectorSettings(MethodSettings):
     max_span: Annotated[Angle, Field(ge=6, le=180)] = 180.0
     bolts: Annotated[int, Field(ge=0, le=12)] = 0
     bolt: BoltSize | None = None
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.bolt and not self.bolts:
+            raise ValueError("bolt is the screws' size: give their number too, as bolts = 2")
+        if self.bolts and self.seat == "flank":
+            raise ValueError('a weight with bolts sits on a face, so leave out seat = "flank"')
+        if self.thickness and not self.plates:
+            raise ValueError("every thickness is more than max_thickness")
+        return self
+
+    @property
+    def plates(self) -> tuple[float, ...]:
+        """The stock thicknesses that max_thickness allows."""
+        return tuple(plate for plate in self.thickness if plate <= (self.max_thickness or np.inf))
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,9 +73,7 @@ class FaceSector:
 
     @property
     def _thickest(self) -> float:
-        return max(
-            self.settings.thickness, default=self.settings.max_thickness or self.face.around.part_radius
-        )
+        return max(self.settings.plates, default=self.settings.max_thickness or self.face.around.part_radius)
 
     @property
     def _outermost(self) -> float:
@@ -81,8 +95,8 @@ class FaceSector:
             room,
             self._material.density,
             self._outermost,
-            least_support=0.99 if bolt else 0.55,
-            stock_heights=tuple(self.settings.thickness),
+            least_support=thresholds.WHOLLY_SEATED if bolt else thresholds.MOSTLY_SEATED,
+            stock_heights=self.settings.plates,
             least_width=bolt.land if bolt else 0.0,
             least_length=bolt.land * self.settings.bolts if bolt else 0.0,
             most_span=self.settings.max_span,
@@ -90,11 +104,14 @@ class FaceSector:
 
     @property
     def position(self) -> float:
-        return self.face.position + self.face.side * min(self._thickest, 0.08 * self.face.outer_radius) / 2
+        return (
+            self.face.position
+            + self.face.side * min(self._thickest, thresholds.SECTOR_THICKNESS * self.face.outer_radius) / 2
+        )
 
     @property
     def radius(self) -> float:
-        return 0.85 * min(self._outermost, self.face.outer_radius)
+        return thresholds.SECTOR_RADIUS * min(self._outermost, self.face.outer_radius)
 
     @property
     def limit(self) -> str:
@@ -164,7 +181,12 @@ class FlankSector:
         ceiling = np.where(rim.outline > rim.hollow + rim.around.cloud.spacing, ceiling, 0)
         density = self._material.density * rim.width
         return RimArcs(
-            rim.outline, ceiling, 1, density, 0.04 * rim.around.part_radius, self.settings.max_span
+            rim.outline,
+            ceiling,
+            1,
+            density,
+            thresholds.THINNEST_FLANK * rim.around.part_radius,
+            self.settings.max_span,
         )
 
     @property
@@ -173,7 +195,7 @@ class FlankSector:
 
     @property
     def radius(self) -> float:
-        return float(0.7 * self._arcs.bound.max()) or 1.0
+        return float(thresholds.FLANK_RADIUS * self._arcs.bound.max()) or 1.0
 
     @property
     def limit(self) -> str:
@@ -221,16 +243,16 @@ class SectorMethod:
         maps = workpiece.faces(position)
         faces: list[CorrectionSite] = [FaceSector(face, settings, int(on_webs)) for face in maps]
         if not (settings.bolts or settings.thickness):
-            low = 0.1 * workpiece.features.radius
+            low = thresholds.LOW_COLLAR * workpiece.features.radius
             faces += [
                 FaceSector(face, settings, 2, collar)
                 for face, collar in permutations(maps, 2)
                 if face.side == collar.side
                 and 0 < face.side * (collar.position - face.position) < low
-                and collar.outer_radius < 0.9 * face.outer_radius
+                and collar.outer_radius < thresholds.NARROW_COLLAR * face.outer_radius
             ]
-        inset = 0.01 if workpiece.modeller.is_mesh else 0.0
-        width = max(settings.thickness, default=settings.max_thickness)
+        inset = thresholds.MESH_INSET if workpiece.modeller.is_mesh else 0.0
+        width = max(settings.plates, default=settings.max_thickness)
         flanks: list[CorrectionSite] = [
             FlankSector(rim, settings, int(not on_webs), inset) for rim in workpiece.rims(position, width)
         ]

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from cadbal.sdk.corrections import Array, angle_of
+from cadbal_corrections import thresholds
 
 _SIDES = 48  # the error's modulus is taken on a polygon, so that the problem stays linear
 _MOST_NODES = 4000  # bounds the search by work, not by time, so that the answer repeats
@@ -44,7 +45,7 @@ def split_into_stock(target: complex, angles: Array, stock: Sequence[float], per
         ub=per_place,
     )
     # Weights on the far side only cancel others, and each extra weight must earn its place.
-    useful = (vectors * np.conj(target)).real > -0.35 * np.abs(vectors * target)
+    useful = (vectors * np.conj(target)).real > -thresholds.FAR_SIDE * np.abs(vectors * target)
     found = milp(
         np.r_[np.full(len(vectors), 1e-3), 1.0],
         integrality=np.r_[np.ones(len(vectors)), 0],

@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Annotated
+from typing import Annotated, Self
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from cadbal.sdk.corrections import (
     MATERIALS,
@@ -28,7 +28,10 @@ from cadbal.sdk.corrections import (
     clear_run,
     polar,
 )
+from cadbal_corrections import thresholds
 from cadbal_corrections.splitting import split_freely, split_into_stock
+
+_PLACES = 12  # where the job gives no count and the part has no bolt circle
 
 
 class WeightSettings(MethodSettings):
@@ -41,11 +44,21 @@ class WeightSettings(MethodSettings):
     max_height: Size | None = None
     material: Substance = MATERIALS["steel"]
 
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.positions and {"count", "first_angle"} & self.model_fields_set:
+            raise ValueError("give either positions, or count with its first_angle")
+        if self.max_per_position > 1 and not self.stock:
+            raise ValueError("max_per_position counts stock weights: give their masses as stock")
+        return self
+
     @property
     def fixed_angles(self) -> Array | None:
+        """The places that the job sets, or None where the part's own bolt circle is to be used."""
         if self.positions:
             return np.array(self.positions) % 360
-        return (self.first_angle + 360 * np.arange(self.count) / self.count) % 360 if self.count else None
+        count = self.count or _PLACES * ("first_angle" in self.model_fields_set)
+        return (self.first_angle + 360 * np.arange(count) / count) % 360 if count else None
 
     def stacks(self, target: complex, angles: Array, most: float) -> list[tuple[float, list[float]]]:
         """Each angle that is used, with its masses. `target` is in kg at the weights' radius."""
@@ -95,9 +108,14 @@ class WeightCircle:
     @cached_property
     def _diameter(self) -> float:
         apart = np.diff(np.sort(self.circle.angles), append=self.circle.angles.min() + 360).min()
-        natural = 2.4 * self.circle.hole or 0.2 * self.workpiece.features.radius * (1 if self.face else 0.15)
+        natural = (
+            thresholds.WASHER * self.circle.hole
+            or thresholds.PLAIN_WEIGHT
+            * self.workpiece.features.radius
+            * (1 if self.face else thresholds.BLADE_WEIGHT)
+        )
         fits = min(
-            1.9 * self.radius * np.sin(np.radians(min(apart, 180) / 2)),
+            2 * thresholds.WEIGHT_SPACING * self.radius * np.sin(np.radians(min(apart, 180) / 2)),
             2 * (self.workpiece.radius_limit - self.radius),
         )
         return self.settings.diameter or float(np.floor(10 * min(natural, fits)) / 10)
@@ -126,18 +144,20 @@ class WeightCircle:
             )
         # Seated means that the surface is under it on every side.
         quarters = np.unique(np.floor(np.angle(around.cloud.across[under] - centre) / (np.pi / 2)))
-        if len(quarters) < 4 or room <= 1.2 * around.cloud.spacing:
+        if len(quarters) < 4 or room <= thresholds.THINNEST_GAP * around.cloud.spacing:
             return None
         clear = float(clear_run(around.no_adding, np.array([centre]), self.side * base, self.side, half)[0])
         return _Seat(
             self.side * float(base),
             float(rise),
-            min(room, clear, self.settings.max_height or 3 * half + rise) - rise,
+            min(room, clear, self.settings.max_height or thresholds.TALLEST_STACK * self._diameter + rise)
+            - rise,
         )
 
     @cached_property
     def _seats(self) -> dict[float, _Seat]:
-        if self._diameter <= 1.1 * self.circle.hole:
+        beyond = self.radius + self._diameter / 2 > self.workpiece.radius_limit + 1e-6
+        if beyond or self._diameter <= thresholds.NARROWEST_WASHER * self.circle.hole:
             return {}
         seats = {float(angle): self._seat(angle) for angle in self.circle.angles}
         least = max(self.settings.stock, default=0) * self.settings.max_per_position / self._per_height
@@ -145,7 +165,11 @@ class WeightCircle:
         return {
             angle: seat
             for angle, seat in roomy.items()
-            if seat.room >= least or (not self.settings.max_height and seat.room >= 1.49 * self._diameter)
+            if seat.room >= least
+            or (
+                not self.settings.max_height
+                and seat.room >= 0.995 * thresholds.TALLEST_STACK * self._diameter
+            )
         }
 
     @property
@@ -161,6 +185,10 @@ class WeightCircle:
 
     @property
     def limit(self) -> str:
+        if self.radius + self._diameter / 2 > self.workpiece.radius_limit + 1e-6:
+            return (
+                f"radius {self.workpiece.radius_limit:.5g} mm: raise max_radius, or lower radius or diameter"
+            )
         return (
             f"{len(self._seats)} places at radius {self.radius:.5g} mm for weights of Ø{self._diameter:.3g}: "
             "raise radius, diameter, max_height or max_per_position, or use heavier stock"
@@ -175,7 +203,7 @@ class WeightCircle:
             along += 0.02
         facing = np.cos(np.radians(angles[:, None] - normals))
         return (
-            0.99
+            thresholds.EXACT_CAPACITY
             * self._most
             * self.radius
             * np.where(facing > 0.01, along / np.maximum(facing, 0.01), np.inf).min(1)
@@ -239,7 +267,7 @@ def _bolt_circles(workpiece: Workpiece, face: FaceMap) -> list[_Circle]:
         end = hole.cylinder.end if face.side > 0 else hole.cylinder.start
         if (
             abs(end - face.position) < 0.5 * hole.cylinder.radius
-            and hole.cylinder.radius < 0.12 * workpiece.features.radius
+            and hole.cylinder.radius < thresholds.LARGEST_BOLT_HOLE * workpiece.features.radius
         ):
             key = round(abs(hole.centre), 2), round(2 * hole.cylinder.radius, 2)
             rings.setdefault(key, set()).add(round(angle_of(hole.centre), 3) % 360)
@@ -266,11 +294,11 @@ class WeightsMethod:
             ]
             if circles and fixed is None:
                 found.append(WeightCircle(workpiece, settings, circles[0], face.side, face, 0))
-            angles = np.arange(12) * 30.0 + settings.first_angle if fixed is None else fixed
+            angles = np.arange(_PLACES) * 360 / _PLACES if fixed is None else fixed
             radius = settings.radius or (
                 circles[0].radius
                 if circles and fixed is not None
-                else round(face.outer_radius - 0.13 * workpiece.features.radius, 1)
+                else round(face.outer_radius - thresholds.WEIGHT_INSET * workpiece.features.radius, 1)
             )
             hole = next((c.hole for c in circles if abs(c.radius - radius) < 0.02 and fixed is not None), 0.0)
             if radius > 0 and not (circles and settings.radius and fixed is None):
@@ -287,7 +315,13 @@ class WeightsMethod:
 
     def split(self, correction: complex, settings: WeightSettings) -> list[tuple[float, float]]:
         """With no model: the masses, each with its angle."""
-        if settings.fixed_angles is None or settings.radius is None:
+        if idle := sorted({"diameter", "max_height", "material"} & settings.model_fields_set):
+            raise CadbalError(f"With no model the weights have no shape, so leave out {' and '.join(idle)}.")
+        if (
+            settings.fixed_angles is None
+            or settings.radius is None
+            or not (settings.count or settings.positions)
+        ):
             raise CadbalError("With no model, the method 'weights' needs a radius, and count or positions.")
         stacks = (
             settings.stacks(correction / settings.radius, settings.fixed_angles, np.inf) if correction else []

@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 
 import cadbal
-from cadbal.workflow.schemas import json_schema
+from cadbal.commands.schema import json_schema
 from tests.parts import disc, step
 from tests.support import ROOT, SAMPLES, cli
 

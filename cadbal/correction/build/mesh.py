@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from cadbal.correction import thresholds
 from cadbal.arrays import Array, cross, dot
 from cadbal.correction.operation import Operation
 from cadbal.correction.build.modeller import CORRECTION_COLOUR, Effect, check_cut, check_removed
@@ -32,8 +33,8 @@ class MeshModeller:
                     f"The mesh of '{body.name}' can be measured but not changed: it is not manifold. "
                     "Repair it, or export the part as STEP."
                 )
-        # A mesh's flat faces are flat only to its last digit, so tools are set this far into them.
-        self.bite = 4e-6 * max(float(np.abs(body.shape.skin.vertices).max()) for body in bodies)
+        # Tools are set this far into a face, so that they surely meet it.
+        self.bite = thresholds.MESH_BITE * max(float(np.abs(body.shape.skin.vertices).max()) for body in bodies)
         self._effects: dict[Hashable, Effect] = {}
 
     def _tool(self, solid: TopoShape, shift: float) -> Manifold:

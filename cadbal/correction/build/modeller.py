@@ -4,17 +4,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol
 
+from cadbal.correction import thresholds
 from cadbal.arrays import Array
 from cadbal.correction.operation import Operation
 from cadbal.dynamics.moments import Moments
-from cadbal.errors import CadbalError
+from cadbal.errors import UnsoundGeometry
 from cadbal.geometry.model import Body, Skin
 
 CORRECTION_COLOUR = (1.0, 0.5, 0.05)
-
-
-class UnsoundGeometry(CadbalError):
-    """A planned operation cannot be built truly. Another plan may still work."""
 
 
 class PlanesClash(UnsoundGeometry):
@@ -63,7 +60,8 @@ class Modeller(Protocol):
 
 def check_removed(operation: Operation, volume: float) -> None:
     """Booleans can be wrong and still valid, so each is held against the method's own estimate."""
-    if operation.cut_volume and not 0.4 < volume / operation.cut_volume < 1.6:
+    least, most = thresholds.ESTIMATE_RANGE
+    if operation.cut_volume and not least < volume / operation.cut_volume < most:
         raise UnsoundGeometry(
             f"The {operation.kind} at {operation.angle:g}° should remove about "
             f"{operation.cut_volume:.4g} mm³, "
@@ -76,7 +74,7 @@ def check_cut(name: str, pieces: int, lost: float, expected: float, whole: float
         raise UnsoundGeometry(
             f"The cuts would leave '{name}' in {pieces} pieces. Choose another plane or method."
         )
-    if abs(lost - expected) > 2e-3 * expected + 1e-6 * whole:
+    if abs(lost - expected) > thresholds.CUTS_ADD_UP * expected + thresholds.VOLUME_NOISE * whole:
         raise UnsoundGeometry(
             f"The cuts take {lost:.5g} mm³ from '{name}', not the {expected:.5g} mm³ of each alone: they run "
             "into each other, or the boolean failed. Move the planes apart, or limit their depth."

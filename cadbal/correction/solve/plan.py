@@ -8,59 +8,66 @@ from itertools import combinations, islice, product
 import numpy as np
 
 from cadbal.arrays import Array
-from cadbal.correction.method import CorrectionSite
+from cadbal.correction import thresholds
+from cadbal.correction.method import CorrectionSite, DiscreteSite, RankedSite
+from cadbal.correction.spec import PlaneSpec
 from cadbal.dynamics.planes import (
     DEGREES,
     BalanceTarget,
     Plane,
     exact_corrections,
-    limited_plane,
     nearest_corrections,
 )
-from cadbal.job.corrections import CorrectionTable, PlaneTable
 from cadbal.units import angle_of
-
-AIM = 1e-3  # the share of the initial unbalance that may remain
 
 
 @dataclass(frozen=True, eq=False)
 class CandidatePlane:
-    """A site, with the method and the job's table that it answers to."""
+    """A method's site, with the plane of the job's that it would serve."""
 
     site: CorrectionSite
-    method: str
-    table: PlaneTable | CorrectionTable
-    measured_radius: float | None = None
+    spec: PlaneSpec
+    measured_radius: float | None = None  # at which its mass turned out to act
 
     @property
     def position(self) -> float:
         """The plane's position as the job gave it, or else the site's."""
-        return self.table.position if isinstance(self.table, PlaneTable) else self.site.position
+        return self.site.position if self.spec.position is None else self.spec.position
 
     @property
     def rank(self) -> int:
-        return int(getattr(self.site, "rank", 0))
+        """Lower is better."""
+        return self.site.rank if isinstance(self.site, RankedSite) else 0
+
+    @cached_property
+    def discrete(self) -> bool:
+        """Whether it makes only certain sizes of correction."""
+        return isinstance(self.site, DiscreteSite) and self.site.discrete
 
     @cached_property
     def capacity(self) -> Array:
-        return np.asarray(self.site.capacity(DEGREES), float)
+        """In kg·mm at each whole degree. Where a method gives no sound figure, there is none."""
+        capacity = np.asarray(self.site.capacity(DEGREES), float)
+        return np.where(capacity > 0, capacity, 0.0)
 
     @cached_property
     def plane(self) -> Plane:
-        return replace(
-            limited_plane(self.table, self.site.position, self.measured_radius or self.site.radius),
-            capacity=self.capacity,
-        )
+        """As the solver sees it, with the job's limits too."""
+        limited = self.spec.limited(self.site.position, self.measured_radius or self.site.radius)
+        return replace(limited, capacity=self.capacity)
 
 
 @dataclass(frozen=True, eq=False)
 class Plan:
+    """A correction for each plane. Unless `reachable`, they leave the least and not nothing."""
+
     candidates: list[CandidatePlane]
     corrections: Array
     reachable: bool
 
     @property
     def mass(self) -> float:
+        """An estimate, from the radii that the sites expect."""
         return float(
             sum(abs(c) / candidate.site.radius for candidate, c in zip(self.candidates, self.corrections))
         )
@@ -71,8 +78,12 @@ def _exact(target: BalanceTarget, candidates: Sequence[CandidatePlane]) -> Plan 
     if found is None:
         return None
     # A token weight is not worth making, where the others can do without it.
-    worthwhile = [candidate for candidate, c in zip(candidates, found) if abs(c) > 0.06 * np.abs(found).max()]
-    if 2 <= len(worthwhile) < len(candidates) and not isinstance(candidates[0].table, PlaneTable):
+    worthwhile = [
+        candidate
+        for candidate, c in zip(candidates, found)
+        if abs(c) > thresholds.TOKEN_WEIGHT * np.abs(found).max()
+    ]
+    if 2 <= len(worthwhile) < len(candidates) and candidates[0].spec.position is None:
         kept = [candidate in worthwhile for candidate in candidates]
         fewer = replace(
             target, response=target.response and (target.response[0][:, kept], target.response[1])
@@ -90,6 +101,7 @@ def _nearest(target: BalanceTarget, candidates: Sequence[CandidatePlane]) -> Pla
 
 
 def replan(target: BalanceTarget, candidates: Sequence[CandidatePlane]) -> Plan:
+    """On just these planes: full balance if they can give it."""
     return _exact(target, candidates) or _nearest(target, candidates)
 
 
@@ -137,12 +149,15 @@ def _small_sets(target: BalanceTarget, candidates: Sequence[CandidatePlane]) -> 
     singles = [
         plan
         for candidate in candidates
-        if (plan := _exact(static, [candidate])) and _left(target, plan) < 0.2 * AIM * initial
+        if (plan := _exact(static, [candidate]))
+        and _left(target, plan) < thresholds.ONE_PLANE_REMAINDER * initial
     ]
     pairs = []
     if target.references:
         apart = [
-            pair for pair in combinations(candidates, 2) if abs(pair[0].position - pair[1].position) > 1e-3
+            pair
+            for pair in combinations(candidates, 2)
+            if abs(pair[0].position - pair[1].position) > thresholds.SAME_POSITION
         ]
         pairs = [plan for pair in apart if (plan := _exact(target, pair))]
 
@@ -153,7 +168,9 @@ def _small_sets(target: BalanceTarget, candidates: Sequence[CandidatePlane]) -> 
             for p, c in zip(plan.candidates, plan.corrections)
         )
         return plan.mass * (
-            1 + 2 * strain - 1e-6 * np.ptp([candidate.position for candidate in plan.candidates])
+            1
+            + thresholds.STRAIN_COST * strain
+            - 1e-6 * np.ptp([candidate.position for candidate in plan.candidates])
         )
 
     return sorted(singles, key=cost)[:2] + sorted(pairs, key=cost)[:3]

@@ -5,14 +5,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from cadbal.arrays import Array
+from cadbal.correction import thresholds
 from cadbal.correction.build.modeller import Effect, Modeller
 from cadbal.correction.operation import Design, Steps
-from cadbal.correction.solve.plan import AIM, CandidatePlane, Plan
+from cadbal.correction.solve.plan import CandidatePlane, Plan
 from cadbal.dynamics.moments import Moments
-from cadbal.dynamics.planes import BalanceTarget, exact_corrections, nearest_corrections
-
-_MOST_PASSES = 24
-_PATIENCE = 4  # passes without improvement, after which only rounding is left
+from cadbal.dynamics.planes import BalanceTarget, exact_corrections, nearest_corrections, remaining
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,12 +23,14 @@ class Correction:
 
     @property
     def net(self) -> Moments:
+        """What is added, less what is cut away."""
         return Moments.total(effect.net for effect in self.effects)
 
     @property
     def position(self) -> float:
         """The plane as the job gave it, or else the face or the middle of the rim that was chosen."""
-        return float(getattr(self.candidate.table, "position", round(self.design.operations[0].position, 6)))
+        given = self.candidate.spec.position
+        return round(self.design.operations[0].position, 6) if given is None else given
 
     @property
     def tip(self) -> float:
@@ -40,21 +40,9 @@ class Correction:
 
     @property
     def centre(self) -> float:
+        """The position at which the correction acts."""
         net = self.net
         return (net.couple() / net.unbalance).real if net.unbalance else self.candidate.site.position
-
-
-def remaining(target: BalanceTarget, rotor: Moments) -> float:
-    """The share of the initial unbalance that is left: at the worse reference plane, or in all."""
-    initial = float(np.abs(target.residual(target.rotor)).max())
-    if target.response:  # a crank that is in balance to begin with is held to its own throws' unbalance
-        initial = max(
-            initial,
-            float(np.abs(target.response[1]).max()) * (initial < 0.1 * np.abs(target.response[1]).max()),
-        )
-    whole = abs(target.rotor.unbalance)
-    static = abs(rotor.unbalance) / max(whole if whole > 0.1 * initial else initial, 1e-300)
-    return max(float(np.abs(target.residual(rotor)).max()) / max(initial, 1e-300), static)
 
 
 def _replanned(target: BalanceTarget, plan: Plan, made: list[Correction]) -> Array:
@@ -83,20 +71,22 @@ def _newton_step(target: BalanceTarget, made: list[Correction], missing: Array) 
     return (step[: len(made)] + 1j * step[len(made) :]) * along
 
 
+def _design(candidate: CandidatePlane, wanted: complex, steps: Steps, earlier: Design | None) -> Design:
+    # In a gap of its reach a plane can make nothing, and no method is asked to design that.
+    correction = candidate.plane.clipped(wanted) if np.isfinite(wanted) else 0j
+    return candidate.site.design(correction, steps, earlier) if correction else Design()
+
+
 def trim(target: BalanceTarget, plan: Plan, modeller: Modeller, steps: Steps) -> list[Correction]:
     """Design, measure and adjust each plane's request in turn. The best pass is kept."""
     planned = plan.corrections
-    wanted = np.where(np.abs(planned) > 0.1 * AIM * np.abs(planned).max(), planned, 0)
-    discrete = np.array([getattr(candidate.site, "discrete", False) for candidate in plan.candidates])
+    wanted = np.where(np.abs(planned) > thresholds.WELL_MET * np.abs(planned).max(), planned, 0)
+    discrete = np.array([candidate.discrete for candidate in plan.candidates])
     made: list[Correction] = []
     best, least, stale = made, np.inf, 0
-    for number in range(_MOST_PASSES):
-        designs = [
-            candidate.site.design(candidate.plane.clipped(c), steps, made[i].design if made else None)
-            if c
-            else Design()
-            for i, (candidate, c) in enumerate(zip(plan.candidates, wanted))
-        ]
+    for number in range(thresholds.MOST_PASSES):
+        earlier = [made[i].design if made else None for i in range(len(wanted))]
+        designs = [_design(p, c, steps, last) for p, c, last in zip(plan.candidates, wanted, earlier)]
         made = [
             Correction(p, d, [modeller.effect(op) for op in d.operations])
             for p, d in zip(plan.candidates, designs)
@@ -105,10 +95,12 @@ def trim(target: BalanceTarget, plan: Plan, modeller: Modeller, steps: Steps) ->
         left = remaining(target, rotor)
         if not plan.reachable:
             left = float(np.abs(target.residual(rotor)).max() / np.abs(target.residual(target.rotor)).max())
-        stale = 0 if left < 0.98 * least else stale + 1
+        stale = 0 if left < thresholds.IMPROVEMENT * least else stale + 1
         if left < least:
             best, least = made, left
-        if least < 0.1 * AIM or stale >= (_PATIENCE if least > 0.6 * AIM else 1):
+        if least < thresholds.WELL_MET or stale >= (
+            thresholds.PATIENCE if least > thresholds.NEARLY_MET else 1
+        ):
             break
         achieved = np.array([correction.net.unbalance for correction in made])
         change = np.zeros(len(made), complex)
@@ -123,5 +115,5 @@ def trim(target: BalanceTarget, plan: Plan, modeller: Modeller, steps: Steps) ->
         if free.any():
             missing = target.residual(rotor) + influence @ change
             change[free] -= _newton_step(target, [c for c, own in zip(made, free) if own], missing)
-        wanted = wanted + change * (0.6 if stale else 1.0)
+        wanted = wanted + change * (thresholds.STALE_STEP if stale else 1.0)
     return [correction for correction in best if correction.design.operations]

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from cadbal.arrays import Array
+from cadbal.correction import thresholds
 from cadbal.correction.space.cloud import Cloud
 from cadbal.correction.space.zones import Zone, clear_run
 from cadbal.job.materials import Material
@@ -69,7 +70,9 @@ class FaceMap:
     def on_face(self) -> Array:
         """Which of the cloud's points lie on it."""
         cloud = self.around.cloud
-        return (np.abs(cloud.z - self.position) < self.around.flatness) & (cloud.normal_z * self.side > 0.999)
+        return (np.abs(cloud.z - self.position) < self.around.flatness) & (
+            cloud.normal_z * self.side > thresholds.FACING
+        )
 
     @cached_property
     def material(self) -> Material:
@@ -92,7 +95,9 @@ class FaceMap:
         cloud, flatness = self.around.cloud, self.around.flatness
         far = cloud.highest - self.position if direction > 0 else self.position - cloud.lowest
         covering = (
-            (np.abs(far) <= flatness) & (cloud.normal_z * self.side < -0.999) & (direction == self.side)
+            (np.abs(far) <= flatness)
+            & (cloud.normal_z * self.side < -thresholds.FACING)
+            & (direction == self.side)
         )
         return ((far > flatness) & (direction * (cloud.z - self.position) > -flatness)) | covering
 
@@ -100,7 +105,7 @@ class FaceMap:
         """The distance to the next surface, or zero in cells that start on the wrong side of the skin."""
         cloud, index = self.around.cloud, np.flatnonzero(self.ahead(direction))
         cells, distance = self.around.cells[index], np.abs(cloud.z[index] - self.position)
-        wrong = cloud.normal_z[index] * self.side > 0.3
+        wrong = cloud.normal_z[index] * self.side > thresholds.FACING_AWAY
         run = least_in(cells[~wrong], distance[~wrong], RINGS * COLUMNS)
         inside_out = least_in(cells[wrong], distance[wrong], RINGS * COLUMNS)
         run = np.where(inside_out < run - cloud.spacing, 0.0, np.minimum(run, inside_out))
@@ -123,11 +128,14 @@ class FaceMap:
         """Whether a plane lies on this face, in the metal behind it, or just in front of it."""
         behind = self.side * (self.position - position)
         if behind < self.around.flatness:
-            return -behind <= 0.25 * self.outer_radius and -behind <= self.room[self.supported].max(initial=0)
-        if behind > 1.5 * self.outer_radius:  # the far end of a shaft does not stand for a plane on it
+            return -behind <= thresholds.PLANE_IN_FRONT * self.outer_radius and -behind <= self.room[
+                self.supported
+            ].max(initial=0)
+        if behind > thresholds.PLANE_BEHIND * self.outer_radius:
             return False
-        return behind <= 0.1 * self.around.part_radius or bool(
-            (self.metal >= behind - self.around.flatness).sum() >= 0.1 * self.supported.sum()
+        return behind <= thresholds.PLANE_JUST_BEHIND * self.around.part_radius or bool(
+            (self.metal >= behind - self.around.flatness).sum()
+            >= thresholds.SOLID_BEHIND * self.supported.sum()
         )
 
 
@@ -160,7 +168,7 @@ class RimMap:
     @cached_property
     def material(self) -> Material:
         radius = self.around.cloud.radius
-        return self.around.material_at(self._within & (radius > 0.7 * self.outline.min()))
+        return self.around.material_at(self._within & (radius > thresholds.RIM_SKIN * self.outline.min()))
 
     def _farthest(self, chosen: Array) -> Array:
         points = self._points
@@ -179,13 +187,15 @@ class RimMap:
     def is_major(self) -> bool:
         """Whether it is a rim or a web, and not a hub, a pad or the tips of some vanes."""
         radius = self.around.part_radius
-        solid = self.outline > np.maximum(0.4 * radius, self.hollow + 0.04 * radius)
-        return bool(solid.mean() > 0.2)
+        solid = self.outline > np.maximum(
+            thresholds.MAJOR_RADIUS * radius, self.hollow + thresholds.MAJOR_THICKNESS * radius
+        )
+        return bool(solid.mean() > thresholds.MAJOR_COVER)
 
     @cached_property
     def hollow(self) -> Array:
         """The greatest radius of any wall that faces the axis: below it the metal is not all solid."""
-        seen = self._farthest(self._points.outwardness < -0.05)
+        seen = self._farthest(self._points.outwardness < -thresholds.FACES_AXIS)
         return np.maximum(seen, np.maximum(np.roll(seen, 1), np.roll(seen, -1)))
 
     def _blocked(self, zones: list[Zone], margin: float) -> Array:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 
+from cadbal.correction import thresholds
 from cadbal.correction.build.modeller import Modeller
 from cadbal.correction.space.cloud import sample
 from cadbal.correction.space.faces_and_rims import FaceMap, RimMap, Surroundings
@@ -13,8 +14,6 @@ from cadbal.geometry.axis import Axis
 from cadbal.geometry.model import Body
 from cadbal.job.materials import Material
 from cadbal.recognition.features import Features
-
-_MOST_FACES = 24
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,10 +35,11 @@ class Workpiece:
     def around(self) -> Surroundings:
         features = self.features
         cloud = sample(
-            [body.shape.skin.moved(self.axis.from_model) for body in self.bodies], features.radius / 100
+            [body.shape.skin.moved(self.axis.from_model) for body in self.bodies],
+            features.radius / thresholds.POINTS_ON_RADIUS,
         )
         materials = [Material(body.material, body.density or 0.0) for body in self.bodies]
-        flatness = 4e-5 * max(features.radius, features.end - features.start)
+        flatness = thresholds.FLATNESS * max(features.radius, features.end - features.start)
         return Surroundings(
             cloud, materials, self.radius_limit, features.radius, self.no_adding, self.no_cutting, flatness
         )
@@ -49,8 +49,8 @@ class Workpiece:
         largest = sorted(self.features.levels, key=lambda level: -level.area)
         return [
             FaceMap(self.around, level.position, level.side)
-            for level in largest[:_MOST_FACES]
-            if level.area > 0.02 * largest[0].area
+            for level in largest[: thresholds.MOST_FACES]
+            if level.area > thresholds.SMALLEST_FACE * largest[0].area
         ]
 
     def faces(self, position: float | None) -> list[FaceMap]:
@@ -59,12 +59,14 @@ class Workpiece:
             serving = [face for face in self._faces if face.carries(position)]
             return sorted(serving, key=lambda face: abs(face.position - position))[:4]
         seats = [*self.features.journals, *(pin.cylinder for pin in self.features.pins)]
-        slim = [seat for seat in seats if seat.radius < 0.75 * self.features.radius]
+        slim = [seat for seat in seats if seat.radius < thresholds.SLIM_SEAT * self.features.radius]
         return [
             face
             for face in self._faces
             if not any(
-                seat.start - 1e-6 < face.position - face.side * 0.15 * seat.radius < seat.end + 1e-6
+                seat.start - 1e-6
+                < face.position - face.side * thresholds.SEAT_END * seat.radius
+                < seat.end + 1e-6
                 for seat in slim
             )
         ]
@@ -86,7 +88,7 @@ class Workpiece:
                 )
                 for side in (-1, 1)
             )
-            sound = low and high and high.position - low.position > 0.3 * (end - start)
+            sound = low and high and high.position - low.position > thresholds.WEB_PROPER * (end - start)
             found.append((low.position, high.position) if low and high and sound else (start, end))
         return found
 
@@ -101,10 +103,12 @@ class Workpiece:
             return [self._band(a, b, position, width) for a, b in bands]
         if self._webs:
             return [self._band(a, b, (a + b) / 2, width) for a, b in self._webs]
-        slim = [j for j in self.features.journals if j.radius < 0.75 * radius]
+        slim = [j for j in self.features.journals if j.radius < thresholds.SLIM_SEAT * radius]
         found = []
-        for a, b in sorted(steps, key=lambda step: step[0] - step[1])[:_MOST_FACES]:
-            if b - a > 0.02 * radius and not any(j.start < (a + b) / 2 < j.end for j in slim):
+        for a, b in sorted(steps, key=lambda step: step[0] - step[1])[: thresholds.MOST_FACES]:
+            if b - a > thresholds.NARROWEST_RIM * radius and not any(
+                j.start < (a + b) / 2 < j.end for j in slim
+            ):
                 ends = [a, b] if b - a > (2 * width if width else radius) else [(a + b) / 2]
                 found += [self._band(a, b, at, width) for at in ends]
         return [band for band in found if not any(j.start < band.position < j.end for j in slim)]
@@ -112,7 +116,7 @@ class Workpiece:
     def _band(self, start: float, end: float, middle: float, width: float | None) -> RimMap:
         if width is None:
             whole = (start, end) in self._webs or end - start <= self.features.radius
-            width = end - start if whole else 0.45 * self.features.radius
+            width = end - start if whole else thresholds.BAND_WIDTH * self.features.radius
         width = min(width, end - start)
         low = min(max(middle - width / 2, start), end - width)
         return RimMap(self.around, low, low + width)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cadbal.arrays import Array
+from cadbal.correction import thresholds
 from cadbal.correction.space.cloud import Cloud
 from cadbal.recognition.features import Features
 from cadbal.recognition.lines import Cylinder
@@ -57,7 +58,11 @@ def _bearing_zones(features: Features, bearings: Sequence[float], given: bool) -
     zones = []
     for at in bearings:
         seat = next((j for j in features.journals if j.start <= at <= j.end), None)
-        half = min(seat.length / 6, seat.radius) if seat else 0.02 * features.radius
+        half = (
+            min(seat.length * thresholds.BEARING_HALF_WIDTH, seat.radius)
+            if seat
+            else thresholds.BARE_BEARING_HALF_WIDTH * features.radius
+        )
         middle = seat.middle if seat and not given and features.webs else at
         zones.append(Zone(f"the bearing at {at:g} mm", middle - half, middle + half, is_bearing=True))
     return zones
@@ -84,8 +89,12 @@ def no_adding(features: Features, bearings: Sequence[float], given: bool, has_ro
 def no_cutting(features: Features, bearings: Sequence[float]) -> list[Zone]:
     """Bearings, journals, bores, and each pin or main with the metal that carries it through its webs."""
     zones = _bearing_zones(features, bearings, True)
-    seats = [("journal", j, 0j) for j in features.journals if j.radius < 0.75 * features.radius]
-    seats += [("bore", bore, 0j) for bore in features.bores if bore.radius < 0.6 * features.radius]
+    seats = [
+        ("journal", j, 0j) for j in features.journals if j.radius < thresholds.SLIM_SEAT * features.radius
+    ]
+    seats += [
+        ("bore", bore, 0j) for bore in features.bores if bore.radius < thresholds.SLIM_BORE * features.radius
+    ]
     seats += [("crankpin", pin.cylinder, pin.centre) for pin in features.pins]
     for name, seat, centre in seats:
         start = next((low for low, high in features.webs if high == seat.start), seat.start)

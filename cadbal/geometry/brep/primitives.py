@@ -1,16 +1,33 @@
 """Simple solids in the axis's frame. Angles are in degrees."""
 
+import cmath
 import math
 from collections.abc import Sequence
 
+import numpy as np
 from numpy.typing import ArrayLike
 from OCP.BRepBuilderAPI import BRepBuilderAPI_MakeFace, BRepBuilderAPI_MakePolygon
 from OCP.BRepPrimAPI import BRepPrimAPI_MakeCylinder, BRepPrimAPI_MakePrism, BRepPrimAPI_MakeRevol
 from OCP.gp import gp_Ax1, gp_Ax2, gp_Dir, gp_Pnt, gp_Vec
 
+from cadbal.errors import UnsoundGeometry
 from cadbal.geometry.axis import Axis
 from cadbal.geometry.brep.topology import TopoShape, moved
 from cadbal.units import polar
+
+_LEAST_SIZE = 1e-6  # mm or degrees; the kernel cannot tell points that are much nearer apart
+
+
+def _require(what: str, sizes: Sequence[float], places: Sequence[complex] = ()) -> None:
+    """The kernel ends the process on a size that is not finite and positive, so none may reach it."""
+    if not (all(_LEAST_SIZE <= size < math.inf for size in sizes) and all(map(cmath.isfinite, places))):
+        raise UnsoundGeometry(
+            f"A correction's {what} came out with no size, or at no place. Choose another plane or method."
+        )
+
+
+def _area(corners: Sequence[complex]) -> float:
+    return abs(sum((a.conjugate() * b).imag for a, b in zip(corners, [*corners[1:], *corners[:1]]))) / 2
 
 
 def _face(corners: Sequence[tuple[complex, float]]) -> TopoShape:
@@ -28,10 +45,17 @@ def _revolved(profile: Sequence[tuple[float, float]], start: float, span: float)
 
 def sector(inner: float, outer: float, angle: float, span: float, start: float, end: float) -> TopoShape:
     """Part of a ring, centred on `angle`, between two positions."""
+    _require(
+        "sector",
+        [outer - inner, inner + _LEAST_SIZE, span, 360 + 2 * _LEAST_SIZE - span, abs(end - start)],
+        [angle],
+    )
     return _revolved([(inner, start), (outer, start), (outer, end), (inner, end)], angle - span / 2, span)
 
 
 def prism(outline: Sequence[complex], start: float, end: float) -> TopoShape:
+    """A polygon of x + iy corners, drawn along the axis between two positions."""
+    _require("prism", [_area(outline), abs(end - start)])
     return BRepPrimAPI_MakePrism(
         _face([(corner, start) for corner in outline]), gp_Vec(0, 0, end - start)
     ).Shape()
@@ -39,10 +63,15 @@ def prism(outline: Sequence[complex], start: float, end: float) -> TopoShape:
 
 def rod(centre: complex, diameter: float, start: float, end: float) -> TopoShape:
     """A cylinder parallel to the axis."""
+    _require("cylinder", [diameter, abs(end - start)], [centre])
     base = gp_Ax2(gp_Pnt(centre.real, centre.imag, min(start, end)), gp_Dir(0, 0, 1))
     return BRepPrimAPI_MakeCylinder(base, diameter / 2, abs(end - start)).Shape()
 
 
 def turned(profile: Sequence[tuple[float, float]], origin: ArrayLike, direction: ArrayLike) -> TopoShape:
     """A closed profile of (radius, distance) points, turned about a line."""
+    sizes = [_area([complex(*point) for point in profile]), float(np.linalg.norm(direction))]
+    _require(
+        "turned part", [*sizes, *(radius + _LEAST_SIZE for radius, _ in profile)], np.ravel(origin).tolist()
+    )
     return moved(_revolved(profile, 0.0, 360.0), Axis.through(origin, direction).to_model)

@@ -1,0 +1,86 @@
+"""Each command runs in a child process, so that a crash of the CAD kernel still ends in a message."""
+
+import contextlib
+import os
+import signal
+import sys
+from collections.abc import Callable
+
+_SUPERVISED = "CADBAL_SUPERVISED"
+_STOPPED = ("SIGINT", "SIGTERM", "SIGHUP", "SIGPIPE")  # somebody meant these
+_WINDOWS_FAULT, _WINDOWS_CTRL_C = 0xC0000000, 0xC000013A
+
+
+def _end_with_parent(lifeline: int) -> None:
+    os.read(lifeline, 1)
+    os._exit(1)
+
+
+def _forked(work: Callable[[], None]) -> tuple[int, int]:
+    lifeline, held = os.pipe()
+    if not (child := os.fork()):
+        import threading
+
+        os.close(held)
+        threading.Thread(target=_end_with_parent, args=(lifeline,), daemon=True).start()
+        work()
+        sys.exit(0)
+    # The terminal sends Ctrl-C to both, and a program that signals the parent alone means the child.
+    if os.isatty(2):
+        signal.signal(signal.SIGINT, signal.SIG_IGN)
+    for stop in (signal.SIGTERM, signal.SIGHUP, *[signal.SIGINT] * (not os.isatty(2))):
+        signal.signal(stop, lambda number, _: os.kill(child, number))
+    return child, os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
+
+
+def _spawned() -> tuple[int, int]:
+    import subprocess
+
+    child = subprocess.Popen(
+        [sys.executable, "-P", "-m", "cadbal", *sys.argv[1:]], env=os.environ | {_SUPERVISED: "1"}
+    )
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    return child.pid, child.wait()
+
+
+def _clear_scratch(child: int) -> None:
+    import shutil
+    import tempfile
+    from pathlib import Path
+
+    for scratch in Path(tempfile.gettempdir()).glob(f"cadbal-{child}-*"):
+        shutil.rmtree(scratch, ignore_errors=True)
+
+
+def _report_crash(cause: str) -> None:
+    from cadbal.cli.session import fail
+
+    command, *arguments = sys.argv[1:]
+    source = next(filter(os.path.isfile, arguments), "")
+    what = (
+        "ran out of memory, or was killed"
+        if cause == "SIGKILL"
+        else f"crashed in the CAD kernel or another library ({cause})"
+    )
+    message = (
+        f"{source or command}: cadbal {what}. No result was given, and none of your files was changed. "
+        "Heal the model in CAD and export it again, or run with CADBAL_DEBUG=1 for a traceback to report."
+    )
+    fail(command, source, message, "--json" in arguments)
+
+
+def supervise(work: Callable[[], None]) -> None:
+    """Run `work` and exit as it does, or else with status 2 if it crashes. Under a debugger it runs here."""
+    if os.environ.pop(_SUPERVISED, None) or sys.gettrace() or sys.getprofile():
+        return work()
+    # A fork costs nothing, but only on Linux is it safe with the system's own libraries.
+    child, status = _forked(work) if sys.platform == "linux" else _spawned()
+    if status < 0 or status >= _WINDOWS_FAULT:
+        _clear_scratch(child)
+        cause = signal.Signals(-status).name if status < 0 else f"status {status:#x}"
+        if cause in _STOPPED or status == _WINDOWS_CTRL_C:
+            sys.exit(128 - status if status < 0 else 130)
+        with contextlib.suppress(OSError):
+            _report_crash(cause)
+        status = 2
+    sys.exit(status)

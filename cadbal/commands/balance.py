@@ -1,0 +1,84 @@
+"""`cadbal balance`: solve, make the geometry, write it, read it back, and judge what was written."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from cadbal.commands.exporting import draft_loads, require_exporters
+from cadbal.commands.run import Run
+from cadbal.correction.solve.lumped import balance_lumped
+from cadbal.errors import CadbalError
+from cadbal.result import Result
+from cadbal.results.corrections import PlaneCorrection, Shortfall
+from cadbal.results.describe import describe_after, describe_before
+from cadbal.results.locomotive import LocomotiveBalance
+from cadbal.results.unbalance import PointMass
+
+if TYPE_CHECKING:
+    from cadbal.geometry.model import Body
+    from cadbal.job.machines import LocomotiveTable
+
+
+def _model(run: Run) -> Sequence[Body]:
+    from cadbal.commands.correcting import correct_model, draft_corrections
+
+    require_exporters(run)
+    solution, after, bodies = correct_model(run, run.corrections())
+    draft_corrections(run, solution, after)
+    draft_loads(run, after)
+    return bodies
+
+
+def _masses(run: Run) -> None:
+    document, rotor = run.document, run.rotor()
+    solution = balance_lumped(rotor, run.corrections(), run.name, run.notes)
+    describe_before(document, rotor)
+    describe_after(document, solution.after, rotor, run.notes)
+    document.corrections = PlaneCorrection.lumped(solution.planes, solution.masses, rotor.rpm)
+    if solution.missing:
+        document.shortfall, document.status = Shortfall.of(solution.missing), document.status or "fail"
+    draft_loads(run, solution.after)
+
+
+def _unknowns(run: Run) -> None:
+    from cadbal.rotor.unknowns import find_unknowns
+
+    job, document = run.job, run.document
+    if run.request.has_model or (job.engine and job.mass):
+        raise CadbalError(
+            f'{run.name}: unknowns ("?") are for [[mass]] entries alone, or for an [engine] alone.'
+        )
+    found = find_unknowns(job.mass, job.engine, run.notes)
+    document.status = "inconclusive" if found is None else None if found else "fail"
+    document.solution_count = "infinite" if found is None else len(found)
+    document.solutions = [
+        [PointMass(mass_kg=m, radius_mm=r, angle_deg=angle, position_mm=at) for m, r, angle, at in solution]
+        for solution in found or ()
+    ]
+
+
+def _locomotive(run: Run, table: LocomotiveTable) -> None:
+    from cadbal.job.mechanisms import locomotive_of
+
+    locomotive, run.document.rpm = locomotive_of(table, run.job.rotor.rpm, run.notes)
+    run.document.locomotive = found = LocomotiveBalance.of(locomotive, run.document.rpm)
+    run.document.corrections = [wheel.correction() for wheel in found.wheels]
+
+
+def balance(run: Run) -> Result:
+    """With no folder, a model is still written and read back, in the scratch folder."""
+    job, bodies = run.job, []
+    if job.has_unknowns:
+        _unknowns(run)
+    elif run.request.has_model:
+        bodies = list(_model(run))
+    elif job.locomotive:
+        _locomotive(run, job.locomotive)
+    elif job.linkage:
+        from cadbal.commands.shake import describe_linkage
+
+        describe_linkage(run, job.linkage)
+    else:
+        _masses(run)
+    return run.finish(bodies, with_report=True, supersede=True)

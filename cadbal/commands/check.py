@@ -1,0 +1,18 @@
+"""`cadbal check`, on one part. `batch` runs it on many."""
+
+from cadbal.commands.run import Run
+from cadbal.result import Result
+from cadbal.results.describe import describe_before, describe_slabs
+from cadbal.rotor.verdict import explain_verdict
+
+
+def check(run: Run, with_slabs: bool = False) -> Result:
+    """The verdict on the part as it is. Slabs take time, so they come only on request."""
+    rotor = run.rotor()
+    run.document.status = explain_verdict(rotor, run.notes)
+    if rotor.tolerance.name is None:
+        run.notes.warn("No tolerance was given, so there is no verdict. Give --rpm and --grade, or --limit.")
+    describe_before(run.document, rotor)
+    if with_slabs or rotor.slab_count:
+        describe_slabs(run.document, rotor)
+    return run.finish(rotor.bodies)

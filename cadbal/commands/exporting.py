@@ -1,0 +1,32 @@
+"""The step that `balance`, `loads` and `shake` share: drafting the load files."""
+
+from cadbal.commands.run import Run
+from cadbal.results.mesh import LoadedMesh
+from cadbal.rotor.rotor import Rotor
+
+
+def require_exporters(run: Run) -> None:
+    """Refuse an unknown format before the long work, and not after it."""
+    from cadbal.fea.exporters import EXPORTERS
+
+    for name in run.job.loads.formats:
+        EXPORTERS.load(name)
+
+
+def draft_loads(run: Run, rotor: Rotor) -> None:
+    """In each of the job's formats, where the run has a folder and the rotor a speed."""
+    if run.folder is None:
+        return
+    if rotor.rpm is None:
+        run.notes.assume("No speed was given, so no loads were exported.")
+        return
+    from cadbal.fea.exporters import export
+    from cadbal.fea.load_cases import rotor_loads
+    from cadbal.fea.meshing import mesh_rotor
+
+    table, meshed = run.job.loads, None
+    if table.mesh:
+        meshed = mesh_rotor(rotor.aligned, table, run.notes)
+        run.document.mesh = LoadedMesh.of(meshed)
+    run.notes.progress("Writing the loads")
+    run.files |= export(rotor_loads(rotor, rotor.rpm, meshed, table, run.notes), table.formats, run.scratch)

@@ -1,0 +1,59 @@
+"""`cadbal field`: corrections from measured vibration."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from cadbal.commands.run import Run
+from cadbal.correction.solve.lumped import point_masses
+from cadbal.correction.solve.measured import field_shortfall, in_planes, plan_weights
+from cadbal.dynamics.moments import Moments
+from cadbal.errors import CadbalError
+from cadbal.job.field_runs import coefficients_text, measurements_of
+from cadbal.output.files import MEASUREMENTS
+from cadbal.result import Result
+from cadbal.results.corrections import PlaneCorrection, Shortfall
+from cadbal.results.field import FieldBalancing
+
+if TYPE_CHECKING:
+    from cadbal.geometry.model import Body
+
+
+def field(run: Run) -> Result:
+    """The vibration is predicted from the weights as they are fitted, and not from the ideal ones."""
+    document, notes, has_model = run.document, run.notes, run.request.has_model
+    if (table := run.job.field) is None:
+        raise CadbalError(f"{run.name}: `cadbal field` needs a job with a [field] table.")
+    measured, spec = measurements_of(table, notes), run.corrections()
+    plan = plan_weights(measured, table.max_mass, spec, has_model, notes)
+    wanted = plan.weights * plan.levers
+    bodies: list[Body] = []
+    if has_model:
+        from cadbal.commands.correcting import correct_model, draft_corrections
+
+        solution, after, bodies = correct_model(run, spec, wanted.tolist())
+        made = (
+            [(spec.planes.index(c.candidate.spec), c.net) for c in solution.corrections] if solution else []
+        )
+        fitted = in_planes(made, spec.positions) / plan.levers
+    else:
+        masses = point_masses(plan.lumped, wanted, spec.table.mass_limit)
+        document.corrections = PlaneCorrection.lumped(plan.lumped, masses, run.job.rotor.rpm)
+        fitted = np.array([Moments.total(own).unbalance for own in masses]) / plan.levers
+    document.field = FieldBalancing.of(measured, plan.weights, fitted)
+    if not document.shortfall and (missing := field_shortfall(plan, fitted, spec.table.mass_limit, notes)):
+        # [field]'s own max_mass asks for the best within it, and to get that is no failure.
+        document.shortfall, document.status = (
+            Shortfall.of(missing),
+            None if plan.is_as_asked(fitted) else "fail",
+        )
+    if has_model:
+        draft_corrections(run, solution, after)
+    if run.folder and measured.phased and not table.coefficients:
+        run.files["coefficients"] = MEASUREMENTS
+        (run.scratch / MEASUREMENTS).write_text(
+            coefficients_text(measured.influence, plan.radii, table.phase), "utf-8"
+        )
+    return run.finish(bodies, with_report=has_model, supersede=has_model)

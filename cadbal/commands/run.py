@@ -1,0 +1,122 @@
+"""What every command begins and ends with: its request, its scratch folder, and delivering its files."""
+
+from __future__ import annotations
+
+import os
+import shutil
+from collections import Counter
+from collections.abc import Sequence
+from contextlib import suppress
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Self
+
+from cadbal.correction.spec import CorrectionSpec, correction_spec
+from cadbal.job.request import Options, make_request
+from cadbal.job.unused import warn_of_unused_keys
+from cadbal.notes import Notes
+from cadbal.output.files import Delivery, sealed
+from cadbal.registry import PluginUnavailable
+from cadbal.result import Result
+from cadbal.results.document import Document
+from cadbal.rotor.assemble import load_rotor
+from cadbal.rotor.rotor import Rotor
+from cadbal.version import __version__
+
+if TYPE_CHECKING:
+    from cadbal.geometry.model import Body, Skin
+
+
+class Run:
+    """One command on one input. Files are drafted in `scratch`, and reach `folder` only in `finish`."""
+
+    def __init__(
+        self,
+        command: str,
+        source: object,
+        options: Options,
+        notes: Notes | None = None,
+        folder: str | os.PathLike[str] | None = None,
+        report: Path | None = None,
+    ) -> None:
+        self.notes, self.report = notes or Notes(), report
+        self.folder = None if folder is None else Path(folder)
+        self.request = make_request(source, options, self.notes)
+        self.job, self.name = self.request.job, self.request.name
+        self.document = Document.begin(command, self.name)
+        self.files: dict[str, str] = {}  # the main drafts, by their roles
+        self.removed: Sequence[Skin] = ()  # the metal that was cut away, for the report
+        warn_of_unused_keys(self.job, self.request.has_model, self.notes)
+        if any(table.model_extra for table in (self.job.correction, *self.job.plane)):
+            # Every command refuses a misspelt key, but a missing method stops only those that need it.
+            with suppress(PluginUnavailable):
+                self.corrections()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *failure: object) -> None:
+        if "scratch" in vars(self):
+            shutil.rmtree(self.scratch, ignore_errors=True)
+
+    @cached_property
+    def scratch(self) -> Path:
+        """It bears the process's id, so that it can be cleared away after a crash."""
+        import tempfile
+
+        return Path(tempfile.mkdtemp(prefix=f"cadbal-{os.getpid()}-"))
+
+    def rotor(self) -> Rotor:
+        """The job's model, masses and engine, read and measured."""
+        return load_rotor(self.job, self.request.shape, self.name, self.notes)
+
+    def corrections(self) -> CorrectionSpec:
+        """What the job asks of the corrections, with every method's keys checked."""
+        request = self.request
+        return correction_spec(
+            self.job, request.has_model, str(request.job_file or self.name), request.folder
+        )
+
+    def _digests(self) -> dict[str, str]:
+        """By each file's name or, where two share a name, by their paths."""
+        files = {path.resolve(): path for path in self.notes.digests}.values()
+        count = Counter(path.name for path in files)
+        return {
+            path.name if count[path.name] == 1 else path.as_posix(): self.notes.digests[path]
+            for path in files
+        }
+
+    def finish(
+        self, bodies: Sequence[Body] = (), with_report: bool = False, supersede: bool = False
+    ) -> Result:
+        """Complete the result, and deliver all the files or none.
+
+        `with_report` puts report.html in the folder, and `supersede` clears it of cadbal's earlier files.
+        """
+        document, delivery = self.document, Delivery(self.notes)
+        if self.report:
+            delivery.claim_file(self.report)
+        if self.folder:
+            document.files = (
+                self.files | ({"report": "report.html"} if with_report else {}) | {"result": "result.json"}
+            )
+            document.outputs = sorted(
+                {*document.files.values(), *(path.name for path in self.scratch.iterdir())}
+            )
+            delivery.claim_folder(self.folder, document.outputs, supersede)
+        document.cadbal_version, document.sha256 = __version__, self._digests()
+        document.warnings, document.assumptions = list(self.notes.warnings), list(self.notes.assumptions)
+        result, page = Result(document, bodies), b""
+        if self.report or (self.folder and with_report):
+            from cadbal.output.report import render_report
+
+            self.notes.progress("Writing the report")
+            page = sealed(render_report(result, self.removed))
+        if self.folder:
+            (self.scratch / "result.json").write_text(result.to_json(), "utf-8")
+            if with_report:
+                (self.scratch / "report.html").write_bytes(page)
+        delivery.deliver(
+            {self.report: page} if self.report else {}, [self.scratch / name for name in document.outputs]
+        )
+        return result

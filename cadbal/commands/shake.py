@@ -1,0 +1,70 @@
+"""`cadbal shake`: an engine, a linkage or a plain rotor, and what it does to its mounts."""
+
+from cadbal.commands.exporting import draft_loads
+from cadbal.commands.run import Run
+from cadbal.dynamics.linkage import ORDERS, Linkage
+from cadbal.errors import CadbalError
+from cadbal.geometry.axis import NAMED_AXES
+from cadbal.job.machines import LinkageTable
+from cadbal.job.mechanisms import linkage_of, mounted, pendulum_of
+from cadbal.result import Result
+from cadbal.results.describe import describe_before, describe_engine
+from cadbal.results.engine_options import CrankArrangement
+from cadbal.results.linkage import LinkageMotion
+from cadbal.results.mounts import MountsResponse
+from cadbal.results.shaking import Order, ShakingCycle
+from cadbal.rotor.assemble import NO_BEARINGS, given_axis
+from cadbal.rotor.running import plain_shaking, run_engine
+
+
+def describe_linkage(run: Run, table: LinkageTable) -> Linkage:
+    """Its motion and, if it has masses and turns fully, its shaking and counterweights."""
+    document = run.document
+    document.rpm = run.job.rotor.speed("A linkage's rates")
+    linkage = linkage_of(table, document.rpm, run.notes)
+    document.linkage = LinkageMotion.of(linkage, table)
+    if linkage.masses and linkage.shaking:
+        document.orders, document.cycle = (
+            Order.table(linkage.shaking, ORDERS),
+            ShakingCycle.of(linkage.shaking),
+        )
+    return linkage
+
+
+def shake(run: Run, rank: bool = False) -> Result:
+    """It judges nothing. `rank` compares the crank's possible arrangements."""
+    job, document, notes = run.job, run.document, run.notes
+    document.rpm = rpm = job.rotor.speed("Shaking forces")
+    rotor, shaking, torque, orders = None, None, None, [1]
+    if rank and not job.engine:
+        raise CadbalError("--rank needs an [engine].")
+    if job.linkage:
+        linkage = describe_linkage(run, job.linkage)
+        shaking, orders = linkage.shaking, list(ORDERS)
+        if run.folder:
+            from cadbal.fea.exporters import export
+            from cadbal.fea.load_cases import linkage_loads
+
+            loads = linkage_loads(linkage, given_axis(job.rotor) or NAMED_AXES["z"], job.loads)
+            run.files |= export(loads, job.loads.formats, run.scratch)
+    elif run.request.has_model or job.mass or job.engine or not (job.mounts and job.mounts.ground_motion):
+        rotor = run.rotor()
+        notes.assumptions = [line for line in notes.assumptions if line != NO_BEARINGS]  # shaking needs none
+        describe_before(document, rotor)
+        describe_engine(document, rotor, notes, each_cylinder=True)
+        document.tolerance = None
+        if setup := rotor.engine:
+            running = run_engine(rotor, rpm)
+            shaking, torque, orders = running.shaking, running.cycle.torque, setup.table.orders
+            if rank:
+                document.arrangements = CrankArrangement.ranked(setup.engine, rpm, setup.table.strokes)
+        else:
+            shaking = plain_shaking(rotor, rpm)
+            document.orders, document.cycle = Order.table(shaking, orders), ShakingCycle.of(shaking)
+        draft_loads(run, rotor)
+    elif run.folder:
+        raise CadbalError("Motion of the ground makes no loads to export. Leave out -o.")
+    if job.mounts:
+        machine = mounted(job.mounts, shaking, orders, rpm, notes)
+        document.mounts = MountsResponse.of(machine, pendulum_of(job.mounts, torque, rpm, notes))
+    return run.finish(rotor.bodies if rotor else ())

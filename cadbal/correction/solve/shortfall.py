@@ -1,0 +1,77 @@
+"""What to say where the limits put full balance out of reach."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from cadbal.arrays import Array
+from cadbal.correction import thresholds
+from cadbal.dynamics.moments import Moments
+from cadbal.dynamics.planes import BalanceTarget, Plane, exact_corrections
+from cadbal.notes import Notes
+from cadbal.units import G_MM, angle_of
+
+
+@dataclass(frozen=True)
+class OverloadedPlane:
+    """It `needed` a correction beyond its `capacity`, both in kg·mm. `limit` names what is in the way."""
+
+    position: float
+    needed: complex
+    capacity: float
+    limit: str
+
+
+@dataclass(frozen=True)
+class Missing:
+    """The unbalance that remains, in kg·mm, and why."""
+
+    unbalance: float | None
+    planes: list[OverloadedPlane]
+    message: str
+
+
+def binding_limit(plane: Plane, angle: float, otherwise: str) -> str:
+    """The job's own limit that holds a plane at this angle, or else the one that its method gives."""
+    if plane.arcs is not None and not replace(plane, capacity=None).reach(angle):
+        return plane.arc_limit
+    return "its max_mass or max_unbalance: raise it" if plane.reach(angle) >= plane.largest else otherwise
+
+
+def shortfall(
+    target: BalanceTarget,
+    after: Moments,
+    planes: Sequence[Plane],
+    made: Array,
+    limits: Sequence[str],
+    notes: Notes,
+) -> Missing:
+    """Warn of what is still missing, and of which limit binds by how much. `limits` are the planes' own."""
+    residual, positions = target.residual(after), np.array([plane.position for plane in planes])
+    missing = float(np.abs(residual).sum())
+    free = [Plane(plane.position, plane.radius) for plane in planes]
+    needed = exact_corrections(replace(target, mass_limit=None, response=None), free)
+    if needed is not None and len(planes) > 2:  # many planes have no one answer, so share out what is missing
+        needed = made - np.linalg.pinv(target.influence(positions)) @ residual
+    overloaded = [
+        OverloadedPlane(plane.position, complex(wanted), reach, binding_limit(plane, angle_of(wanted), limit))
+        for plane, limit, wanted in zip(planes, limits, () if needed is None else needed)
+        if abs(wanted) > max(reach := plane.reach(angle_of(wanted)), thresholds.AIM * missing)
+    ]
+    reasons = [
+        f"At {plane.position:.5g} mm, {abs(plane.needed) * G_MM:.5g} g·mm is needed at "
+        f"{angle_of(plane.needed):.1f}° and {plane.capacity * G_MM:.5g} fits. It is held by {plane.limit}."
+        for plane in sorted(overloaded, key=lambda plane: -plane.capacity)[:2]
+    ]
+    if needed is None:
+        reasons.append(
+            "There is a plane at only one position, which cannot correct a couple. Add one elsewhere."
+        )
+    elif target.mass_limit and (mass := np.abs(needed) @ [1 / p.radius for p in planes]) > target.mass_limit:
+        reasons.append(f"About {mass:.4g} kg is needed, and mass_limit is {target.mass_limit:g} kg.")
+    elif not reasons:
+        reasons.append(f"The nearest limit is {limits[int(np.abs(needed).argmax())]}.")
+    message = " ".join([f"Full balance is out of reach: {missing * G_MM:.5g} g·mm is missing.", *reasons])
+    notes.warn(message)
+    return Missing(missing, overloaded, message)

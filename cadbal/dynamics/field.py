@@ -1,0 +1,162 @@
+"""Balancing from measured vibration. A reading is a complex amplitude, and a weight a complex mass."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from cadbal.arrays import Array
+from cadbal.dynamics.cone import ConeProblem
+from cadbal.dynamics.planes import Plane, within_reach
+from cadbal.errors import CadbalError
+from cadbal.notes import Notes
+
+_WEAK_TRIAL = 0.2  # a smaller change of the readings is hard to tell from their scatter
+_DEPENDENT = 0.2  # with less of an effect of its own, a plane's weight mostly cancels the others'
+_MISFIT = 0.1  # four runs that agree worse than this were not taken under like conditions
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """A weight in kg, put on a plane that counts from 0, and the readings that followed."""
+
+    plane: int
+    weight: complex
+    radius: float | None
+    readings: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Influence:
+    """The readings (readings, planes) for a kg at each plane's radius. `left_on` sums the trial weights."""
+
+    per_kg: Array
+    radii: list[float | None]
+    left_on: Array | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Measurements:
+    """Readings less their run-out, with the phase counted as the weights' angles are."""
+
+    influence: Influence
+    initial: Array
+    importance: Array
+    sensors: list[str]
+    phased: bool
+    phase_reversed: bool  # the job counts it the other way
+    min_max: bool
+
+    def predicted(self, weights: Array) -> Array:
+        """The readings with these weights on, each in kg at its plane's trial radius."""
+        return self.initial + self.influence.per_kg @ weights
+
+    def best_weights(self, planes: Sequence[Plane] = (), mass_limit: float | None = None) -> Array:
+        """The least Σ importance·|vibration|², or the least greatest importance·|vibration|.
+
+        `planes` limit each weight, with lengths in trial radii.
+        """
+        factor = self.importance if self.min_max else np.sqrt(self.importance)
+        matrix, offset = self.influence.per_kg * factor[:, None], self.initial * factor
+        free, scale = np.linalg.lstsq(matrix, -offset, rcond=None)[0], np.linalg.norm(matrix, axis=0)
+        planes = planes or [Plane(0.0, 1.0)] * len(free)
+        masses = np.array([1 / plane.radius for plane in planes])
+        fits = all(p.clipped(w) == w for p, w in zip(planes, free)) and masses @ np.abs(free) <= (
+            mass_limit or np.inf
+        )
+        if fits and (not self.min_max or len(offset) == len(free)):
+            return free
+        scaled = [replace(plane, largest=plane.largest * size) for plane, size in zip(planes, scale)]
+        problem = ConeProblem(
+            np.zeros(len(free)),
+            (matrix / scale, offset),
+            not self.min_max,
+            budget=(masses / scale, mass_limit) if mass_limit else None,
+            largest=np.array([plane.largest for plane in scaled]),
+        )
+        if (found := within_reach(problem, scaled)) is None:
+            raise CadbalError(
+                "The solver did not converge on these coefficients. Leave out a dependent plane."
+            )
+        return found / scale
+
+
+def _independence(influence: Array) -> Array:
+    """For each plane, the share of its effect that the other planes cannot imitate."""
+    columns = influence / np.maximum(np.linalg.norm(influence, axis=0), 1e-300)
+    others = [np.delete(columns, plane, axis=1) for plane in range(columns.shape[1])]
+    return np.array(
+        [
+            np.linalg.norm(own - rest @ np.linalg.lstsq(rest, own, rcond=None)[0])
+            for own, rest in zip(columns.T, others)
+        ]
+    )
+
+
+def _four_run(initial: float, weights: Array, amplitudes: Array, notes: Notes) -> complex:
+    """With no phase: the influence that fits the amplitudes best, the initial one being real."""
+    rows = np.column_stack([2 * initial * weights.real, -2 * initial * weights.imag, np.abs(weights) ** 2])
+    if np.linalg.matrix_rank(rows / np.maximum(np.abs(rows).max(0), 1e-9 * np.abs(rows).max()), 1e-6) < 3:
+        raise CadbalError(
+            "field.trial: with no phase, give three or more runs with the weight at different angles."
+        )
+    effect = complex(*np.linalg.lstsq(rows, amplitudes**2 - initial**2, rcond=None)[0][:2])
+    for _ in range(60):
+        total = initial + effect * weights
+        slope = weights * np.exp(-1j * np.angle(total))
+        step = np.linalg.lstsq(
+            np.column_stack([slope.real, -slope.imag]), amplitudes - np.abs(total), rcond=None
+        )[0]
+        effect += 0.7 * complex(*step)
+    misfit = np.sqrt(np.mean((np.abs(initial + effect * weights) - amplitudes) ** 2)) / initial
+    if misfit > _MISFIT:
+        notes.warn(f"The runs do not agree: they miss the best fit by {misfit:.0%} of the initial reading.")
+    return effect
+
+
+def influence_of(
+    initial: Array, trials: Sequence[Trial], left_on: bool, phased: bool, notes: Notes
+) -> Influence:
+    """What the trial runs show. With `left_on`, each weight stayed on for the later runs."""
+    count = max(trial.plane for trial in trials) + 1
+    radii = [next((t.radius for t in trials if t.plane == plane), None) for plane in range(count)]
+    weights, runs = np.zeros((len(trials), count), complex), np.array([trial.readings for trial in trials])
+    for row, trial in zip(weights, trials):
+        first = radii[trial.plane]
+        row[trial.plane] = trial.weight * (trial.radius / first if trial.radius and first else 1)
+    on = np.cumsum(weights, axis=0) if left_on else weights
+    if not phased:
+        per_kg = np.array([[_four_run(initial[0].real, on[:, 0], runs[:, 0].real, notes)]])
+    elif np.linalg.matrix_rank(on) < count:
+        raise CadbalError("field.trial: every plane needs a trial run of its own.")
+    else:
+        per_kg = np.linalg.lstsq(on, runs - initial, rcond=None)[0].T
+    size = np.linalg.norm(initial)
+    for number, weight in enumerate(weights, 1):
+        if (change := np.linalg.norm(per_kg @ weight)) < _WEAK_TRIAL * size:
+            notes.warn(
+                f"Trial {number} barely changed the readings ({change / size:.0%}), so the result is "
+                "sensitive to noise. Repeat it with a larger weight."
+            )
+    return Influence(per_kg, radii, on[-1] if left_on else None)
+
+
+def require_independent_planes(per_kg: Array, notes: Notes) -> None:
+    """Refuse a plane whose effect the others can imitate, and warn of one that they nearly can."""
+    readings, planes = per_kg.shape
+    if readings < planes:
+        raise CadbalError(
+            f"field: {planes} planes need at least {planes} readings a run; there are {readings}."
+        )
+    sizes = np.linalg.norm(per_kg, axis=0)
+    for plane, own in enumerate(_independence(per_kg), 1):
+        if own < 1e-9 or sizes[plane - 1] <= 1e-12 * sizes.max():
+            raise CadbalError(
+                f"field: plane {plane} has no effect of its own on the readings. Repeat its trial, or "
+                "leave it out."
+            )
+        if own < _DEPENDENT:
+            notes.warn(
+                f"Plane {plane} is nearly dependent on the others (only {own:.0%} of its effect is its "
+                "own), so the weights may be large and fight each other. Consider leaving it out."
+            )

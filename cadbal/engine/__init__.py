@@ -1,0 +1,1 @@
+"""An engine's cylinders, rods and pistons, as typed in the job or recognised on the model."""

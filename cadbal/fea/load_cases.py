@@ -1,0 +1,188 @@
+"""From a rotor or a linkage to the neutral load model."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from cadbal.arrays import Array
+from cadbal.dynamics.linkage import ORDERS, Linkage
+from cadbal.dynamics.moments import Moments
+from cadbal.dynamics.shaft import bearing_influence
+from cadbal.errors import CadbalError
+from cadbal.fea.meshing import RotorMesh, mesh_frame
+from cadbal.fea.model import UNIT_SYSTEMS, DataTable, LoadCase, LoadModel
+from cadbal.fea.on_mesh import MeshLoader
+from cadbal.fea.reference import DeckFrame, PointLoad
+from cadbal.fea.tables import SPIN_ON_BEARINGS, bearing_table, shaking_table, station_table
+from cadbal.geometry.axis import Axis
+from cadbal.job.loads import LoadsTable
+from cadbal.notes import Notes
+from cadbal.rotor.rotor import Rotor
+from cadbal.rotor.running import Running, run_engine
+from cadbal.units import centrifugal, rad_per_s
+from cadbal.version import __version__
+
+_DEFAULT_ID_OFFSET = 900_000  # CalculiX sizes its arrays by the highest id, so far more would slow it
+_SPIN = (
+    "Spin: the centrifugal load, with lumped masses and bobweights, in the rotor's frame.\nA reaction "
+    "is the force of a bearing on the rotor."
+)
+_CRANK = "Crank: the rods' forces on the pins, in the crank's own frame."
+_FRAME = "Frame: the forces that the moving parts and the gas put on the frame."
+_HARMONIC = "\nEach is amplitude * cos(2 pi frequency t + phase): the real part of F exp(+i w t)."
+
+
+def _pull(name: str, mass: Moments, rpm: float) -> PointLoad:
+    return PointLoad(name, complex(*mass.centre[:2]), float(mass.centre[2]), centrifugal(mass.unbalance, rpm))
+
+
+def _bearing_name(rotor: Rotor, number: int) -> str:
+    return f"{'BEARING' if rotor.bearings else 'SUPPORT'}_{number}"
+
+
+def _spin_on_bearings(rotor: Rotor, rpm: float) -> list[PointLoad]:
+    bobweights = [(float(weight.centre[2]), weight.unbalance) for weight in rotor.bobweights if weight.mass]
+    positions, unbalances = map(np.array, zip(*rotor.unbalances, *bobweights, (0.0, 0j)))
+    at = rotor.supports
+    forces = bearing_influence(at, positions) @ centrifugal(unbalances, rpm)
+    return [
+        PointLoad(_bearing_name(rotor, n), 0j, z, force) for n, (z, force) in enumerate(zip(at, forces), 1)
+    ]
+
+
+def _crank_angles(running: Running, wanted: Sequence[float] | str | None) -> dict[float, str]:
+    """The shaft angles to export, each with the reason for it."""
+    angles = running.cycle.angles
+    if wanted == "cycle":
+        return dict.fromkeys(angles[::10].tolist(), "")
+    if isinstance(wanted, list) and wanted:
+        return dict.fromkeys(wanted, "")
+    peaks = {
+        "bearing load": np.abs(running.bearing_loads).max(0),
+        "pin force": np.abs([forces.on_pin for forces in running.cycle.forces]).max(0),
+        "torque": np.abs(running.cycle.torque),
+        "bending": np.abs(running.bending).max(0),
+    }
+    found: dict[float, list[str]] = {}
+    for name, values in peaks.items():
+        found.setdefault(float(angles[np.argmax(values >= values.max() * (1 - 1e-9))]), []).append(name)
+    return {angle: f", greatest {' and '.join(names)}" for angle, names in sorted(found.items())}
+
+
+def _crank_steps(running: Running, wanted: Sequence[float] | str | None) -> dict[str, list[PointLoad]]:
+    chosen = _crank_angles(running, wanted)
+    cycle = replace(running.cycle, at=np.array(list(chosen), float))
+    return {
+        f"shaft angle {angle:g}{reason}": [
+            PointLoad(f"PIN_{n}", cylinder.pin, cylinder.position, forces.on_pin[k] / cycle.turning[k])
+            for n, (cylinder, forces) in enumerate(zip(running.cylinders, cycle.forces), 1)
+        ]
+        for k, (angle, reason) in enumerate(chosen.items())
+    }
+
+
+def _frame_loads(running: Running) -> list[PointLoad]:
+    cycle = running.cycle
+    loads = [
+        PointLoad(_bearing_name(running.rotor, n), 0j, at, force)
+        for n, (at, force) in enumerate(zip(running.rotor.supports, running.bearing_loads), 1)
+    ]
+    for n, (cylinder, moving, forces) in enumerate(zip(running.cylinders, cycle.motions, cycle.forces), 1):
+        bank = np.exp(1j * np.radians(cylinder.bank_angle))
+        # The thrust is shared between the ends of the piston's travel, so that its moment is right too.
+        low, high = moving.height.min(), moving.height.max()
+        upper = (moving.height - low) / (high - low)
+        for name, height, force in (
+            (f"WALL_{n}_BOTTOM", low, forces.on_wall * (1 - upper)),
+            (f"WALL_{n}_TOP", high, forces.on_wall * upper),
+            *([(f"HEAD_{n}", high, forces.on_head)] if cycle.engine.gas else []),
+        ):
+            loads.append(PointLoad(name, complex(height, cylinder.offset) * bank, cylinder.position, force))
+    return loads
+
+
+def _load_model(frame: DeckFrame, rpm: float, cases: list[LoadCase], tables: list[DataTable]) -> LoadModel:
+    axis, units = frame.axis, frame.units
+    header = [*frame.header(rpm), f"Written by cadbal {__version__}."]
+    return LoadModel(
+        units,
+        header,
+        axis.point * units.length,
+        axis.direction,
+        rad_per_s(rpm),
+        frame.first_id,
+        cases,
+        tables,
+    )
+
+
+def _frame_cases(
+    frame: DeckFrame, loads: Sequence[PointLoad], angles: Array, rpm: float, orders: Sequence[float]
+) -> list[LoadCase]:
+    return [
+        frame.transient(_FRAME, loads, angles, rpm),
+        frame.harmonic(_FRAME + _HARMONIC, loads, angles, rpm, orders),
+    ]
+
+
+def _plain_frame(axis: Axis, table: LoadsTable) -> DeckFrame:
+    offset = _DEFAULT_ID_OFFSET if table.id_offset is None else table.id_offset
+    return DeckFrame(axis, UNIT_SYSTEMS[table.units or "mm-t-s"], offset + 1)
+
+
+def rotor_loads(
+    rotor: Rotor, rpm: float, meshed: RotorMesh | None, table: LoadsTable, notes: Notes
+) -> LoadModel:
+    """The spin case and, for an engine, the crank and frame cases: on the mesh, or on reference nodes."""
+    running = run_engine(rotor, rpm) if rotor.engine else None
+    on_bearings = _spin_on_bearings(rotor, rpm)
+    crank = _crank_steps(running, table.angles) if running else {}
+    if not rotor.bearings:
+        notes.assume("With no bearings, the exported forces act at the two ends, as SUPPORT_1 and SUPPORT_2.")
+    if meshed and rotor.features:
+        frame = mesh_frame(meshed.mesh, rotor.axis, table)
+        loader = MeshLoader(meshed.mesh, frame, rotor.features, rotor.bearings, table, notes)
+        masses = [_pull("", mass, rpm) for mass in rotor.masses if mass.mass]
+        seats = loader.pin_seats(next(iter(crank.values()))) if crank else []
+        cases = loader.cases(
+            "spin", _SPIN, [loader.step("spin", masses, [_pull("", w, rpm) for w in rotor.bobweights], seats)]
+        )
+        if crank:
+            steps = [loader.step(name, masses, pins, seats) for name, pins in crank.items()]
+            cases += loader.cases("crank", f"{_CRANK}\nThe crank's own centrifugal load is included.", steps)
+    else:
+        frame = _plain_frame(rotor.axis, table)
+        if table.id_offset is None:
+            notes.assume(
+                f"The load files number their nodes from {frame.first_id}. If your FE model reaches "
+                "that, give --id-offset."
+            )
+        cases = [frame.static("spin", SPIN_ON_BEARINGS, {"spin": on_bearings})]
+        cases += (
+            [frame.static("crank", f"{_CRANK}\nAdd the crank's own centrifugal load.", crank)]
+            if crank
+            else []
+        )
+    tables = [bearing_table(on_bearings, frame.units), station_table(rotor, frame.units)]
+    if running and rotor.engine:
+        gas, orders = running.cycle.engine.gas, [float(order) for order in rotor.engine.table.orders]
+        if gas and len(gas.angles) > 1:  # firing excites every order, and a four-stroke the half orders too
+            orders = (np.arange(1, max(orders) * gas.period / 360 + 1) * 360 / gas.period).tolist()
+        cases += _frame_cases(frame, _frame_loads(running), running.cycle.angles, rpm, orders)
+        tables.append(shaking_table(running.shaking, frame, running.cycle.torque))
+    return _load_model(frame, rpm, cases, tables)
+
+
+def linkage_loads(linkage: Linkage, axis: Axis, table: LoadsTable) -> LoadModel:
+    """The shaking force on the crank's pivot, and its moment as a pair of forces across the two pivots."""
+    if not linkage.masses or (shaking := linkage.shaking) is None:
+        raise CadbalError("Loads need a linkage with masses, under [linkage.links], whose crank turns fully.")
+    frame, span = _plain_frame(axis, table), linkage.ground or linkage.coupler
+    pair = 1j * shaking.roll / span
+    loads = [
+        PointLoad("PIVOT_1", 0j, 0.0, shaking.force - pair),
+        PointLoad("PIVOT_2", complex(span), 0.0, pair),
+    ]
+    cases = _frame_cases(frame, loads, shaking.angles, linkage.rpm, ORDERS)
+    return _load_model(frame, linkage.rpm, cases, [shaking_table(shaking, frame, None)])

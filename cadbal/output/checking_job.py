@@ -1,0 +1,43 @@
+"""balanced.toml: the job that checks a written model, with all that was recognised written out."""
+
+import json
+from collections.abc import Mapping
+from pathlib import Path
+
+from cadbal.correction.build.written import WrittenModel
+from cadbal.job.fields import Tables
+from cadbal.job.text import relative
+from cadbal.rotor.rotor import Rotor
+
+
+def _plain(value: object) -> object:
+    """A job that was given as a mapping may hold paths and NumPy's numbers."""
+    return value.tolist() if hasattr(value, "tolist") else str(value)
+
+
+def checking_job(
+    written: WrittenModel, rotor: Rotor, given: Mapping[str, object], folder: Path | None
+) -> Tables:
+    """`given` are the first job's tables. Paths are relative to `folder` or, with None, absolute."""
+    kept = {key: given[key] for key in ("rotor", "mass", "engine") if key in given}
+    tables: Tables = json.loads(json.dumps({"rotor": {}} | kept, default=_plain))
+    axis = {key: vars(rotor.axis)[key].tolist() for key in ("point", "direction", "zero")}
+    tables["rotor"] |= {"axis": axis, "bearings": list(rotor.bearings)}
+    if setup := rotor.engine:
+        engine, cylinders = tables["engine"], setup.engine.cylinders
+        for settled in ("cylinders", "pitch", "bank_angles"):
+            engine.pop(settled, None)
+        engine["balance_factor"] = setup.balance_factor
+        engine["cylinder"] = [
+            own
+            | {key: float(vars(c)[key]) for key in ("position", "crank_angle", "bank_angle", "crank_radius")}
+            for own, c in zip(engine.get("cylinder") or [{}] * len(cylinders), cylinders)
+        ]
+        for key, table in (
+            ("piston", setup.table.piston),
+            ("rod", setup.table.rod),
+            ("gas", setup.table.gas),
+        ):
+            if table and table.file:
+                engine[key]["file"] = relative(table.file, folder) if folder else str(table.file.resolve())
+    return {"model": {"file": written.path.name if folder else str(written.path), **written.keys}} | tables

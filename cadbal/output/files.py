@@ -1,0 +1,209 @@
+"""The one place that puts files into a user's folders: all of a run's or none, and never over the user's own.
+
+A run drafts its files in a scratch folder. cadbal knows those that it delivered by their content: a single
+report by the seal on its first line, and a folder's files by the digests in that folder's record.
+"""
+
+import hashlib
+import json
+import os
+import re
+import shutil
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from contextlib import suppress
+from itertools import count
+from pathlib import Path
+
+from cadbal.errors import CadbalError
+from cadbal.notes import Notes, digest
+
+RECORD = ".cadbal-written.json"
+MEASUREMENTS = "coefficients.json"  # it outlives the corrections, since a later trim run needs it
+_SEAL = re.compile(rb" <!-- cadbal ([0-9a-f]{64}) -->")
+_LARGEST_REPORT = 2**28
+# The JUnit, Markdown and HTML files of the first release, which have no seal.
+_UNSEALED = re.compile(
+    rb'<\?xml [^\n]*\?>\n<testsuites>\n  <testsuite name="cadbal" .*</testsuites>\n'
+    rb"|\*\*\d+ checked: [^\n]*\*\*\n\n(\| [^\n]* \|\n)+"
+    rb"|<!doctype html>\n.*<footer>\ncadbal 0\.1\.0, <code>.*</html>\n?",
+    re.DOTALL,
+)
+Content = bytes | Path | None  # the bytes, a file that holds them, or nothing for a file that is to go
+
+
+def sealed(text: str) -> bytes:
+    """HTML, XML or Markdown, with a comment on its first line that holds the digest of all the rest."""
+    first, line_end, rest = (raw := text.encode(errors="replace")).partition(b"\n")
+    return first + f" <!-- cadbal {hashlib.sha256(raw).hexdigest()} -->".encode() + line_end + rest
+
+
+def _text_of(path: Path) -> bytes:
+    return path.read_bytes().replace(b"\r\n", b"\n") if path.stat().st_size < _LARGEST_REPORT else b""
+
+
+def _has_seal(path: Path) -> bool:
+    seal = _SEAL.search(text := _text_of(path), 0, 1000)
+    return bool(
+        seal and hashlib.sha256(text[: seal.start()] + text[seal.end() :]).hexdigest() == seal[1].decode()
+    )
+
+
+def _is_plain_file(path: Path) -> bool:
+    return path.is_file() and not path.is_symlink()
+
+
+def _read_record(folder: Path) -> dict[str, str | None]:
+    """Each file's digest. The first release kept none, so for its files there is only a name."""
+    if (record := folder / RECORD).exists():
+        with suppress(ValueError, KeyError, TypeError, AttributeError):
+            listed = json.loads(record.read_bytes())["sha256"].items()
+            return {name: known for name, known in listed if Path(name).name == name}
+        raise CadbalError(
+            f"{record} is damaged, so cadbal cannot tell its own files there. Choose another folder."
+        )
+    with suppress(OSError, ValueError, KeyError, TypeError):
+        result = folder / "result.json"
+        paths = [
+            folder / name for name in json.loads(result.read_bytes())["outputs"] if Path(name).name == name
+        ]
+        return {p.name: None for p in paths if p.is_file() and p.stat().st_mtime <= result.stat().st_mtime}
+    return {}
+
+
+def _swap(target: Path, new: Path | None) -> None:
+    if new:
+        new.replace(target)
+    else:
+        target.unlink()
+
+
+def commit(changes: Mapping[Path, Content]) -> None:
+    """Make every change, or else undo those that were made. No file is ever missing or half written."""
+    mark = f".cadbal-{os.urandom(4).hex()}"
+    new = {
+        target: target.with_name(f"{mark}-{n}.new")
+        for n, (target, c) in enumerate(changes.items())
+        if c is not None
+    }
+    old = {target: target.with_name(f"{mark}-{n}.old") for n, target in enumerate(changes) if target.exists()}
+    folders = sorted({folder for target in new for folder in target.parents if not folder.exists()})
+    begun: list[Path] = []
+    try:
+        for target in folders:
+            target.mkdir(exist_ok=True)
+        for target, content in changes.items():
+            if isinstance(content, Path):
+                shutil.copyfile(content, new[target])
+            elif content is not None:
+                new[target].write_bytes(content)
+            if target in old:
+                shutil.copy2(target, old[target])
+        for target in changes:
+            begun.append(target)
+            _swap(target, new.get(target))
+    except BaseException as error:
+        stranded = []
+        for changed in (path for path in reversed(begun) if not new.get(path, path).exists()):
+            try:
+                _swap(changed, old.get(changed))
+            except OSError:
+                stranded.append(
+                    f" {changed} could not be put back"
+                    + (f"; it is kept as {old.pop(changed)}." if changed in old else ".")
+                )
+        if not isinstance(error, OSError):
+            raise
+        raise CadbalError(
+            f"{target} could not be written ({error.strerror or error}). If another program has it open, "
+            f"close it.{''.join(stranded) or ' Nothing was changed.'}"
+        ) from error
+    finally:
+        for spare in (*new.values(), *old.values()):
+            with suppress(OSError):
+                spare.unlink(missing_ok=True)
+        for folder in reversed(folders):
+            with suppress(OSError):
+                folder.rmdir()  # which only an empty one allows
+
+
+class Delivery:
+    """The files of one run. Claim their places first, which refuses any that is not cadbal's to take."""
+
+    def __init__(self, notes: Notes) -> None:
+        self._notes = notes
+        self._claimed: set[Path] = set()
+        self._changes: dict[Path, Content] = {}
+        self._records: dict[Path, dict[str, str | None]] = {}
+
+    def _is_input(self, path: Path) -> bool:
+        return any(read.exists() and path.samefile(read) for read in self._notes.files)
+
+    def _claim(self, path: Path, is_own: bool) -> None:
+        if path.resolve() in self._claimed:
+            raise CadbalError(f"{path} is named for two outputs. Give each a file of its own.")
+        self._claimed.add(path.resolve())
+        if blocking := next((folder for folder in path.parents if folder.is_file()), None):
+            raise CadbalError(f"{blocking} is a file. The output needs a folder.")
+        if path.is_dir():
+            raise CadbalError(f"{path} is a folder, and is in the way of a file of that name.")
+        if path.exists() and self._is_input(path):
+            raise CadbalError(
+                f"{path} is an input of this run, and would be overwritten. Choose another place for the "
+                "output."
+            )
+        if os.path.lexists(path) and not is_own and not (_is_plain_file(path) and not path.stat().st_size):
+            raise CadbalError(
+                f"{path} would be overwritten, but cadbal did not write it, or it has been changed since. "
+                "Move it, or choose another place for the output."
+            )
+
+    def _set_aside(self, folder: Path, paths: Sequence[Path]) -> None:
+        """The first release's files cannot be told from edited copies of them, so they are kept."""
+        names = (folder / f"cadbal-earlier{f'-{number}' * (number > 1)}" for number in count(1))
+        aside = next(path for path in names if not os.path.lexists(path))
+        self._changes |= {aside / path.name: path for path in paths}
+        if paths:
+            self._notes.warn(f"The files that an earlier release of cadbal wrote were moved to {aside}.")
+
+    def claim_file(self, path: Path) -> None:
+        """For a single report, which may replace only an earlier one."""
+        is_sealed = _is_plain_file(path) and _has_seal(path)
+        is_earlier = _is_plain_file(path) and not is_sealed and bool(_UNSEALED.fullmatch(_text_of(path)))
+        self._claim(path, is_sealed or is_earlier)
+        self._set_aside(path.parent, [path] * is_earlier)
+
+    def claim_folder(self, folder: Path, names: Collection[str], supersede: bool) -> None:
+        """With `supersede`, the rest of cadbal's files there go too, so that no stale weight gets made."""
+        record = {
+            name: known for name, known in _read_record(folder).items() if _is_plain_file(folder / name)
+        }
+        stale = [name for name in record if supersede and name not in (*names, MEASUREMENTS)]
+        earlier = []
+        for name in (*names, *stale):
+            path = folder / name
+            is_own = _is_plain_file(path) and (
+                record.get(name, "") in (None, digest(path)) or _has_seal(path)
+            )
+            if name in names:
+                self._claim(path, is_own)
+            elif not is_own or self._is_input(path):
+                self._notes.warn(
+                    f"{name} is left from an earlier run, as an input or because it was changed. It is no "
+                    "part of this result."
+                )
+                continue
+            elif path.resolve() not in self._claimed:
+                self._changes[path] = None
+            if record.pop(name, "") is None:
+                earlier.append(path)
+        self._set_aside(folder, earlier)
+        self._records[folder] = record
+
+    def deliver(self, singles: Mapping[Path, bytes], drafts: Iterable[Path] = ()) -> None:
+        """Put in place the single files that were claimed and, in the claimed folder, the drafts."""
+        changes = {**self._changes, **singles}
+        for folder, record in self._records.items():
+            for draft in drafts:
+                changes[folder / draft.name], record[draft.name] = draft, digest(draft)
+            changes[folder / RECORD] = json.dumps({"schema": 1, "sha256": record}, indent=2).encode()
+        commit(changes)

@@ -1,0 +1,139 @@
+"""The verdict, and the tables for a rotor: its unbalance, what to do, and the part itself."""
+
+from collections.abc import Iterator
+
+from cadbal.output.text import NOISE, Table, direction_name, listing, number
+from cadbal.results.corrections import WorkshopOperation
+from cadbal.results.document import Sections
+from cadbal.results.unbalance import Unbalance
+
+_STRETCH = "from_mm to_mm mass_kg unbalance_g_mm angle_deg"
+
+
+def verdict(result: Sections) -> tuple[str, str]:
+    """A word, and the line that explains it."""
+    state = None if result.command == "shake" else result.after or result.before
+    parts = [f"against {result.tolerance}" + (f" at {result.rpm:g} rpm" if result.rpm else "")] * bool(
+        result.tolerance
+    )
+    if state and (share := state.utilisation) is not None:
+        parts.append(f"{number(share)} times the limit" if share > 1 else f"{share:.1%} of the limit")
+    if state and (grade := state.grade_mm_s) is not None and (result.status or result.model):
+        parts.append(f"reaches G{number(float(f'{grade:.3g}'))}" if grade >= 0.001 else "better than G0.001")
+    if result.shortfall and result.status != "pass":
+        parts.append("the target is out of reach")
+    if result.status is None and result.command in ("check", "balance") and state:
+        parts.append("no tolerance was given")
+    return (result.status or "done").upper(), "; ".join(parts)
+
+
+def _at(size: float, angle: float) -> str:
+    return f"{number(size)} at {round(angle, 1) % 360:.1f}°"
+
+
+def _vector(plane: Unbalance) -> str:
+    size, doubt = plane.unbalance_g_mm, plane.uncertainty_g_mm
+    if size <= max(doubt, NOISE):
+        return f"{number(round(size, 3))} ± {doubt:.2g}" if doubt >= 1e-3 else "0"
+    return _at(size, plane.angle_deg) + (f" ± {doubt:.2g}" if doubt > 0.01 * size and doubt >= 1e-3 else "")
+
+
+def unbalance_table(result: Sections) -> Iterator[Table]:
+    """Static, at each bearing, and the couple: before and after side by side, where there are both."""
+    states = [state for state in (result.before, result.after) if state]
+    if not states or result.command == "shake":
+        return
+    planes: dict[str, list[Unbalance]] = {"static": [*states]}
+    for index, bearing in enumerate(states[-1].bearings):
+        planes[f"bearing at {bearing.position_mm:.6g} mm"] = [state.bearings[index] for state in states]
+    couples = [_at(s.couple_g_mm2, s.couple_angle_deg) if s.couple_g_mm2 > 1e-3 else "0" for s in states]
+    columns, rows = [
+        ["", *(["before", "after"] if len(states) == 2 else ["unbalance"])],
+        [*([name, *map(_vector, own)] for name, own in planes.items()), ["couple, g·mm²", *couples]],
+    ]
+    limits = [number(own[-1].permissible_g_mm) for own in planes.values()]
+    forces = [
+        " → ".join(number(at.force_N and round(at.force_N, 4)) for at in own) for own in planes.values()
+    ]
+    for title, cells, applies in (
+        ("permissible", limits, result.tolerance),
+        ("force, N", forces, result.rpm),
+    ):
+        if applies:
+            columns, rows = [*columns, title], [[*row, cell] for row, cell in zip(rows, [*cells, ""])]
+    yield Table("Unbalance, g·mm", columns, rows)
+
+
+def operation_dimensions(op: WorkshopOperation) -> str:
+    """In a machinist's words, as both the terminal and the drawing give them."""
+    radial, radius, parts = op.direction == "radial", f"R{number(op.radius_mm, exact=True)}", []
+    if op.diameter_mm:
+        parts.append(f"Ø{number(op.diameter_mm, exact=True)} {'radially from' if radial else 'on'} {radius}")
+    elif not (radial and op.removed_kg):
+        start = (
+            f"R{number(op.inner_radius_mm, exact=True)} to"
+            if op.inner_radius_mm
+            else "out to"
+            if radial
+            else "at"
+        )
+        parts.append(f"{start} {radius}")
+    if op.span_deg:
+        parts.append(f"over {number(op.span_deg, exact=True)}°")
+    if op.depth_mm and (op.removed_kg or not radial):
+        parts.append(f"{number(op.depth_mm, exact=True)} {'deep' if op.removed_kg else 'thick'}")
+    if op.width_mm:
+        parts.append(f"{number(op.width_mm, exact=True)} wide")
+    return ", ".join(parts) + (f"; {op.note}" if op.note else "")
+
+
+def operations_table(result: Sections) -> Iterator[Table]:
+    """Left out where it would only repeat a field job's weights."""
+    operations = [op for correction in result.corrections for op in correction.operations]
+    rows = [
+        [
+            op.name,
+            f"{op.position_mm:.6g}",
+            f"{op.angle_deg:.2f}°" if op.kind == "mass" else f"{number(op.angle_deg, exact=True)}°",
+            operation_dimensions(op) if op.radius_mm else "",
+            f"{'+' if op.added_kg else '−'}{number((op.added_kg or op.removed_kg) * 1e3)} g"
+            + (f" {op.material}" if op.material else ""),
+        ]
+        for op in operations
+    ]
+    ideal = [weight.mass_kg for weight in result.field.weights] if result.field and not result.model else []
+    if rows and [number(op.added_kg * 1e3) for op in operations] != [number(mass * 1e3) for mass in ideal]:
+        yield Table("What to do", ["", "position", "angle", "dimensions, mm", "mass"], rows)
+
+
+def part_tables(result: Sections, full: bool) -> Iterator[Table]:
+    """The mass and the axis or, with `full`, all that was measured and recognised."""
+    if (model := result.model) is None:
+        return
+    rows = [["mass", f"{number(model.mass_kg)} kg"]]
+    if axis := result.axis:
+        through = ", ".join(number(x, exact=True) for x in axis.point_mm)
+        direction, zero = direction_name(axis.direction), direction_name(axis.zero)
+        rows.append(["axis", f"along {direction} through ({through}); 0° is {zero}"])
+    if full:
+        centre = ", ".join(f"{round(x, 5) + 0.0:.10g}" for x in model.centre_of_mass_mm)
+        scale = max(abs(x) for row in model.inertia_kg_mm2 for x in row)
+        rows.append(["volume", f"{model.volume_mm3:,.7g} mm³"])
+        rows.append(["centre of mass", f"({centre}) mm ± {model.centre_uncertainty_mm:.0e}"])
+        rows += [
+            ["inertia, kg·mm²" * (i == 0), "  ".join(number(x * (abs(x) > 1e-9 * scale)) for x in row)]
+            for i, row in enumerate(model.inertia_kg_mm2)
+        ]
+    yield Table("Part", [], rows)
+    if full:
+        yield from listing(
+            "Bodies", model.bodies, "number name volume_mm3 mass_kg density_kg_m3 density_source"
+        )
+        yield from listing("Left out", model.excluded)
+        yield from listing("Journals and bores", result.journals)
+        yield from listing(
+            "Crankpins", result.crankpins, "position_mm crank_radius_mm angle_deg width_mm diameter_mm kind"
+        )
+        yield from listing("Webs", result.webs, _STRETCH)
+        yield from listing("Throws", result.throws, _STRETCH)
+        yield from listing("Slabs", result.slabs, f"{_STRETCH} polar_inertia_kg_mm2 diametral_inertia_kg_mm2")

@@ -1,0 +1,145 @@
+"""The lines of the commented job that `cadbal init` writes."""
+
+import json
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from cadbal.engine.rod import piston_mass, read_rod
+from cadbal.geometry.part import Part
+from cadbal.job.engine import PistonTable, RodTable
+from cadbal.job.rotor import RotorTable
+from cadbal.job.text import relative
+from cadbal.notes import Notes
+from cadbal.recognition.features import Features, Pin
+from cadbal.rotor.rotor import Rotor
+from cadbal.units import angle_of
+
+
+def _text(value: object) -> str:
+    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
+
+
+def _key(key: str, value: object, example: str, remark: str = "") -> str:
+    """A key that is set or, with no value, one that is offered as a comment."""
+    line = f"{key} = {_text(value)}" if value else f"# {key} = {example}"
+    return f"{line:<32}  # {remark}" if remark else line
+
+
+def model_lines(part: Part, given: Mapping[str, object], folder: Path) -> list[str]:
+    """The opening and [model], with the keys that were `given` as flags, for a job in `folder`."""
+    opening = (
+        '# A cadbal job. Plain numbers are in mm, kg, degrees, rpm and g·mm; "3.5 in" and "600 g" work too.'
+    )
+    lines = [opening, "", "[model]", _key("file", relative(part.file or Path(), folder), "")]
+    lines += [_key(key, given[key], "") for key in ("unit", "density") if key in given]
+    lines.append(
+        _key("material", given.get("material"), '"steel"', "or density; else the file's own, else steel")
+    )
+    if len(part.model.bodies) > 1:
+        lines.append(
+            _key("include", given.get("include"), "[1]", "the bodies that turn, by name, glob or number:")
+        )
+        lines += [
+            f"#   {n}: {_text(b.name)}, {b.shape.moments.mass:.6g} mm³"
+            for n, b in enumerate(part.model.bodies, 1)
+        ]
+    return lines
+
+
+def _end_part(name: str, file: Path | None, material: str, folder: Path) -> list[str]:
+    return (
+        [
+            "",
+            f"[engine.{name}]",
+            _key("file", relative(file, folder), ""),
+            _key("material", material, "", "check this"),
+        ]
+        if file
+        else []
+    )
+
+
+def rotor_lines(given: RotorTable, rotor: Rotor | None) -> list[str]:
+    """[rotor]. With no `rotor`, no axis was found, and only what was given is written."""
+    lines = [
+        "",
+        "[rotor]",
+        _key("rpm", given.rpm, "3000", "the highest service speed"),
+        _key("grade", given.grade, "6.3", "ISO 21940-11: 6.3 for fans and pumps, 2.5 for turbines"),
+    ]
+    if rotor is None or rotor.aligned is None:
+        return lines + [_key("bearings", given.bearings, "")] * bool(given.bearings)
+    # Left as a comment, the axis keeps its full precision and follows the model when that changes.
+    axis, journals = f"axis = {rotor.axis}", rotor.aligned.features.journals
+    return [
+        *lines,
+        axis if given.axis else f"# {axis}  # recognised from the {rotor.aligned.evidence}",
+        _key(
+            "bearings",
+            list(rotor.bearings),
+            "[0, 100]",
+            "check these" if rotor.bearings else "none were found",
+        ),
+        *(f"#   journal Ø{2 * j.radius:.5g} from {j.start:.6g} to {j.end:.6g}" for j in journals),
+    ]
+
+
+def correction_lines(features: Features) -> list[str]:
+    """[correction], and a plane as a comment."""
+    middle = sum([*features.webs, (features.start, features.end)][0]) / 2
+    return [
+        "",
+        "[correction]",
+        _key("method", "sector", "", "or drill, mill, plug, weights"),
+        _key("max_radius", None, f"{features.radius:.5g}", "for added weights; by default the part's own"),
+        "",
+        "# With no [[plane]], cadbal chooses.",
+        "# [[plane]]",
+        f"# position = {middle:.5g}",
+    ]
+
+
+def engine_lines(
+    pins: Sequence[Pin], piston: Path | None, rod: Path | None, folder: Path, notes: Notes
+) -> list[str]:
+    """[engine], which stays a comment unless both the piston and the rod have models."""
+    lines = ["[engine]", _key("balance_factor", 0.5, "", 'or "best", for the least peak force')]
+    lines.append(
+        _key("bank_angles", [0], "", "where the cylinders stand; [-45, 45] puts two rods on each pin")
+    )
+    if not rod:
+        lines.append(f"rod_length = {3.5 * abs(pins[0].centre):.4g}  # an example: give your own")
+        lines.append("rotating_mass = 0.3  # an example: the big end with its bearing, in kg")
+    if not piston:
+        lines.append(
+            f"reciprocating_mass = 0.5  # an example: the piston{'' if rod else ' and the small end'}, in kg"
+        )
+    if piston:
+        mass = piston_mass(PistonTable.model_validate({"file": piston, "material": "aluminium"}), notes)
+        lines += [
+            *_end_part("piston", piston, "aluminium", folder),
+            f"# In aluminium it weighs {mass * 1e3:.5g} g.",
+        ]
+        lines += [_key(key, None, '"0 g"') for key in ("pin", "rings", "clips")]
+    if rod:
+        found = read_rod(RodTable.model_validate({"file": rod, "material": "steel"}), None, notes)
+        lines += [*_end_part("rod", rod, "steel", folder), _key("bearing", None, '"0 g"')]
+        lines.append(
+            f"# In steel: {found.length:.6g} mm between centres, big end {found.big_end * 1e3:.5g} g, "
+            f"small end {found.small_end * 1e3:.5g} g, inertia {found.inertia:.5g} kg·mm²."
+        )
+    complete = piston and rod
+    if not complete:  # made-up masses must not be used by accident
+        lines = [
+            "# To count the rods and pistons, put in your figures and remove the # signs.",
+            *(f"# {line}".strip() if not line.startswith("#") else line for line in lines),
+        ]
+    lines += ["", "# There is one cylinder for each crankpin and bank angle. To change one, list them all:"]
+    for pin in pins:
+        lines += [
+            "# [[engine.cylinder]]",
+            f"# position = {pin.cylinder.middle:.6g}",
+            f"# crank_angle = {round(angle_of(pin.centre), 3) % 360:g}",
+            f"# crank_radius = {abs(pin.centre):.6g}",
+        ]
+    return lines

@@ -1,0 +1,205 @@
+"""What is to be done to the part, what is still missing, and what the workshop's tolerances cost."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Literal, Self
+
+from cadbal.dynamics.moments import Moments
+from cadbal.results.section import Section
+from cadbal.units import G_MM, angle_of, centrifugal
+
+if TYPE_CHECKING:
+    from cadbal.correction.build.modeller import Effect
+    from cadbal.correction.operation import Operation, Steps
+    from cadbal.correction.solve.lumped import LumpedPlane
+    from cadbal.correction.solve.shortfall import Missing
+    from cadbal.correction.solve.trim import Correction
+    from cadbal.job.corrections import WorkshopTable
+
+Direction = Literal["axial +", "axial -", "radial"]
+_DIRECTIONS: dict[int, Direction] = {1: "axial +", -1: "axial -", 0: "radial"}
+
+
+class WorkshopOperation(Section):
+    """One weight, hole or cut. With no model it is a plain `mass`, which has no name and no dimensions."""
+
+    name: str = "add"
+    kind: str
+    position_mm: float
+    direction: Direction | None = None
+    angle_deg: float
+    radius_mm: float | None
+    inner_radius_mm: float | None = None
+    diameter_mm: float | None = None
+    depth_mm: float = 0.0
+    span_deg: float | None = None
+    width_mm: float | None = None
+    material: str | None = None
+    mass_kg: float | None = None
+    added_kg: float
+    removed_kg: float
+    fastening_force_N: float | None
+    note: str = ""
+
+    @property
+    def sense(self) -> int:
+        """+1 along the axis, −1 against it, and 0 across it."""
+        return next((sense for sense, name in _DIRECTIONS.items() if name == self.direction), 0)
+
+    @property
+    def seen_from(self) -> int:
+        """The end from which the work is in view: +1 for the one that the axis points to."""
+        return self.sense * (-1 if self.removed_kg else 1) or 1
+
+    @classmethod
+    def of(cls, name: str, operation: Operation, effect: Effect, rpm: float | None) -> Self:
+        """The dimensions are those that were built, and the masses those that were measured."""
+        pull = centrifugal(abs(effect.added.unbalance), rpm) if rpm and operation.material else None
+        return cls(
+            name=name,
+            kind=operation.kind,
+            position_mm=round(operation.position, 4),
+            direction=_DIRECTIONS[operation.direction],
+            angle_deg=operation.angle,
+            radius_mm=operation.radius,
+            inner_radius_mm=operation.inner_radius,
+            diameter_mm=operation.diameter,
+            depth_mm=operation.depth,
+            span_deg=operation.span,
+            width_mm=operation.width,
+            material=operation.material.name if operation.material else None,
+            mass_kg=effect.added.mass or effect.removed.mass,
+            added_kg=effect.added.mass,
+            removed_kg=effect.removed.mass,
+            fastening_force_N=pull,
+            note=operation.note,
+        )
+
+
+class PlaneCorrection(Section):
+    """One plane's correction vector, which acts at `centre_mm`. `mass_change_kg` is negative for a cut."""
+
+    position_mm: float
+    method: str
+    unbalance_g_mm: float | None
+    angle_deg: float
+    mass_kg: float
+    mass_change_kg: float
+    centre_mm: float
+    radius_mm: float | None = None
+    operations: list[WorkshopOperation]
+
+    @classmethod
+    def built(cls, corrections: Sequence[Correction], names: Sequence[str], rpm: float | None) -> list[Self]:
+        """As measured on a model. `names` runs through the operations of all the planes."""
+        named = iter(names)
+        return [
+            cls(
+                position_mm=correction.position,
+                method=correction.candidate.spec.method_name,
+                unbalance_g_mm=abs(correction.net.unbalance) * G_MM,
+                angle_deg=angle_of(correction.net.unbalance),
+                mass_kg=abs(correction.net.mass),
+                mass_change_kg=correction.net.mass,
+                centre_mm=correction.centre,
+                operations=[
+                    WorkshopOperation.of(next(named), operation, effect, rpm)
+                    for operation, effect in zip(correction.design.operations, correction.effects)
+                ],
+            )
+            for correction in corrections
+        ]
+
+    @classmethod
+    def lumped(
+        cls, planes: Sequence[LumpedPlane], masses: Sequence[Sequence[Moments]], rpm: float | None
+    ) -> list[Self]:
+        """Masses to add. With no radius each has its angle, but there is no unbalance to state."""
+        return [cls._of_masses(plane, own, rpm) for plane, own in zip(planes, masses)]
+
+    @classmethod
+    def _of_masses(cls, plane: LumpedPlane, masses: Sequence[Moments], rpm: float | None) -> Self:
+        net, position, radius = Moments.total(masses), plane.position, plane.radius
+        operations = [
+            WorkshopOperation(
+                kind="mass",
+                position_mm=position,
+                angle_deg=angle_of(mass.unbalance),
+                radius_mm=radius,
+                added_kg=mass.mass,
+                removed_kg=0.0,
+                fastening_force_N=centrifugal(abs(mass.unbalance), rpm) if rpm and radius else None,
+            )
+            for mass in masses
+        ]
+        return cls(
+            position_mm=position,
+            method=plane.spec.keys.method or "mass",
+            unbalance_g_mm=abs(net.unbalance) * G_MM if radius else None,
+            angle_deg=angle_of(net.unbalance),
+            mass_kg=net.mass,
+            mass_change_kg=net.mass,
+            centre_mm=position,
+            radius_mm=radius,
+            operations=operations,
+        )
+
+
+class BindingLimit(Section):
+    """A plane that cannot carry what it needs to, and the `limit` that is in the way."""
+
+    position_mm: float
+    needed_g_mm: float
+    angle_deg: float
+    capacity_g_mm: float
+    limit: str
+
+
+class Shortfall(Section):
+    """Present where the limits put full balance out of reach. Field weights with no radius have no g·mm."""
+
+    missing_g_mm: float | None
+    binding: list[BindingLimit]
+    message: str
+
+    @classmethod
+    def of(cls, missing: Missing) -> Self:
+        """The message is the one that the warnings hold too."""
+        binding = [
+            BindingLimit(
+                position_mm=plane.position,
+                needed_g_mm=abs(plane.needed) * G_MM,
+                angle_deg=angle_of(plane.needed),
+                capacity_g_mm=plane.capacity * G_MM,
+                limit=plane.limit,
+            )
+            for plane in missing.planes
+        ]
+        size = None if missing.unbalance is None else missing.unbalance * G_MM
+        return cls(missing_g_mm=size, binding=binding, message=missing.message)
+
+
+class Workshop(Section):
+    """`worst_residual_g_mm` remains if every operation errs to its limit and all the errors line up."""
+
+    length_step_mm: float
+    angle_step_deg: float
+    depth_tolerance_mm: float
+    angle_tolerance_deg: float
+    density_tolerance: float
+    worst_residual_g_mm: float
+    within_tolerance: bool | None
+
+    @classmethod
+    def of(cls, steps: Steps, table: WorkshopTable, worst: float, within: bool | None) -> Self:
+        """`steps` are those that were used, which may be finer than the table's defaults."""
+        return cls(
+            length_step_mm=steps.length,
+            angle_step_deg=steps.angle,
+            depth_tolerance_mm=table.depth_tolerance,
+            angle_tolerance_deg=table.angle_tolerance,
+            density_tolerance=table.density_tolerance,
+            worst_residual_g_mm=worst * G_MM,
+            within_tolerance=within,
+        )

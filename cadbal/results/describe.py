@@ -1,0 +1,88 @@
+"""Filling in the sections that several commands share."""
+
+from itertools import pairwise
+
+from cadbal.dynamics.moments import Moments
+from cadbal.notes import Notes
+from cadbal.results.document import Document
+from cadbal.results.engine import EngineCard, in_words
+from cadbal.results.engine_options import BalanceShafts
+from cadbal.results.model import Crankpin, Journal, MassProperties, Slab, SpinAxis
+from cadbal.results.shaking import Order, ShakingCycle
+from cadbal.results.unbalance import LumpedMass, RotorState
+from cadbal.rotor.rotor import Rotor
+from cadbal.rotor.running import run_engine
+from cadbal.rotor.verdict import explain_verdict
+
+
+def describe_rotor(document: Document, rotor: Rotor) -> None:
+    """The model, its axis and features, and the lumped masses. The verdict is `describe_before`'s."""
+    document.rpm, document.tolerance = rotor.rpm, rotor.tolerance.name
+    if aligned := rotor.aligned:
+        axis, features = aligned.axis, aligned.features
+        point, direction, zero = axis.point.tolist(), axis.direction.tolist(), axis.zero.tolist()
+        document.model = MassProperties.of(aligned.part)
+        document.axis = SpinAxis(point_mm=point, direction=direction, zero=zero, source=aligned.evidence)
+        document.journals = [
+            Journal(
+                kind="journal" if c.convex else "bore", from_mm=c.start, to_mm=c.end, diameter_mm=2 * c.radius
+            )
+            for c in (*features.journals, *features.bores)
+        ]
+        document.crankpins = [Crankpin.of(pin, aligned.part.model.kind == "cad") for pin in features.pins]
+    masses = [LumpedMass.of(mass, "mass", name) for mass, name in zip(rotor.masses, rotor.mass_names)]
+    if masses := masses + [LumpedMass.of(weight, "bobweight") for weight in rotor.bobweights]:
+        document.masses = masses
+
+
+def describe_before(document: Document, rotor: Rotor) -> None:
+    """The rotor with its unbalance as it stands. The result's own status is left to the command."""
+    describe_rotor(document, rotor)
+    document.before = RotorState.of(rotor.moments, rotor.judgement, rotor.rpm)
+
+
+def describe_after(document: Document, after: Rotor, before: Rotor, notes: Notes) -> None:
+    """The corrected rotor, whose verdict becomes the result's status."""
+    document.after = RotorState.of(after.moments, after.judgement, after.rpm)
+    document.status = explain_verdict(after, notes)
+    describe_engine(document, after, notes, bare=before)
+
+
+def describe_slabs(document: Document, rotor: Rotor) -> None:
+    """The part slab by slab, and a crank's webs and throws."""
+    if (aligned := rotor.aligned) is None:
+        return
+    edges, webs = rotor.slab_edges, aligned.features.webs
+    document.slabs = [Slab.of(slab, *ends) for slab, ends in zip(aligned.slabs(edges[1:-1]), pairwise(edges))]
+    ranges = [*webs, *aligned.features.throws]
+    cuts = sorted({end for ends in ranges for end in ends})
+    slabs = aligned.slabs(cuts)[1:] if cuts else []
+    stretches = [Slab.of(Moments.total(slabs[cuts.index(a) : cuts.index(b)]), a, b) for a, b in ranges]
+    document.webs, document.throws = stretches[: len(webs)], stretches[len(webs) :]
+
+
+def describe_engine(
+    document: Document, rotor: Rotor, notes: Notes, bare: Rotor | None = None, each_cylinder: bool = False
+) -> None:
+    """Where there is an engine. `bare` is the same one before its counterweights were added."""
+    if (setup := rotor.engine) is None:
+        return
+    document.engine = EngineCard.of(setup, rotor.crank if rotor.aligned or rotor.masses else None)
+    if rotor.rpm is None:
+        return
+    running, orders = run_engine(rotor, rotor.rpm), setup.table.orders
+    if rotor.has_ideal_counterweights:
+        factor = f"{setup.balance_factor:g}"
+        notes.assume(
+            f"The crank is taken to be counterweighted at each throw to the balance factor, {factor}."
+        )
+    if len(rotor.bearings) > 2:
+        notes.assume("For the main-bearing loads, each throw rests on its two neighbouring bearings alone.")
+    document.engine.add_loads(running)
+    document.orders = Order.table(running.shaking, orders)
+    without = running.cycle.shaking(bare.unbalances if bare else [])
+    document.orders_without_counterweights = Order.table(without, orders)
+    document.summary = in_words(running, orders)
+    document.cycle = ShakingCycle.of_engine(running, each_cylinder)
+    if setup.table.balance_shaft:
+        document.balance_shafts = list(BalanceShafts.sized(setup, running.shaking, rotor.rpm))

@@ -1,0 +1,91 @@
+"""A whole result: which sections there are. Its JSON Schema is made from these types."""
+
+from collections.abc import Sequence
+from typing import Literal, Self
+
+from pydantic import Field
+
+from cadbal.results.corrections import PlaneCorrection, Shortfall, Workshop
+from cadbal.results.engine import EngineCard
+from cadbal.results.engine_options import BalanceShafts, CrankArrangement
+from cadbal.results.field import FieldBalancing
+from cadbal.results.linkage import LinkageMotion
+from cadbal.results.locomotive import LocomotiveBalance
+from cadbal.results.mesh import LoadedMesh
+from cadbal.results.model import Crankpin, Journal, MassProperties, Slab, SpinAxis
+from cadbal.results.mounts import MountsResponse
+from cadbal.results.section import Json, Section, Status
+from cadbal.results.shaking import Order, ShakingCycle
+from cadbal.results.unbalance import Baseline, LumpedMass, PointMass, RotorState
+
+
+class Sections:
+    """The sections as attributes, which a `Document` and a `Result` share. An absent one is None or empty."""
+
+    cadbal_version: str | None = None
+    command: str = ""
+    input: str = ""
+    status: Status | None
+    error: str | None = None
+    warnings: list[str]
+    assumptions: Sequence[str] = ()
+    sha256: dict[str, str] | None = None
+    rpm: float | None = None
+    tolerance: str | None = None
+    model: MassProperties | None = None
+    axis: SpinAxis | None = None
+    journals: Sequence[Journal] = ()
+    crankpins: Sequence[Crankpin] = ()
+    masses: Sequence[LumpedMass] = ()
+    before: RotorState | None = None
+    slabs: Sequence[Slab] = ()
+    webs: Sequence[Slab] = ()
+    throws: Sequence[Slab] = ()
+    corrections: Sequence[PlaneCorrection] = ()
+    after: RotorState | None = None
+    shortfall: Shortfall | None = None
+    workshop: Workshop | None = None
+    engine: EngineCard | None = None
+    orders: Sequence[Order] = ()
+    orders_without_counterweights: Sequence[Order] = ()
+    summary: Sequence[str] = ()
+    cycle: ShakingCycle | None = None
+    balance_shafts: Sequence[BalanceShafts] = ()
+    arrangements: Sequence[CrankArrangement] = ()
+    mesh: LoadedMesh | None = None
+    solutions: Sequence[Sequence[PointMass]] = ()
+    solution_count: int | Literal["infinite"] | None = None
+    field: FieldBalancing | None = None
+    locomotive: LocomotiveBalance | None = None
+    mounts: MountsResponse | None = None
+    linkage: LinkageMotion | None = None
+    baseline: Baseline | None = None
+    cached: bool = False
+    files: dict[str, str] | None = None
+    outputs: Sequence[str] = ()
+
+
+class _Versioned(Section):
+    format_version: Literal[1] = Field(alias="schema")
+
+
+class Document(Sections, _Versioned):
+    """A cadbal result. Keys end in their unit, and later releases may add more."""
+
+    @classmethod
+    def begin(cls, command: str, source: str) -> Self:
+        """With no sections yet: a command assigns those that apply."""
+        return cls.model_construct(format_version=1, command=command, input=source, status=None, warnings=[])
+
+
+class Documents(_Versioned):
+    """What `cadbal check` gives for several inputs."""
+
+    results: list[Document]
+
+
+def error_document(command: str, source: str, message: str) -> Json:
+    """What stands for a result where there is none."""
+    document = Document.begin(command, source)
+    document.status, document.error = "error", message
+    return document.as_json()

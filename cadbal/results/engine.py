@@ -1,0 +1,211 @@
+"""An engine's bobweight card and, at speed, its torque and bearing loads."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import TYPE_CHECKING, Self
+
+import numpy as np
+
+from cadbal.dynamics.balance_factor import best_factor, existing_factor
+from cadbal.dynamics.engine import Engine
+from cadbal.dynamics.moments import Moments
+from cadbal.dynamics.orders import Ellipse, amplitude
+from cadbal.results.section import Section
+from cadbal.units import NM, angle_of
+
+if TYPE_CHECKING:
+    from cadbal.engine.setup import EngineSetup
+    from cadbal.rotor.running import Running
+
+_ORDER_NAMES = {1: "primary", 2: "secondary"}
+_BALANCED = 1e-3  # of what an order's cylinders would make of it in step
+_ROUND = 0.01  # an ellipse this near to a circle, or to a line, is called one
+
+
+class ConnectingRod(Section):
+    """The inertia is about the rod's centre of mass; with none, the rod is its two end masses."""
+
+    mass_kg: float
+    length_mm: float
+    big_end_kg: float
+    small_end_kg: float
+    centre_from_big_end_mm: float
+    inertia_kg_mm2: float | None
+
+
+class EngineCylinder(Section):
+    """The two masses include the rod's ends."""
+
+    position_mm: float
+    crank_angle_deg: float
+    bank_angle_deg: float
+    crank_radius_mm: float
+    rod_length_mm: float
+    reciprocating_mass_kg: float
+    rotating_mass_kg: float
+
+
+class Bobweight(Section):
+    """What is clamped to one crankpin on the balancing machine, for all the rods on that pin."""
+
+    position_mm: float
+    angle_deg: float
+    rods: int
+    rotating_kg: float
+    reciprocating_kg: float
+    mass_kg: float
+
+
+class TorqueOrder(Section):
+    """amplitude · cos(order · shaft angle + phase)."""
+
+    order: float
+    amplitude_Nm: float
+    phase_deg: float
+
+
+class Torque(Section):
+    """On the crank, in its own sense. A flywheel has to hold the energy fluctuation."""
+
+    mean_Nm: float
+    max_Nm: float
+    min_Nm: float
+    energy_fluctuation_J: float
+    orders: list[TorqueOrder]
+
+
+class MainBearing(Section):
+    """The size of its load over a cycle, where each throw rests on its two neighbours alone."""
+
+    position_mm: float
+    peak_N: float
+    mean_N: float
+    peak_at_deg: float
+
+
+class InternalMoment(Section):
+    """The bending moment in the crank if it rested on its outer bearings alone."""
+
+    position_mm: float
+    peak_Nm: float
+
+
+class EngineCard(Section):
+    """`parts_kg` are for one cylinder. The keys from `peak_force_N` on need a speed."""
+
+    balance_factor: float
+    existing_balance_factor: float | None
+    best_balance_factor: float | None
+    best_primary_balance_factor: float | None
+    couples_about_mm: float
+    parts_kg: dict[str, float]
+    rod: ConnectingRod | None
+    cylinders: list[EngineCylinder]
+    bobweights: list[Bobweight]
+    peak_force_N: float | None = None
+    peak_couple_Nm: float | None = None
+    torque: Torque | None = None
+    main_bearings: list[MainBearing] | None = None
+    internal_moment: list[InternalMoment] | None = None
+
+    @classmethod
+    def of(cls, setup: EngineSetup, crank: Moments | None) -> Self:
+        """`crank` is None where the job says nothing of the crank's own mass."""
+        engine, rod, cylinders = setup.engine, None, setup.engine.cylinders
+        if ends := setup.rod:
+            rod = ConnectingRod(
+                mass_kg=ends.mass,
+                length_mm=cylinders[0].rod_length,
+                big_end_kg=ends.big_end,
+                small_end_kg=ends.small_end,
+                centre_from_big_end_mm=cylinders[0].rod_length * ends.small_end / (ends.mass or 1),
+                inertia_kg_mm2=ends.inertia,
+            )
+        return cls(
+            balance_factor=setup.balance_factor,
+            existing_balance_factor=existing_factor(engine, crank) if crank else None,
+            best_balance_factor=best_factor(engine, setup.table.direction_weights, False),
+            best_primary_balance_factor=best_factor(engine, setup.table.direction_weights, True),
+            couples_about_mm=engine.about,
+            parts_kg=setup.parts,
+            rod=rod,
+            cylinders=[
+                EngineCylinder(
+                    position_mm=c.position,
+                    crank_angle_deg=c.crank_angle % 360,
+                    bank_angle_deg=c.bank_angle % 360,
+                    crank_radius_mm=c.crank_radius,
+                    rod_length_mm=c.rod_length,
+                    reciprocating_mass_kg=c.reciprocating_mass,
+                    rotating_mass_kg=c.rotating_mass,
+                )
+                for c in cylinders
+            ],
+            bobweights=[
+                Bobweight(
+                    position_mm=float(np.mean([cylinders[i].position for i in pin])),
+                    angle_deg=cylinders[pin[0]].crank_angle % 360,
+                    rods=len(pin),
+                    rotating_kg=sum(cylinders[i].rotating_mass for i in pin),
+                    reciprocating_kg=sum(cylinders[i].reciprocating_mass for i in pin),
+                    mass_kg=sum(setup.bobweights[i].mass for i in pin),
+                )
+                for pin in setup.pins
+            ],
+        )
+
+    def add_loads(self, running: Running) -> None:
+        """Fill in the keys that need a speed."""
+        angles, torque = running.cycle.angles, running.cycle.torque * NM
+        self.peak_force_N = np.abs(running.shaking.force).max()
+        self.peak_couple_Nm = np.abs(running.shaking.couple).max() * NM
+        self.torque = Torque(
+            mean_Nm=torque.mean(),
+            max_Nm=torque.max(),
+            min_Nm=torque.min(),
+            energy_fluctuation_J=np.ptp(np.cumsum(torque - torque.mean()) * np.radians(1)),
+            orders=[
+                TorqueOrder(order=order, amplitude_Nm=abs(part), phase_deg=angle_of(part))
+                for order in np.arange(1, len(angles) / 45 + 1) * 360 / len(angles)
+                for part in [amplitude(torque, angles, order)]
+            ],
+        )
+        if running.rotor.bearings:
+            self.main_bearings = [
+                MainBearing(position_mm=at, peak_N=n.max(), mean_N=n.mean(), peak_at_deg=angles[n.argmax()])
+                for at, n in zip(running.rotor.bearings, np.abs(running.bearing_loads))
+            ]
+            self.internal_moment = [
+                InternalMoment(position_mm=at, peak_Nm=peak)
+                for at, peak in zip(running.rotor.stations, np.abs(running.bending).max(1) * NM)
+            ]
+
+
+def _how_it_shakes(load: Ellipse, scale: float) -> str:
+    turning = f"turning {'with' if abs(load.direct) > abs(load.reverse) else 'against'} the crank"
+    if load.least > (1 - _ROUND) * load.greatest:
+        return f"steady, {turning}"
+    if load.least < _ROUND * load.greatest:
+        return f"to and fro in the {round((angle_of(load.direct) + angle_of(load.reverse)) / 2) % 180}° plane"
+    return f"falling to {load.least * scale:.4g}, {turning}"
+
+
+def in_words(running: Running, orders: list[int]) -> list[str]:
+    """A sentence for each order, which says whether its force and its couple are balanced or free."""
+    engine, lines = running.cycle.engine, []
+    first = Engine(engine.cylinders[:1], engine.about, series=engine.series)
+    alone = replace(running.cycle, engine=first).shaking([])
+    length = max(np.ptp([c.position for c in engine.cylinders]), engine.cylinders[0].crank_radius)
+    for order in orders:
+        in_step = len(engine.cylinders) * alone.order(order)[0].greatest
+        noise = max(_BALANCED * in_step, 1e-9 * np.abs(alone.force).max(), 1e-12)
+        name, (force, couple) = _ORDER_NAMES.get(order, f"order {order}"), running.shaking.order(order)
+        states = [
+            f"free: {load.greatest * scale:.5g} {unit}, {_how_it_shakes(load, scale)}"
+            if load.greatest > least
+            else "balanced"
+            for load, least, scale, unit in ((force, noise, 1, "N"), (couple, noise * length, NM, "N·m"))
+        ]
+        lines.append(f"The {name} force is {states[0]}; the {name} couple is {states[1]}.")
+    return lines

@@ -1,0 +1,1 @@
+"""A job and a model become a Rotor, and get their verdict."""

@@ -1,0 +1,31 @@
+"""The verdict on a rotor, with what the user must know to trust it."""
+
+from cadbal.dynamics.tolerance import Verdict
+from cadbal.notes import Notes
+from cadbal.rotor.rotor import Rotor
+from cadbal.units import G_MM
+
+
+def explain_verdict(rotor: Rotor, notes: Notes) -> Verdict | None:
+    """Warns why it is inconclusive, or that a pass leaves a large couple unjudged."""
+    judgement, aligned, moments = rotor.judgement, rotor.aligned, rotor.moments
+    if judgement.verdict == "inconclusive":
+        doubt, cause = (
+            max(plane.uncertainty for plane in judgement.decisive) * G_MM,
+            "the model's own precision",
+        )
+        if aligned and aligned.overlapping:
+            cause = "the overlapping bodies. Remove the overlaps"
+        elif aligned and aligned.part.model.kind != "cad":
+            cause = "the mesh's facets. Export it finer, or use STEP"
+        notes.warn(
+            f"The verdict could go either way: the unbalance is uncertain by {doubt:.3g} g·mm, from {cause}."
+        )
+    elif judgement.verdict == "pass" and not rotor.bearings and moments.mass:
+        couple = abs(moments.couple(float(moments.centre[2])))
+        if couple > (judgement.static.permissible or 0) * 2 * moments.gyration:
+            notes.warn(
+                f"Only the static unbalance was judged. A couple of {couple * G_MM:.4g} g·mm² remains; "
+                "give --bearings to judge it."
+            )
+    return judgement.verdict

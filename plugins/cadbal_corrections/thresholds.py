@@ -1,0 +1,81 @@
+"""Every judgement about what a workshop can make. Sizes are in the part's radius, unless said otherwise."""
+
+# Walls, and the margins that keep a capacity within what can really be built
+WALL = 0.03  # thick enough not to bulge under a drill or a pressed slug
+WALL_RANGE = (0.4, 6.0)  # mm; no tool holds a thinner wall, and no cut needs a thicker one
+THINNEST_GAP = 1.2  # in point spacings; less room than this cannot be told from a wall
+EXACT_CAPACITY = 0.99  # for patches and weights, which lose only their rounding
+ARC_CAPACITY = 0.97  # an arc follows an outline that is known only by columns
+HOLE_CAPACITY = 0.95  # holes need some depth in hand for trimming
+FLAT_CAPACITY = 0.9  # a flat's reach is sampled only every six degrees
+
+# Holes. Depths are in diameters.
+DEEPEST_HOLE = 5  # a jobber drill goes this deep without wandering
+BEST_DEPTH = 2  # a hole of about this depth is the quickest to make true
+SHALLOWEST_HOLE = 0.25  # less is a spot, whose volume depends on the drill's point
+SHORTEST_SLUG = 0.5  # a shorter one tilts as it is pressed in
+DRILL_ACCESS = 5  # the clear length that a drill needs in front of a face
+SLUG_ACCESS = 1.5  # the clear length that a slug and its punch need
+LARGEST_DRILL = 0.25  # a wider hole takes too much of the section
+HAND_DRILL = 12  # mm, which any shop drills; a large part earns more, by DRILL_GROWTH
+DRILL_GROWTH = 0.06  # since large parts are drilled on large machines
+LARGEST_SLUG = 0.36  # a slug fills its hole again, so it may be wider than a drilling
+NEXT_SIZE = 0.78  # each size that is tried is at most this share of the one before
+PITCH_CIRCLE_RANGE = 0.75  # of the outermost circle; nearer the axis a hole has no lever
+PITCH_CIRCLE_STEP = 0.06  # of the outermost circle, between those that are tried
+BETTER_CIRCLE = 1.2  # an inner circle is kept only where it gives this many times more
+LEVER_PREFERENCE = 3  # how much more a hole's radius counts than its proportions
+HOLE_CENTRE = 0.06  # behind its face: about where a hole's metal will be
+ON_FACE = 0.05  # a plane that near a face is drilled axially for choice
+DRILL_SLOPE = 0.8  # the cosine of 37°; a drill skids on a steeper rim
+RADIAL_FLOOR = 0.45  # of the rim's radius; deeper holes gain little, and run together
+LEVEL_ENTRY = 0.5  # in diameters; a higher step beside the hole would deflect the drill
+RADIAL_BAND = 1.3  # in diameters, beside two walls: the rim that a hole of a given size needs
+
+# Milling
+DEEPEST_CUT = 0.35  # beyond it a cut weakens the part more than it balances it
+SHALLOWEST_ARC = 0.012  # a thinner skim is lost in the rim's run-out
+CUTTER_ROOM = 0.2  # the clear height that an end mill needs in front of a pocket
+RIM_CUT_RADIUS = 0.9  # of the outline: about where a rim cut's metal will be
+POCKET_RADIUS = 0.75  # of the face's radius: about where a pocket's metal will be
+POCKET_CENTRE = 0.03  # of the face's radius behind it: about where a pocket's metal will be
+WIDEST_TRIM = 165  # degrees; a wider arc gains almost nothing from its ends
+
+# Sectors and pockets
+WHOLLY_SEATED = 0.99  # of its area; a pocket or a bolted plate lies on sound metal all over
+MOSTLY_SEATED = 0.55  # of its area; a welded weight may overhang by the rest
+TALLEST = 1.5  # of its width; a taller weight or pocket could not be held or cut
+TOWER = 0.6  # of its width; a taller one is made only if it saves mass
+FOIL = 0.15  # of its width; a thinner one is made only if it saves mass
+FOIL_COST = 0.15  # the extra mass that a foil counts as, for each factor of e too thin
+BEST_LENGTH = 2.5  # in widths: a patch that is easy to handle and to fix
+SHAPE_COST = 0.03  # the extra mass that other lengths count as, for each factor of e
+OVERHANG_COST = 3  # the extra mass that the unseated share counts as
+ROOM_IN_HAND = 0.85  # of the free height; a taller patch leaves nothing for trimming
+THINNEST_PLATE = 0.3  # mm; thinner sheet cannot be faced to a thickness
+THINNEST_FLANK = 0.04  # a thinner weight on a flank is a sliver with nothing to weld
+LOW_COLLAR = 0.1  # a weight can be relieved over a step no higher than this
+NARROW_COLLAR = 0.9  # of the face's radius; a wider step is a face in its own right
+SECTOR_THICKNESS = 0.08  # of the face's radius: about how thick a weight will be
+SECTOR_RADIUS = 0.85  # of its outer limit: about where a face weight's metal will be
+FLANK_RADIUS = 0.7  # of its outer limit: about where a flank weight's metal will be
+MESH_INSET = 0.01  # mm; keeps a weight's faces off those of a mesh, which are not truly flat
+
+# Screws, in their own diameters
+SCREW_SIZE = 20  # the face's radius over the diameter of the screw that suits it
+SCREW_LAND = 0.6  # the plate round a head, so that it does not break out
+TAPPED_DEPTH = 1.75  # full strength in cast iron and in most aluminium
+UNDER_THREAD = 0.25  # the metal that is left under a tapped hole
+LEAST_ENGAGEMENT = 0.8  # a stock screw that engages less is replaced by one cut to suit
+CUT_ENGAGEMENT = 1.5  # how far a screw that is cut to suit engages
+
+# Washers and stock weights
+WASHER = 2.4  # of its hole's diameter, as in the large series of washers
+PLAIN_WEIGHT = 0.2  # the diameter of a weight on a face with no hole
+BLADE_WEIGHT = 0.15  # of that diameter, on a blade, which is narrow and curved
+NARROWEST_WASHER = 1.1  # of its hole's diameter; less leaves no ring to make
+WEIGHT_SPACING = 0.95  # of the distance between two places, so that their weights do not touch
+TALLEST_STACK = 1.5  # in diameters; a taller stack would topple under its own pull
+LARGEST_BOLT_HOLE = 0.12  # in radius; a larger hole is for lightness or for flow
+WEIGHT_INSET = 0.13  # from the face's edge to the weights' circle, so that they are wholly on it
+FAR_SIDE = 0.35  # the cosine of 110°; a weight farther from the target only cancels others
