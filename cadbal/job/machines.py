@@ -32,6 +32,8 @@ class CouplingTable(Table):
 
 
 class LocomotiveTable(Table):
+    """The two masses are one cylinder's. Spacings are across the track, and the first axle is driven."""
+
     crank_radius: Size
     reciprocating_mass: Mass
     rotating_mass: Mass
@@ -76,6 +78,8 @@ class StageTable(Table):
 
 
 class AbsorberTable(Table):
+    """Tuned to `order` at the running speed. A pendulum acts on the torque, and a spring on the motion."""
+
     kind: Literal["spring", "pendulum"] = "spring"
     order: Annotated[float, Field(gt=0, le=48)]
     mass: PositiveMass
@@ -90,6 +94,8 @@ class AbsorberTable(Table):
 
 
 class MountsTable(StageTable):
+    """The machine on its mounts, moving along the angle `direction`. `base` is a second stage beneath."""
+
     direction: Angle = 0.0
     speeds: tuple[Speed, Speed] | None = None
     ground_motion: Size | None = None
@@ -109,12 +115,19 @@ class LinkTable(Table):
 
 
 class PointTable(Table):
+    """A point whose motion is wanted. `at` is along the link from its first joint, and to its left."""
+
     name: str
     link: LinkName
     at: tuple[Length, Length]
 
 
 class LinkageTable(Table):
+    """The crank turns about the origin, and the other pivot or the slide lies along +x.
+
+    `angle` is the crank's where motions are reported, and `crossed` takes a four-bar's other branch.
+    """
+
     kind: Literal["four-bar", "slider-crank", "slotted-link"]
     crank: Size
     coupler: Size | None = None

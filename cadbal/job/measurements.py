@@ -12,6 +12,8 @@ from cadbal.units import polar, quantity
 
 @dataclass(frozen=True)
 class Phasor:
+    """A size at an angle. Where no angle was written, `has_phase` is false and `value` lies at 0°."""
+
     value: complex
     has_phase: bool
 
@@ -34,6 +36,8 @@ Readings = Annotated[list[Vibration], ONE_OR_MANY]
 
 
 class TrialTable(Table):
+    """One run with a `weight` such as "2.5 g@0". `plane` counts from 1, and by default is the run's."""
+
     weight: Annotated[Phasor, PlainValidator(partial(_phasor, kind="mass"), json_schema_input_type=str)]
     readings: Readings
     plane: Count | None = None
@@ -47,6 +51,8 @@ class TrialTable(Table):
 
 
 class FieldTable(Table):
+    """Readings as "amplitude@phase" in any one unit, with one of `trial`, `influence` and `coefficients`."""
+
     initial: Annotated[Readings, Field(min_length=1)]
     trial: list[TrialTable] = Field(default_factory=list)
     influence: list[Readings] | None = None
