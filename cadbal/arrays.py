@@ -38,10 +38,12 @@ def cross(a: Array, b: Array) -> Array:
 
 
 def norm(vectors: Array) -> Array:
+    """Euclidean lengths along the last axis."""
     return np.sqrt(dot(vectors, vectors))
 
 
 def unit(vectors: Array) -> Array:
+    """Scaled to length 1 along the last axis. A zero vector stays zero."""
     return vectors / np.maximum(norm(vectors), 1e-300)[..., None]
 
 

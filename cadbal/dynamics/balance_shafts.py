@@ -20,6 +20,11 @@ class BalanceShaft:
 def size_shafts(
     shaking: Shaking, order: int, rpm: float, planes: tuple[float, float], centres: tuple[complex, complex]
 ) -> list[BalanceShaft]:
+    """Up to two shafts, with the crank and then against it; one with nothing to cancel is left out.
+
+    `planes` are positions for the weights, and `centres` each shaft's place across the axis, in mm.
+    Where the two planes coincide, a shaft has one weight and a pure couple is left as it is.
+    """
     force, couple = shaking.order(order)
     pull, span = centrifugal(1.0, order * rpm), planes[1] - planes[0]
     noise = 1e-6 * (np.abs(shaking.force).max() + np.abs(shaking.couple).max() / (abs(span) or np.inf))
@@ -41,6 +46,7 @@ def size_shafts(
 
 
 def with_shafts(shaking: Shaking, shafts: list[BalanceShaft], rpm: float) -> Shaking:
+    """What is left once the weights' pull is added, with the roll from shafts that lie off the axis."""
     for shaft in shafts:
         for position, unbalance in shaft.weights:
             force = centrifugal(unbalance, shaft.speed * rpm) * np.exp(

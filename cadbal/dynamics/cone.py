@@ -24,6 +24,7 @@ class ConeProblem:
     walls: Sequence[tuple[int, Array, Array]] = ()  # Re(conj(normals)·c[index]) ≤ distances
 
     def value(self, c: Array) -> float:
+        """The objective at c, whether or not c meets the constraints."""
         if self.response is None:
             return float(self.costs @ np.abs(c))
         left = self.response[0] @ c + self.response[1]

@@ -27,6 +27,8 @@ class Gas:
 
 @dataclass(frozen=True, eq=False)
 class Engine:
+    """In mm and kg. `gravity` acts across the axis, in mm/s²; `series` cuts piston motion to two terms."""
+
     cylinders: tuple[Cylinder, ...]
     about: float  # where couples are taken
     gas: Gas | None = None
@@ -34,6 +36,7 @@ class Engine:
     series: bool = False
 
     def bobweights(self, balance_factor: float) -> list[Moments]:
+        """A point mass on each pin: all the rotating mass, and this share of the reciprocating."""
         return [
             Moments.point(c.rotating_mass + balance_factor * c.reciprocating_mass, c.pin, c.position)
             for c in self.cylinders
@@ -54,20 +57,24 @@ class Cycle:
 
     @cached_property
     def angles(self) -> Array:
+        """In degrees. They span the gas's period, or one turn where there is no gas."""
         return np.arange(self.engine.gas.period if self.engine.gas else 360.0) if self.at is None else self.at
 
     @cached_property
     def turning(self) -> Array:
+        """e^(iθ) at each angle: the factor that takes a vector from the crank's frame to the fixed one."""
         return np.exp(1j * np.radians(self.angles))
 
     @cached_property
     def motions(self) -> list[Motion]:
+        """One for each cylinder, in the engine's order."""
         return [
             motion(c, self.angles, rad_per_s(self.rpm), self.engine.series) for c in self.engine.cylinders
         ]
 
     @cached_property
     def forces(self) -> list[Forces]:
+        """One for each cylinder. Gas acts only on those that have a bore."""
         found, gas = [], self.engine.gas
         for number, (cylinder, moving) in enumerate(zip(self.engine.cylinders, self.motions)):
             push: Array | float = 0.0
@@ -86,6 +93,7 @@ class Cycle:
 
     @property
     def torque(self) -> Array:
+        """Of all the rods on the crank, in N·mm at each angle; positive where it drives the shaft."""
         return np.sum([f.torque for f in self.forces], axis=0)
 
     def on_shaft(self, unbalances: Unbalances) -> tuple[Array, Array]:
@@ -95,6 +103,7 @@ class Cycle:
         return np.array(positions), np.array([f.on_pin for f in self.forces] + turning)
 
     def shaking(self, unbalances: Unbalances) -> Shaking:
+        """From the cylinders and these unbalances. The force and couple have their means taken out."""
         positions, loads = self.on_shaft(unbalances)
         loads[: len(self.forces)] += [f.on_wall + f.on_head for f in self.forces]
         loads -= loads.mean(1, keepdims=True)  # weight does not shake

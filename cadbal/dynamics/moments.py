@@ -20,11 +20,13 @@ class Moments:
 
     @classmethod
     def point(cls, mass: float, across: complex, position: float) -> "Moments":
+        """A mass with no size, at x + iy = `across` and z = `position`."""
         place = np.array([across.real, across.imag, position, 1.0])
         return cls(mass * np.outer(place, place))
 
     @classmethod
     def total(cls, parts: Iterable["Moments"]) -> "Moments":
+        """The parts must share one frame. Each keeps its own errors, and no parts give zero."""
         every = [cls(), *parts]
         return cls(np.sum([p.matrix for p in every], axis=0), np.concatenate([p.errors for p in every]))
 
@@ -40,10 +42,12 @@ class Moments:
 
     @property
     def mass(self) -> float:
+        """In kg or, for a shape at unit density, the volume in mm³. Negative for what is taken away."""
         return float(self.matrix[3, 3])
 
     @property
     def centre(self) -> Array:
+        """The centre of mass (3,) in mm, or the origin where there is no mass."""
         return self.matrix[:3, 3] / self.mass if self.mass else np.zeros(3)
 
     @property
@@ -64,6 +68,7 @@ class Moments:
 
     @property
     def unbalance(self) -> complex:
+        """Σ m·(x + iy) in kg·mm, which points to the heavy side."""
         return complex(self.matrix[0, 3], self.matrix[1, 3])
 
     def couple(self, about: float = 0.0) -> complex:
@@ -75,15 +80,19 @@ class Moments:
         return self.couple(other) / (here - other)
 
     def unbalance_error(self) -> float:
+        """In kg·mm, with x and y in quadrature."""
         return float(np.linalg.norm(self.errors[:, :2, 3]))
 
     def share_error(self, here: float, other: float) -> float:
+        """In kg·mm, for `share` with the same two planes."""
         couples = self.errors[:, :2, 2] - other * self.errors[:, :2, 3]
         return float(np.linalg.norm(couples) / abs(here - other))
 
     def mass_error(self) -> float:
+        """In the unit of `mass`, not as a fraction of it."""
         return float(np.linalg.norm(self.errors[:, 3, 3]))
 
     def centre_error(self) -> float:
+        """A distance in mm, in any direction. The mass must not be zero."""
         shifts = self.errors[:, :3, 3] - self.errors[:, 3:, 3] * self.centre
         return float(np.linalg.norm(shifts) / abs(self.mass))

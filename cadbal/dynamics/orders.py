@@ -16,10 +16,12 @@ class Ellipse:
 
     @property
     def greatest(self) -> float:
+        """The load's peak size over a turn: the semi-major axis."""
         return abs(self.direct) + abs(self.reverse)
 
     @property
     def least(self) -> float:
+        """The semi-minor axis, which is zero for a load along one line."""
         return abs(abs(self.direct) - abs(self.reverse))
 
     @property
@@ -53,4 +55,5 @@ class Shaking:
     about: float
 
     def order(self, order: float) -> tuple[Ellipse, Ellipse]:
+        """The force's ellipse and the couple's, at this multiple of the shaft's speed."""
         return ellipse(self.force, self.angles, order), ellipse(self.couple, self.angles, order)

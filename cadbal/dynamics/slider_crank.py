@@ -29,6 +29,7 @@ class Cylinder:
 
     @property
     def pin(self) -> complex:
+        """The crankpin's centre as x + iy in mm, at shaft angle 0."""
         return polar(self.crank_radius, self.crank_angle)
 
     @property

@@ -31,6 +31,8 @@ UNIT_SYSTEMS = {
 
 @dataclass(frozen=True, eq=False)
 class ReferenceNode:
+    """A node that cadbal adds, at `point` (3,). Its name is safe to use as a set's in any deck."""
+
     name: str
     id: int
     point: Array
@@ -58,9 +60,7 @@ class Constraint:
 
 @dataclass(frozen=True, eq=False)
 class SolidMesh:
-    """The `supports` are fixed, and tied to the journals by `constraints`; their reactions are the
-    bearings'.
-    """
+    """The `supports` are fixed and tied to the journals by `constraints`, so they react as the bearings."""
 
     node_ids: Array
     points: Array
@@ -102,6 +102,8 @@ class LoadCase:
 
 @dataclass(frozen=True, eq=False)
 class DataTable:
+    """Figures that are no load case. `name` is the file's stem, and a column's name ends in its unit."""
+
     name: str
     title: str
     columns: list[str]

@@ -35,6 +35,10 @@ def _generate(size: float) -> bool:
 
 
 def main(output: str, size: str, *files: str) -> None:
+    """Save `points` in mm, `tetrahedra` (n, 10) in VTK's order, and `owners`: each one's index in `files`.
+
+    Only each file's first solid is meshed. Nothing is saved if elements stay inside out at finer sizes.
+    """
     gmsh.initialize(readConfigFiles=False)
     gmsh.option.setNumber("General.Terminal", 0)
     volumes = [next(item for item in gmsh.model.occ.importShapes(file) if item[0] == 3) for file in files]

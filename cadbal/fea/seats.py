@@ -28,6 +28,8 @@ class Seat:
 
 @dataclass(frozen=True, eq=False)
 class SeatFinder:
+    """Picks from the mesh's outer faces. Lengths are in mm, and a seat's centre is in the model's frame."""
+
     mesh: ElementMesh
     axis: Axis
 
@@ -72,6 +74,7 @@ class SeatFinder:
         return self._seat(chosen, self.axis.place(centre, position))
 
     def named(self, name: str, centre: Array) -> Seat:
+        """A node set of 8 or more, named in any case. If it covers under 4 faces, nodes share alike."""
         if (nodes := self.mesh.node_sets.get(name.upper())) is None:
             raise CadbalError(f"The mesh has no node set '{name}'. {did_you_mean(name, self.mesh.node_sets)}")
         if len(nodes) < 8:

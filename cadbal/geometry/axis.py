@@ -25,6 +25,10 @@ class Axis:
 
     @classmethod
     def through(cls, point: ArrayLike, direction: ArrayLike, zero: ArrayLike | None = None) -> "Axis":
+        """The vectors may have any length, and `zero` is made square to `direction`.
+
+        With no `zero`, 0° is towards the model axis after the nearest one: x for z, y for x, and z for y.
+        """
         along = unit(np.asarray(direction, float))
         mark = np.eye(3)[(_largest(along) + 1) % 3] if zero is None else np.asarray(zero, float)
         return cls(np.asarray(point, float), along, unit(mark - (mark @ along) * along))
@@ -48,9 +52,11 @@ class Axis:
 
     @cached_property
     def from_model(self) -> Array:
+        """The 4×4 transform from the model's frame to the axis's."""
         return np.linalg.inv(self.to_model)
 
     def local(self, points: Array) -> Array:
+        """Model points (..., 3) in the axis's frame."""
         return transformed(points, self.from_model)
 
     def place(self, across: complex, position: float) -> Array:
@@ -73,6 +79,7 @@ def transformed(points: Array, matrix: Array) -> Array:
 
 
 def translation(offset: ArrayLike) -> Array:
+    """The 4×4 transform that adds `offset` (3,) to every point."""
     matrix = np.eye(4)
     matrix[:3, 3] = offset
     return matrix

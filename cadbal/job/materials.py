@@ -9,6 +9,8 @@ from cadbal.units import KG_M3, quantity
 
 @dataclass(frozen=True)
 class Material:
+    """`modulus` is None for one that is known only by its density."""
+
     name: str
     density: float  # kg/mm³
     modulus: float | None = None  # MPa
@@ -60,6 +62,7 @@ def plausible_density(value: object) -> float:
 
 
 def known_material(name: str) -> Material | None:
+    """By name or alias, in any case, with spaces or underscores for hyphens. None if it is not listed."""
     return MATERIALS.get(re.sub(r"[\s_]+", "-", name.strip().lower()))
 
 

@@ -44,9 +44,7 @@ def _reference_nodes(nodes: list[ReferenceNode]) -> Iterator[str]:
 
 
 def _grounded(mesh: SolidMesh) -> Iterator[str]:
-    """CalculiX prints no reaction that comes through an equation, so stiff springs lead each to a fixed
-    node.
-    """
+    """CalculiX prints no reaction that comes through an equation, so springs lead each to a fixed node."""
     fixed = [replace(node, id=node.id + _FIXED_OFFSET) for node in mesh.supports]
     yield from _reference_nodes([replace(node, name=f"{node.name}_TIED") for node in mesh.supports] + fixed)
     elements = count(1 + max(int(ids.max()) for part in mesh.parts for ids, _ in part.blocks))
@@ -68,6 +66,8 @@ def _forces(step: Step, values: Array) -> Iterator[str]:
 
 @dataclass(frozen=True)
 class InputDeck:
+    """`calculix` picks the dialect: the two differ in harmonic steps, supports and output requests."""
+
     description: str
     calculix: bool
 
@@ -181,6 +181,7 @@ class InputDeck:
             yield "*END STEP"
 
     def write(self, loads: LoadModel, folder: Path) -> list[Path]:
+        """One .inp for each case. Refuses 13-node pyramids and, for CalculiX, 5-node ones too."""
         # Both solvers take .inp, so where both are asked for, the second's files carry its name.
         taken = (folder / f"{loads.cases[0].name}.inp").exists()
         ending = f"-{'calculix' if self.calculix else 'abaqus'}.inp" if taken else ".inp"

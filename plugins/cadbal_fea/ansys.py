@@ -134,9 +134,12 @@ def _lines(loads: LoadModel, case: LoadCase) -> Iterator[str]:
 
 
 class AnsysExporter:
+    """Commands for /INPUT. Elements are SOLID185, 186 and 187, and the spin is a CMOMEGA."""
+
     description = "ANSYS Mechanical APDL input"
 
     def write(self, loads: LoadModel, folder: Path) -> list[Path]:
+        """One .apdl for each case, which solves every step."""
         return [write_lines(folder / f"{case.name}.apdl", _lines(loads, case)) for case in loads.cases]
 
 

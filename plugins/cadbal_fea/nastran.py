@@ -163,9 +163,12 @@ def _lines(loads: LoadModel, case: LoadCase) -> Iterator[str]:
 
 
 class NastranExporter:
+    """A case with a mesh is a whole SOL 101 deck; any other is bulk data to INCLUDE."""
+
     description = "Nastran decks and bulk data"
 
     def write(self, loads: LoadModel, folder: Path) -> list[Path]:
+        """One .bdf for each case, with a subcase for each step."""
         return [write_lines(folder / f"{case.name}.bdf", _lines(loads, case)) for case in loads.cases]
 
 

@@ -39,9 +39,12 @@ def _case_table(loads: LoadModel, case: LoadCase) -> DataTable:
 
 
 class CsvExporter:
+    """Harmonic forces are amplitudes, and phases in degrees. The centrifugal body load is not listed."""
+
     description = "CSV tables of the loads, and of stations for rotordynamics"
 
     def write(self, loads: LoadModel, folder: Path) -> list[Path]:
+        """The data tables first, then a file for each case that has its own nodes and forces on them."""
         loaded = [case for case in loads.cases if case.nodes or (case.mesh and len(case.steps[0].nodes))]
         return [
             write_csv(

@@ -79,9 +79,12 @@ def _write(loads: LoadModel, case: LoadCase, path: Path) -> Path:
 
 
 class VtuExporter:
+    """For looking at, not solving: a transient is sampled every 15°, and the spin is an acceleration."""
+
     description = "VTU for ParaView"
 
     def write(self, loads: LoadModel, folder: Path) -> list[Path]:
+        """One .vtu for each case that has a mesh or reference nodes."""
         return [
             _write(loads, case, folder / f"{case.name}.vtu")
             for case in loads.cases

@@ -17,9 +17,12 @@ _ENDING = re.compile(rb"\*\s+[-+]1 \d+\s*\d*\s*$")
 
 
 class BrepFormat:
+    """Geometry alone: every solid takes the file's name, and has no density."""
+
     description = "OCCT BREP, text or binary"
 
     def read(self, path: Path, scale: float | None, notes: Notes) -> Model:
+        """With no `scale`, millimetres are assumed with a warning. Refuses a file that is cut short."""
         shape, raw = TopoDS_Shape(), path.read_bytes()
         try:
             if b"Open CASCADE Topology" in raw[:80]:

@@ -12,9 +12,12 @@ from cadbal_formats.xcaf import document_parts, keep_declared_unit, new_document
 
 
 class IgesFormat:
+    """Solids keep their names and colours; loose faces are sewn together under the file's name."""
+
     description = "IGES solids and surfaces"
 
     def read(self, path: Path, scale: float | None, notes: Notes) -> Model:
+        """In the file's own unit: a `scale` is ignored, with a warning. Refuses a file that is cut short."""
         lines = path.read_bytes().rstrip(b"\r\n\x1a\0 ").splitlines() or [b""]
         if lines[-1][72:73] != b"T":
             raise CadbalError("this is not a whole IGES file: its last record is missing.")

@@ -88,10 +88,16 @@ def _bodies(pieces: list[Piece], scale: float, notes: Notes) -> tuple[Body, ...]
 
 @dataclass(frozen=True)
 class SurfaceFormat:
+    """`kind` is trimesh's name for the file type. Each closed shell, with its cavities, is a body."""
+
     kind: str
     description: str
 
     def read(self, path: Path, scale: float | None, notes: Notes) -> Model:
+        """With no `scale`, 3MF's unit is its own, GLB's is told by size, and the rest are in mm.
+
+        Refuses a mesh that leaks.
+        """
         assumed, reason = None if scale else "millimetres", "The file has no unit"
         if self.kind == "stl" and (corners := binary_corners(path)) is not None:
             pieces: list[Piece] = [(path.stem, corners, None)]
@@ -122,12 +128,18 @@ class SurfaceFormat:
 
 
 class StlFormat(SurfaceFormat):
+    """The format has no names, so the bodies that are written come back as shells of one mesh."""
+
     def write(self, model: Model, path: Path) -> None:
+        """In mm, and in binary unless that would merge vertices."""
         write_stl(Skin.joined([body.shape.skin for body in model.bodies]), path)
 
 
 class ThreeMfFormat(SurfaceFormat):
+    """Unlike STL, it keeps the bodies apart and states its unit."""
+
     def write(self, model: Model, path: Path) -> None:
+        """In mm, with a named object for each body. Colours and densities are not kept."""
         import trimesh
 
         scene = trimesh.Scene()

@@ -17,10 +17,12 @@ _SYSTEMS = (
 
 
 def scaling(scale: float) -> Array:
+    """The 4×4 transform that enlarges about the origin."""
     return np.diag([scale, scale, scale, 1.0])
 
 
 def say_assumed_unit(model: Model, name: str, notes: Notes, reason: str = "The file has no unit") -> None:
+    """Warn, with the size that the unit gives the part, so that a wrong guess is plain to see."""
     ends = [pick(body.shape.skin.vertices, axis=0) for body in model.bodies for pick in (np.min, np.max)]
     size = " × ".join(f"{side:.4g}" for side in np.ptp(ends, axis=0))
     notes.warn(

@@ -29,6 +29,7 @@ _PLACEHOLDER = re.compile(
 
 
 def new_document() -> Any:
+    """Empty and in mm, so that a reader converts the file's unit as it transfers."""
     document = TDocStd_Document(TCollection_ExtendedString("XmlXCAF"))
     # Set on the document, the unit cannot leak in from the rest of the process.
     XCAFDoc_DocumentTool.SetLengthUnit_s(document, 1e-3)
@@ -36,6 +37,7 @@ def new_document() -> Any:
 
 
 def keep_declared_unit(scale: float | None, notes: Notes) -> None:
+    """Warn, if the user gave a unit, that the file's own wins."""
     if scale is not None:
         notes.warn("The unit that was given is ignored: this file declares its own.")
 

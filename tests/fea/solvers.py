@@ -11,6 +11,7 @@ NUMBER = r"\s+(-?\d\.\d+(?:E[-+]\d+)?)"
 
 
 def calculix(deck):
+    """The text of the .dat file. Any error from the solver fails the test."""
     done = subprocess.run(
         [program("ccx"), deck.stem], cwd=deck.parent, capture_output=True, text=True, timeout=90
     )
@@ -24,6 +25,7 @@ def totals(printed, name):
 
 
 def displacements(printed, name):
+    """Of the set's first node, (n, 3), with a row for each time that it was printed."""
     return np.array(
         re.findall(rf"displacements.*for set {name} and time\s+\S+\s+\d+{NUMBER * 3}", printed), float
     )

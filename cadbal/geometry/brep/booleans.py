@@ -38,22 +38,27 @@ def cut(shape: TopoShape, tools: Sequence[TopoShape]) -> Any:
 
 
 def common(shape: TopoShape, tool: TopoShape) -> TopoShape:
+    """What lies in both, as a compound that may hold no solid. Raises CadbalError if OCCT fails."""
     return _run(BRepAlgoAPI_Common(), shape, [tool]).Shape()
 
 
 def fused(shape: TopoShape, tools: Sequence[TopoShape]) -> TopoShape:
+    """The union, as a compound: solids that do not touch stay apart. Raises CadbalError if OCCT fails."""
     return _run(BRepAlgoAPI_Fuse(), shape, tools).Shape()
 
 
 def images(boolean: Any, face: TopoShape) -> list[TopoShape]:
+    """What became of an argument's face: nothing if it was cut away, itself if untouched, or its pieces."""
     return [] if boolean.IsDeleted(face) else list(boolean.Modified(face)) or [face]
 
 
 def volume_moments(shape: TopoShape) -> Moments:
+    """For unit density, summed over the shape's solids. Loose faces count for nothing."""
     return Moments.total(BrepShape(solid).moments for solid in solids(shape))
 
 
 def bounds(shape: TopoShape) -> Any:
+    """A box along the model's axes. It comes from the exact geometry, and may be larger than the shape."""
     box = Bnd_Box()
     BRepBndLib.Add_s(shape, box, False)
     return box
@@ -65,10 +70,12 @@ def extents(*shapes: TopoShape | None) -> tuple[float, ...]:
 
 
 def is_nearer(first: TopoShape, second: TopoShape, distance: float) -> bool:
+    """Whether the least gap between the two is under `distance`, in mm."""
     if bounds(first).Distance(bounds(second)) >= distance:
         return False
     return bool(BRepExtrema_DistShapeShape(first, second).Value() < distance)
 
 
 def is_valid(shape: TopoShape) -> bool:
+    """By OCCT's checks of topology and tolerances, which do not look for faces that cross."""
     return bool(BRepCheck_Analyzer(shape).IsValid())

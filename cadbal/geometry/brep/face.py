@@ -24,6 +24,7 @@ class EdgeCurves:
         self._curves: dict[int, Curve | None] = {}
 
     def of(self, edge: TopoShape) -> Curve | None:
+        """None for a degenerate edge, as at a sphere's pole."""
         if (number := self._numbers.Add(edge)) not in self._curves:
             self._curves[number] = (
                 None if BRep_Tool.Degenerated_s(edge) else curve_of(BRepAdaptor_Curve(edge), 3)
@@ -78,6 +79,7 @@ def _bridges(trims: list[Trim]) -> list[Trim]:
 
 
 def face_of(shape: TopoShape, edge_curves: EdgeCurves) -> Face:
+    """With the gaps in its boundary bridged. A face that is internal to its solid gets sign 0."""
     forward = TopoDS.Face(shape.Oriented(TopAbs_FORWARD))
     adaptor = BRepAdaptor_Surface(forward)
     trims = []

@@ -81,6 +81,7 @@ class _FaceRule:
         )
 
     def interior(self, order: int) -> tuple[Array, Array]:
+        """Gauss points (n, 3) on the trimmed face, and the outward area vector that each stands for."""
         inner, outer = self.inner, 1 - self.inner
         places, widths = [], []
         for trim, ends in zip(self.face.trims, self.ends):

@@ -55,12 +55,14 @@ def _smooth_pieces(count: int, fill: Any) -> Array:
 
 
 def line(start: Array, step: Array) -> Curve:
+    """start + t·step, in two or three dimensions."""
     return Curve(
         lambda t: (start + t[:, None] * step, step[None].repeat(len(t), 0)), straight=True, plain=True
     )
 
 
 def curve_of(adaptor: Any, dimensions: int) -> Curve:
+    """Lines, circles and B-splines by formula; the rest by OCCT, point by point. `dimensions` is 2 or 3."""
     kind = adaptor.GetType().name.removeprefix("GeomAbs_")
     if kind == "Line":
         straight = adaptor.Line()

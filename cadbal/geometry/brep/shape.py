@@ -19,6 +19,8 @@ _QUARTERS = np.array([[0, 3, 5], [3, 1, 4], [5, 4, 2], [3, 4, 5]])
 
 
 class BrepShape:
+    """A solid in mm. What is measured is kept, so the solid must not change afterwards."""
+
     def __init__(self, solid: TopoShape) -> None:
         self.solid = solid
 
@@ -29,6 +31,7 @@ class BrepShape:
 
     @cached_property
     def moments(self) -> Moments:
+        """For unit density, on the true faces. The mass is negative if the solid is inside out."""
         return solid_moments(self._faces) if self._faces else Moments()
 
     def _tessellated(self, fineness: float) -> list[Facets]:
@@ -39,10 +42,12 @@ class BrepShape:
 
     @cached_property
     def facets(self) -> list[Facets]:
+        """Face by face, turning about 11° at a fold. A face that OCCT cannot triangulate is left out."""
         return self._tessellated(1)
 
     @cached_property
     def skin(self) -> Skin:
+        """All the facets together. Neighbouring faces do not share their vertices."""
         return Skin.joined([facets.skin for facets in self.facets])
 
     def fine_skin(self) -> Skin:
@@ -51,6 +56,7 @@ class BrepShape:
 
     @cached_property
     def slab_skins(self) -> list[tuple[float, Skin]]:
+        """Two skins, weighted to cancel their faceting. Refuses a volume that they miss by over 0.5%."""
         # Flat triangles err as the square of their size, so halving them and extrapolating cancels it.
         coarse = self.skin
         middles = np.concatenate([facets.midpoints() for facets in self.facets])
@@ -71,6 +77,7 @@ class BrepShape:
 
     @cached_property
     def round_faces(self) -> list[RoundFace]:
+        """Cylinders, cones and tori as declared, and any other face that fits a surface of revolution."""
         found = []
         for facets in self.facets:
             surface = facets.face.surface

@@ -11,6 +11,7 @@ from cadbal.geometry.model import Body
 
 
 def assembly_of(bodies: Sequence[Body]) -> Any:
+    """Flat, with colours, and repeated names numbered. Meshes are left out; with no solid it refuses."""
     solids = [(body, body.shape.solid) for body in bodies if isinstance(body.shape, BrepShape)]
     if not solids:
         raise CadbalError("Only a CAD model can be shown as an assembly; this result has none.")

@@ -19,10 +19,12 @@ class Knots:
 
     @cached_property
     def distinct(self) -> Array:
+        """The ends of the spans, rising, without the knots that lie outside the parameter's range."""
         return distinct(self.values[self.degree : -self.degree])
 
     @property
     def breaks(self) -> Array:
+        """The distinct knots and, with a period, their repeats for two periods on either side."""
         return (
             distinct(self.distinct + self.period * np.arange(-2, 3)[:, None])
             if self.period
@@ -59,6 +61,7 @@ def _divided(value: Array, *slopes: Array) -> tuple[Array, ...]:
 
 
 def homogeneous(poles: Array, weights: Array) -> Array:
+    """Poles (..., d) times their weights, with the weight appended: (..., d + 1)."""
     return np.concatenate([poles * weights[..., None], weights[..., None]], axis=-1)
 
 
@@ -97,6 +100,7 @@ def spline_curve(knots: Knots, poles: Array) -> Callable[[Array], tuple[Array, .
 
 
 def surface_points(u_knots: Knots, v_knots: Knots, poles: Array, u: Array, v: Array) -> tuple[Array, ...]:
+    """Points and both partial derivatives, each (n, 3), from homogeneous poles (along u, along v, 4)."""
     rows = poles.reshape(-1, 4)
     parts = []
     for start in range(0, len(u), 2048):

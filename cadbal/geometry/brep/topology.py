@@ -27,18 +27,22 @@ def explore(shape: TopoShape, *kinds: Any) -> list[TopoShape]:
 
 
 def solids(shape: TopoShape) -> list[TopoShape]:
+    """At any depth, each in its place. A solid gives itself."""
     return [TopoDS.Solid(solid) for solid in explore(shape, TopAbs_SOLID)]
 
 
 def faces(shape: TopoShape) -> list[TopoShape]:
+    """At any depth, each with its orientation. One that two solids share comes twice."""
     return [TopoDS.Face(face) for face in explore(shape, TopAbs_FACE)]
 
 
 def edges(shape: TopoShape) -> list[TopoShape]:
+    """Once for each use, so an edge between two faces, or a seam, comes twice."""
     return [TopoDS.Edge(edge) for edge in explore(shape, TopAbs_EDGE)]
 
 
 def compound(shapes: Iterable[TopoShape]) -> TopoShape:
+    """A grouping only: nothing is copied or fused."""
     result, builder = TopoDS_Compound(), BRep_Builder()
     builder.MakeCompound(result)
     for shape in shapes:
@@ -47,6 +51,7 @@ def compound(shapes: Iterable[TopoShape]) -> TopoShape:
 
 
 def matrix_of(transform: Any) -> Array:
+    """As a 4×4 matrix that acts on columns, with any scale included."""
     matrix = np.eye(4)
     matrix[:3] = [[transform.Value(row, column) for column in (1, 2, 3, 4)] for row in (1, 2, 3)]
     return matrix

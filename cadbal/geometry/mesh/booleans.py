@@ -26,9 +26,11 @@ def manifold_of(skin: Skin) -> Manifold | None:
 
 
 def skin_of(solid: Manifold) -> Skin:
+    """In double precision, with shared vertices and outward triangles."""
     mesh = solid.to_mesh64()
     return Skin(np.array(mesh.vert_properties)[:, :3], np.array(mesh.tri_verts, np.int64))
 
 
 def manifold_moments(solid: Manifold) -> Moments:
+    """For unit density, of the triangles as they are and so with no error. Zero if it is empty."""
     return Moments() if solid.is_empty() else MeshShape(skin_of(solid), 0.0).faceted

@@ -18,6 +18,7 @@ class Family:
     mirror: tuple[int, ...]
 
     def middle(self, a: int, b: int) -> int:
+        """The place in an element's node list of the node between corners a and b, in either order."""
         return self.corners + next(i for i, edge in enumerate(self.edges) if {a, b} == set(edge))
 
     def face_nodes(self, quadratic: bool) -> list[list[int]]:
@@ -25,6 +26,7 @@ class Family:
         return [[*f, *(self.middle(a, b) for a, b in zip(f, f[1:] + f[:1]) if quadratic)] for f in self.faces]
 
     def mirrored(self, quadratic: bool) -> list[int]:
+        """The order of nodes that turns an element inside out, or the right way out again."""
         return [
             *self.mirror,
             *(self.middle(self.mirror[a], self.mirror[b]) for a, b in self.edges if quadratic),

@@ -16,6 +16,8 @@ _CHUNK = 32768
 
 @dataclass(frozen=True, eq=False)
 class Creases:
+    """Its edges are those with exactly two triangles, in the order of `sides.first`. Folds are radians."""
+
     skin: Skin
     sides: Sides
 
@@ -45,14 +47,17 @@ class Creases:
 
     @property
     def normals(self) -> Array:
+        """Outward and of length 1, (triangles, 3). A sliver has its neighbour's."""
         return self._faces[0]
 
     @property
     def areas(self) -> Array:
+        """Of each triangle, in mm²."""
         return self._faces[1]
 
     @cached_property
     def neighbours(self) -> tuple[Array, Array]:
+        """The indices of the two triangles at each edge."""
         return self.sides.first // 3, self.sides.second // 3
 
     @cached_property

@@ -178,6 +178,10 @@ def _rings_along(creases: Creases, frame: Axis, tolerance: float) -> Iterator[Ro
 
 
 def find_round_faces(creases: Creases, centre: Array, principal: Array, resolution: float) -> list[RoundFace]:
+    """Cylinders along likely axes, else along `principal` (n, 3), else rings of edges, else nothing.
+
+    `centre` is any point near the body, and `resolution` how far a vertex may be out, in mm.
+    """
     tolerance = 4 * resolution + 1e-5 * float(norm(np.ptp(creases.skin.vertices, axis=0)))
     likely = _directions(creases)
     for search, directions in (

@@ -35,15 +35,19 @@ class Block:
 
     @property
     def family(self) -> str:
+        """Its key in `FAMILIES`, told from the number of nodes."""
         return FAMILY_OF_COUNT[self.nodes.shape[1]]
 
     @property
     def quadratic(self) -> bool:
+        """Whether the elements have a node midway along each edge."""
         return self.nodes.shape[1] > FAMILIES[self.family].corners
 
 
 @dataclass(frozen=True, eq=False)
 class ElementSet:
+    """The elements of one body. `density` is None, and `material` empty, where the file gives none."""
+
     name: str
     blocks: list[Block]
     density: float | None = None  # kg/mm³
@@ -103,6 +107,8 @@ def face_quadrature(points: Array, faces: Array) -> tuple[Array, Array, Array]:
 
 
 class ElementShape:
+    """Elements as a body's shape. `resolution` is how far a node may be out, in mm."""
+
     def __init__(self, points: Array, blocks: Sequence[Block], resolution: float) -> None:
         self.points, self.faces, self.resolution = points, outer_faces(blocks), resolution
 
@@ -141,14 +147,17 @@ class ElementShape:
 
     @property
     def skin(self) -> Skin:
+        """Flat triangles on the outer faces, through the mid-side nodes only where those are curved."""
         return self.surface.skin
 
     @property
     def round_faces(self) -> list[RoundFace]:
+        """Fitted to the outer nodes, as on a surface mesh."""
         return self.surface.round_faces
 
     @cached_property
     def moments(self) -> Moments:
+        """For unit density, exact for the elements. The errors are for the smooth part behind them."""
         origin, matrix = self.skin.vertices.mean(0), np.zeros((4, 4))
         for faces in self.faces:
             for at in range(0, len(faces), 4096):
@@ -168,6 +177,7 @@ class ElementShape:
         return Moments(matrix, np.array(errors))
 
     def refined(self, divisions: int) -> Skin:
+        """Each outer face as triangles, with `divisions` along a side. Faces share no vertices."""
         skins = []
         for faces in self.faces:
             places, triangles = face_grid(faces.shape[1], divisions)
@@ -178,6 +188,7 @@ class ElementShape:
 
     @cached_property
     def slab_skins(self) -> list[tuple[float, Skin]]:
+        """The skin itself if every face is a flat triangle; else two, weighted to cancel their faceting."""
         if not self._curved and all(faces.shape[1] in (3, 6) for faces in self.faces):
             return [(1.0, self.skin)]
         return [(4 / 3, self.refined(4)), (-1 / 3, self.refined(2))]

@@ -39,6 +39,7 @@ class MeshShape:
 
     @cached_property
     def creases(self) -> Creases:
+        """The skin's folds. Its sides are paired here, unless they were given."""
         return Creases(self.skin, self._sides or paired_sides(self.skin))
 
     @cached_property
@@ -51,11 +52,13 @@ class MeshShape:
 
     @cached_property
     def faceting_errors(self) -> Array:
+        """What the facets may hide, (1 + patches, 4, 4), with margins: the sum, then each smooth patch."""
         patches = self.creases.missing(self.faceting.sharpest)
         return np.array([self.faceting.on_total * patches.sum(0), *(self.faceting.on_patch * patches)])
 
     @cached_property
     def moments(self) -> Moments:
+        """For unit density, of the triangles as they are, with errors for faceting and rounding."""
         exact = self.faceted
         rounding = [
             exact.moved(translation(step)).matrix - exact.matrix for step in 0.1 * self.resolution * np.eye(3)
@@ -64,10 +67,12 @@ class MeshShape:
 
     @property
     def slab_skins(self) -> list[tuple[float, Skin]]:
+        """The skin alone, since no truer surface is known."""
         return [(1.0, self.skin)]
 
     @cached_property
     def round_faces(self) -> list[RoundFace]:
+        """Fitted to the vertices, so each has an error. Empty where nothing is round."""
         spreads, axes = np.linalg.eigh(self.faceted.inertia)
         odd_one = axes.T[[0 if spreads[1] - spreads[0] > spreads[2] - spreads[1] else 2]]
         return find_round_faces(self.creases, self.faceted.centre, odd_one, self.resolution)

@@ -68,6 +68,7 @@ def knitted(skin: Skin) -> Skin:
 
 
 def without_collapsed(triangles: Array) -> Array:
+    """Drop the triangles (m, 3) that name a vertex twice. Areas are not looked at."""
     a, b, c = triangles.T
     sound = (a != b) & (b != c) & (c != a)
     return triangles if sound.all() else triangles[sound]
@@ -95,6 +96,7 @@ class Sides:
 
 
 def paired_sides(skin: Skin) -> Sides:
+    """By vertex number, so weld the skin first. An edge with four sides is neither paired nor open."""
     start, end = skin.triangles.ravel(), skin.triangles[:, [1, 2, 0]].ravel()
     keys = np.minimum(start, end).astype(np.int64)
     keys *= len(skin.vertices)

@@ -30,6 +30,7 @@ class _Mesh:
     uncounted: Counter[str] = field(default_factory=Counter)
 
     def copy(self) -> "_Mesh":
+        """One that an instance can add to without changing its part."""
         sets = ({name: list(ids) for name, ids in own.items()} for own in (self.node_sets, self.element_sets))
         return _Mesh(
             dict(self.nodes),
@@ -139,6 +140,7 @@ class _Reader:
             raise ValueError(f"element {pending[0]} has fewer than {count} nodes: the file may be cut short")
 
     def take(self, card: Card) -> None:
+        """Cards must come in the file's order. Unknown ones are passed over; bad ones raise ValueError."""
         name = card.name
         if name == "NODE":
             self._nodes(card)
@@ -179,6 +181,7 @@ class _Reader:
             )
 
     def deck(self, default_name: str, notes: Notes) -> Deck:
+        """The instances in their places, renumbered where their ids clash."""
         deck, last_element = Deck(), 0
         for instance, (mesh, turn, shift) in [
             *self.instances.items(),
@@ -215,9 +218,12 @@ class _Reader:
 
 
 class AbaqusFormat:
+    """Only C3D solids count. Each section, or else each element set, is a body."""
+
     description = "Abaqus and CalculiX input decks"
 
     def read(self, path: Path, scale: float | None, notes: Notes) -> Model:
+        """With no `scale`, the densities tell the unit. Refuses cyclic sectors and generated meshes."""
         reader = _Reader()
         for card in cards(path, notes):
             try:

@@ -19,6 +19,7 @@ class Card:
     lines: list[Line] = field(default_factory=list)
 
     def option(self, key: str) -> str:
+        """The value in capitals, or empty where the option is absent or has no value."""
         return self.options.get(key, "").upper()
 
     def rows(self) -> Iterator[list[str]]:
@@ -42,6 +43,7 @@ def _included(line: str, _: Iterator[str]) -> str | None:
 
 
 def cards(path: Path, notes: Notes) -> list[Card]:
+    """In order, with includes in place, comments dropped, and continued keyword lines joined."""
     found: list[Card] = []
     unfinished = ""
     for where, line in deck_lines(path, _included, notes):

@@ -83,6 +83,7 @@ def real(text: str) -> float:
 
 
 def integer(text: str) -> int:
+    """Blank is zero. Raises ValueError for anything but signed digits, or a size of `MOST_ID` or more."""
     text = text.strip()
     if text and not (re.fullmatch(r"[-+]?[0-9]{1,13}", text) and abs(int(text)) < MOST_ID):
         raise ValueError(f"'{text}' is not a whole number")
@@ -100,12 +101,15 @@ class Group:
 
 @dataclass
 class Deck:
+    """In the file's own units and ids. `uncounted` tallies what has mass but is not a solid element."""
+
     nodes: dict[int, Array | tuple[float, ...]] = field(default_factory=dict)
     groups: dict[str, Group] = field(default_factory=dict)
     node_sets: dict[str, list[int]] = field(default_factory=dict)
     uncounted: Counter[str] = field(default_factory=Counter)
 
     def model(self, scale: float | None, notes: Notes) -> Model:
+        """In mm, with a body for each group. Refuses a deck with no solids, or with an undefined node."""
         groups = {name: group for name, group in self.groups.items() if group.elements}
         others = ", ".join(f"{count} {card}" for card, count in self.uncounted.most_common())
         if not groups:

@@ -61,6 +61,7 @@ class _Geometry:
         return origin + np.array([a, b, c]) @ axes
 
     def grid(self, number: int, depth: int = 0) -> Array:
+        """Its place (3,) in the basic system, in the file's unit."""
         if number not in self.grids:
             raise ValueError(f"grid {number} is not defined")
         card = self.grids[number]
@@ -89,9 +90,12 @@ def _members(card: Card) -> list[int]:
 
 
 class NastranFormat:
+    """Each solid property is a body, with its material's density times PARAM WTMASS."""
+
     description = "Nastran bulk data"
 
     def read(self, path: Path, scale: float | None, notes: Notes) -> Model:
+        """With no `scale`, the densities tell the unit. Refuses cyclic sectors and superelements."""
         every = cards(path, notes)
         deck, geometry = Deck(), _Geometry(every)
         materials: dict[int, int] = {}

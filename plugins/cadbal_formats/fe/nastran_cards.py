@@ -11,17 +11,22 @@ from cadbal_formats.fe.deck import deck_lines, integer, real
 
 @dataclass
 class Card:
+    """`fields` count from 0 after the name, and run on through the continuation lines."""
+
     where: str
     name: str
     fields: list[str]
 
     def text(self, index: int) -> str:
+        """Stripped, and empty beyond the card's end."""
         return self.fields[index].strip() if index < len(self.fields) else ""
 
     def integer(self, index: int) -> int:
+        """Zero where the field is blank or absent; ValueError where it is not a whole number."""
         return integer(self.text(index))
 
     def real(self, index: int) -> float:
+        """Zero where the field is blank or absent. Nastran's short exponent, as in 7.85-9, is understood."""
         return real(self.text(index))
 
 
@@ -52,6 +57,7 @@ def _split(line: str) -> tuple[str, list[str]]:
 
 
 def cards(path: Path, notes: Notes) -> list[Card]:
+    """In capitals, from BEGIN BULK or else the top, to ENDDATA. Refuses superelements and replication."""
     lines = [
         (where, line.partition("$")[0].rstrip().upper()) for where, line in deck_lines(path, _included, notes)
     ]

@@ -44,6 +44,8 @@ def _set_names(mesh: Any) -> dict[int, str]:
 
 @dataclass(frozen=True)
 class MeshioFormat:
+    """`module` names the reader within meshio. Nodes and elements are numbered from 1 in their order."""
+
     module: str
     description: str
 
@@ -68,6 +70,7 @@ class MeshioFormat:
         return mesh
 
     def read(self, path: Path, scale: float | None, notes: Notes) -> Model:
+        """A body for each tag and density. Refuses polyhedra, and elements above second order."""
         mesh = self._mesh(path)
         tag_key = next((key for key in _TAGS if key in mesh.cell_data), None)
         density_key = next((key for key in mesh.cell_data if key.lower() in ("density", "rho")), None)

@@ -8,12 +8,16 @@ from cadbal_formats.step.writer import write_step
 
 
 class StepFormat:
+    """A corrected part that is written and read again keeps its densities, and knows its corrections."""
+
     description = "STEP AP203, AP214 and AP242"
 
     def read(self, path: Path, scale: float | None, notes: Notes) -> Model:
+        """In the file's own unit: a `scale` is ignored, with a warning."""
         return read_step(path, scale, notes)
 
     def write(self, model: Model, path: Path) -> None:
+        """In mm. Every body must be a B-rep solid."""
         write_step(model, path)
 
 

@@ -24,6 +24,8 @@ _PREFIXES = {
 
 @dataclass(frozen=True)
 class StepMaterial:
+    """`correction` marks a body that cadbal added. `name` is empty where the file gives none."""
+
     density: float  # kg/mm³
     name: str
     correction: bool
@@ -42,12 +44,15 @@ class _Records:
         self.text = {int(number): body for number, body in _RECORD.findall(text)}
 
     def of_type(self, name: str) -> list[int]:
+        """The numbers of the records of exactly this entity, leaving out complex ones."""
         return [n for n, body in self.text.items() if body.startswith(name) and body[len(name)] in "( \r\n"]
 
     def links(self, number: int) -> list[int]:
+        """The records that this one refers to, in order. A # within a string is no reference."""
         return [int(n) for n in re.findall(r"#(\d+)", re.sub(r"'[^']*'", "", self.text[number]))]
 
     def value(self, number: int) -> float:
+        """The record's first number that closes a bracket, as a measure or an exponent does."""
         return float(re.findall(rf"[(,]\s*{_NUMBER}\s*\)", re.sub(r"'[^']*'", "", self.text[number]))[0])
 
     def size(self, unit: int, depth: int = 0) -> tuple[float, bool]:
@@ -62,6 +67,7 @@ class _Records:
         return size * self.value(measure), is_mass
 
     def density(self, item: int) -> float:
+        """In kg/mm³. Raises ValueError or KeyError unless its unit is a mass over a volume."""
         density, powers = self.value(item), {}
         for element in self.links(self.links(item)[-1]):
             size, is_mass = self.size(self.links(element)[0])

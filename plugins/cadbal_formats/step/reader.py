@@ -20,9 +20,7 @@ _TAG = "@cadbal-record-"
 
 
 def _tag_products(step: Any, records: Iterable[int]) -> None:
-    """Append each record's number to its product's name: OCP offers no other way from a record to its
-    shape.
-    """
+    """Append each record's number to its product's name: OCP has no other way from record to shape."""
     for record in records:
         number = step.NextNumberForLabel(f"#{record}", 0, True)
         if number and isinstance(definition := step.Value(number), StepBasic_ProductDefinition):
@@ -49,6 +47,7 @@ def _require_external_files(text: str, path: Path, notes: Notes) -> None:
 
 
 def read_step(path: Path, scale: float | None, notes: Notes) -> Model:
+    """A body for each placed solid, in mm. Refuses a file that is cut short, or lacks a part or a solid."""
     text = path.read_bytes().decode("utf-8", "replace")
     if "ISO-10303-21" not in text[:4096]:
         raise CadbalError("this is not a STEP file: it does not begin with ISO-10303-21.")

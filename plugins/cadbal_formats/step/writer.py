@@ -38,6 +38,7 @@ class _Document:
         self.materials = XCAFDoc_DocumentTool.MaterialTool_s(self.document.Main())
 
     def paint(self, label: Any, colour: Colour) -> None:
+        """`colour` is sRGB, from 0 to 1."""
         self.colours.SetColor(label, Quantity_Color(*colour, Quantity_TOC_sRGB), XCAFDoc_ColorSurf)
 
     def part(self, body: Body) -> Any:
@@ -71,6 +72,7 @@ class _Document:
         return label
 
     def add(self, model: Model, title: str) -> None:
+        """A lone body that is not moved needs no assembly. `title` names a root where the model has none."""
         if len(model.bodies) == 1 and not model.sheets:
             (body,) = model.bodies
             if isinstance(body.shape, BrepShape) and body.shape.solid.Location().IsIdentity():
@@ -107,6 +109,7 @@ def _mended(text: str) -> str:
 
 
 def write_step(model: Model, path: Path) -> None:
+    """In mm and plain ASCII, with densities in g/cm³. Every body must be a B-rep solid."""
     document = _Document()
     document.add(model, path.stem)
     writer = STEPCAFControl_Writer()

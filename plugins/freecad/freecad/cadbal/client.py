@@ -20,6 +20,8 @@ class BalanceError(Exception):
 
 @dataclass(frozen=True)
 class Settings:
+    """`grade` is in mm/s, and `command` a path or a name on PATH. With no `journal`, the axis is found."""
+
     rpm: float = 3000
     grade: float = 6.3
     method: str = "sector"
@@ -85,9 +87,11 @@ class Run:
 
     @property
     def done(self) -> bool:
+        """Whether the process has ended, well or badly. It does not wait."""
         return self.process.poll() is not None
 
     def cancel(self) -> None:
+        """Kill the process and delete its folder. The document is not touched."""
         self.process.kill()
         self.process.wait()
         shutil.rmtree(self.folder, ignore_errors=True)
@@ -140,6 +144,7 @@ class Run:
 
 
 def summary(result: dict[str, Any]) -> str:
+    """Plain lines for the panel: the verdict, each operation, then the warnings and assumptions."""
     before, after = result["before"], result["after"]
     lines = [
         f"{result['status'].upper()} against {result['tolerance']} at {result['rpm']:g} rpm",

@@ -18,6 +18,8 @@ def _choice(items: str, current: str) -> Any:
 
 
 class BalancePanel:
+    """FreeCAD shows `form`. A timer polls the run, so that the window never blocks."""
+
     def __init__(self) -> None:
         self.run: Run | None = None
         self.form = QtGui.QWidget(windowTitle="Balance")
@@ -54,6 +56,7 @@ class BalancePanel:
         self.files.clicked.connect(self._open_files)
 
     def start(self) -> None:
+        """Balance the selection, about its first selected face if any. A refusal shows in the message box."""
         selection = FreeCADGui.Selection.getSelectionEx()
         faces = [
             global_shape(s.Object, name) for s in selection for name in s.SubElementNames if "Face" in name
@@ -95,10 +98,12 @@ class BalancePanel:
             QtGui.QDesktopServices.openUrl(QtCore.QUrl.fromLocalFile(str(self.run.folder / "out")))
 
     def getStandardButtons(self) -> Any:
+        """Close alone, as a plain number: PySide 2 gives an integer flag, and PySide 6 an enum."""
         buttons = QtGui.QDialogButtonBox.Close
         return int(getattr(buttons, "value", buttons))
 
     def reject(self) -> bool:
+        """Called by Close. A run that is under way is cancelled."""
         self.timer.stop()
         if self.run and not self.run.done:
             self.run.cancel()
