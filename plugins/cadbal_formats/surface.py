@@ -29,10 +29,11 @@ _3MF_UNITS = {
     "foot": 304.8,
     "meter": 1e3,
 }
+Scene = Any  # trimesh's
 Piece = tuple[str, Array, Array | None]  # a name, points, and triangles unless the points are loose corners
 
 
-def _scene(path: Path, kind: str, notes: Notes) -> Any:
+def _scene(path: Path, kind: str, notes: Notes) -> Scene:
     import trimesh
 
     # From memory and with no resolver, so that a file cannot send trimesh to read others.
@@ -48,7 +49,7 @@ def _scene(path: Path, kind: str, notes: Notes) -> Any:
         ) from None
 
 
-def _pieces(scene: Any, default_name: str) -> list[Piece]:
+def _pieces(scene: Scene, default_name: str) -> list[Piece]:
     pieces: list[Piece] = []
     for node in scene.graph.nodes_geometry:
         matrix, name = scene.graph[node]

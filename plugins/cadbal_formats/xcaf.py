@@ -1,7 +1,7 @@
 """Walking an XCAF document: OCCT's form for an assembly with names and colours."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import count
 from typing import Any
 
@@ -23,12 +23,18 @@ from OCP.XCAFDoc import (
 from cadbal.sdk.cad import BrepShape, solids
 from cadbal.sdk.formats import Body, Colour, Notes
 
+# OCP ships no type information.
+Document = Any  # a TDocStd_Document
+Label = Any  # a TDF_Label
+Location = Any  # a TopLoc_Location
+_Parents = tuple[tuple[int, str], ...]
+
 _PLACEHOLDER = re.compile(
     r"(SOLID|COMPOUND|SHELL|FACE|ASSEMBLY|NONE|=>.*|NAUO\d+|\d+|Open CASCADE \w+ translator.*)?"
 )
 
 
-def new_document() -> Any:
+def new_document() -> Document:
     """Empty and in mm, so that a reader converts the file's unit as it transfers."""
     document = TDocStd_Document(TCollection_ExtendedString("XmlXCAF"))
     # Set on the document, the unit cannot leak in from the rest of the process.
@@ -42,7 +48,7 @@ def keep_declared_unit(scale: float | None, notes: Notes) -> None:
         notes.warn("The unit that was given is ignored: this file declares its own.")
 
 
-def _name(label: Any) -> str:
+def _name(label: Label) -> str:
     attribute = TDataStd_Name()
     if not label.IsAttribute(TDataStd_Name.GetID_s()) or not label.FindAttribute(
         TDataStd_Name.GetID_s(), attribute
@@ -52,7 +58,7 @@ def _name(label: Any) -> str:
     return "" if _PLACEHOLDER.fullmatch(name) else name
 
 
-def _colour(label: Any) -> Colour | None:
+def _colour(label: Label) -> Colour | None:
     colour = Quantity_Color()
     if any(
         XCAFDoc_ColorTool.GetColor_s(label, kind, colour) for kind in (XCAFDoc_ColorSurf, XCAFDoc_ColorGen)
@@ -61,15 +67,13 @@ def _colour(label: Any) -> Colour | None:
     return None
 
 
-def _labels(fill: Any, *owner: Any) -> list[Any]:
+def _labels(fill: Callable[..., object], *owner: Label) -> list[Label]:
     found = TDF_LabelSequence()
     fill(*owner, found)
     return [found.Value(i) for i in range(1, found.Length() + 1)]
 
 
-def _leaves(
-    label: Any, place: Any, name: str, colour: Colour | None, parents: tuple[tuple[int, str], ...]
-) -> list[Body]:
+def _leaves(label: Label, place: Location, name: str, colour: Colour | None, parents: _Parents) -> list[Body]:
     shape = XCAFDoc_ShapeTool.GetShape_s(label)
     inner = [
         (XCAFDoc_ShapeTool.GetShape_s(sub), _colour(sub))
@@ -83,11 +87,13 @@ def _leaves(
     return [Body(name, BrepShape(shape), colour=colour, face_colours=face_colours, parents=parents)]
 
 
-def document_parts(document: Any, default_name: str) -> list[Body]:
+def document_parts(document: Document, default_name: str) -> list[Body]:
     """Every instance of every part under every root, in its place."""
     numbers = count()
 
-    def walk(label: Any, place: Any, name: str, colour: Colour | None, parents: Any) -> Iterator[Body]:
+    def walk(
+        label: Label, place: Location, name: str, colour: Colour | None, parents: _Parents
+    ) -> Iterator[Body]:
         if XCAFDoc_ShapeTool.IsReference_s(label):
             referred = TDF_Label()
             XCAFDoc_ShapeTool.GetReferredShape_s(label, referred)

@@ -22,9 +22,11 @@ from OCP.TopoDS import TopoDS, TopoDS_Builder, TopoDS_Shape, TopoDS_Solid
 
 from cadbal.errors import CadbalError
 from cadbal.geometry.brep.shape import BrepShape
-from cadbal.geometry.brep.topology import TopoShape, compound, explore, solids
+from cadbal.geometry.brep.topology import Location, TopoShape, compound, explore, solids
 from cadbal.geometry.model import Body, Model, Skin
 from cadbal.notes import Notes
+
+LiveObject = Any  # of CadQuery, build123d or OCP, told apart by its attributes
 
 _MOST_LEAK = 1e-3  # of the volume: beyond this, the faces do not close
 
@@ -115,7 +117,7 @@ def cad_model(parts: list[Body], notes: Notes) -> Model:
     return Model(tuple(bodies), "cad", tuple(sheets))
 
 
-def _live_parts(item: Any, place: Any, parents: tuple[tuple[int, str], ...]) -> list[Body]:
+def _live_parts(item: LiveObject, place: Location, parents: tuple[tuple[int, str], ...]) -> list[Body]:
     if hasattr(item, "traverse"):  # a cq.Assembly
         place = place * item.loc.wrapped
         inner = (*parents, (id(item), item.name)) if item.children else parents
@@ -143,7 +145,7 @@ def _live_parts(item: Any, place: Any, parents: tuple[tuple[int, str], ...]) -> 
     return [Body(getattr(item, "label", "") or "part", BrepShape(copy), parents=parents)]
 
 
-def live_model(item: Any, notes: Notes) -> Model:
+def live_model(item: object, notes: Notes) -> Model:
     """A model from a CadQuery, build123d or OCP object, or a list of them."""
     return cad_model(_live_parts(item, TopLoc_Location(), ()), notes)
 

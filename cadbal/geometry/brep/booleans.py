@@ -15,8 +15,11 @@ from cadbal.errors import CadbalError
 from cadbal.geometry.brep.shape import BrepShape
 from cadbal.geometry.brep.topology import TopoShape, solids
 
+Boolean = Any  # one of OCP's BRepAlgoAPI operations
+Box = Any  # a Bnd_Box
 
-def _run(boolean: Any, shape: TopoShape, tools: Sequence[TopoShape]) -> Any:
+
+def _run(boolean: Boolean, shape: TopoShape, tools: Sequence[TopoShape]) -> Boolean:
     for assign, shapes in ((boolean.SetArguments, [shape]), (boolean.SetTools, tools)):
         listed = TopTools_ListOfShape()
         for member in shapes:
@@ -32,7 +35,7 @@ def _run(boolean: Any, shape: TopoShape, tools: Sequence[TopoShape]) -> Any:
     return boolean
 
 
-def cut(shape: TopoShape, tools: Sequence[TopoShape]) -> Any:
+def cut(shape: TopoShape, tools: Sequence[TopoShape]) -> Boolean:
     """The finished operation: `Shape()` is its result, and `images` follows faces through it."""
     return _run(BRepAlgoAPI_Cut(), shape, tools)
 
@@ -47,7 +50,7 @@ def fused(shape: TopoShape, tools: Sequence[TopoShape]) -> TopoShape:
     return _run(BRepAlgoAPI_Fuse(), shape, tools).Shape()
 
 
-def images(boolean: Any, face: TopoShape) -> list[TopoShape]:
+def images(boolean: Boolean, face: TopoShape) -> list[TopoShape]:
     """What became of an argument's face: nothing if it was cut away, itself if untouched, or its pieces."""
     return [] if boolean.IsDeleted(face) else list(boolean.Modified(face)) or [face]
 
@@ -57,7 +60,7 @@ def volume_moments(shape: TopoShape) -> Moments:
     return Moments.total(BrepShape(solid).moments for solid in solids(shape))
 
 
-def bounds(shape: TopoShape) -> Any:
+def bounds(shape: TopoShape) -> Box:
     """A box along the model's axes. It comes from the exact geometry, and may be larger than the shape."""
     box = Bnd_Box()
     BRepBndLib.Add_s(shape, box, False)

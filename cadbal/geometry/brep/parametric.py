@@ -13,6 +13,10 @@ from OCP.TColStd import TColStd_Array1OfReal
 from cadbal.arrays import Array, cross
 from cadbal.geometry.brep.splines import Knots, homogeneous, spline_curve, surface_points
 
+Adaptor = Any  # OCP's common face for every kind of curve, or of surface
+Primitive = Any  # one of OCP's gp classes: a point, a direction or an elementary surface
+SplineSurface = Any  # a Geom_BSplineSurface
+
 _NO_BREAKS = np.zeros(0)
 _EIGHTHS = np.arange(-24, 25) * (np.pi / 4)  # short enough arcs for a low-order Gauss rule
 
@@ -38,16 +42,22 @@ class Surface:
     radius: float | None = None
 
 
-def _vector(item: Any) -> Array:
+def _vector(item: Primitive) -> Array:
     return np.array(item.Coord())
 
 
-def _knots(distinct: Any, repeats: Any, count: int, degree: int, period: float | None) -> Knots:
+def _knots(
+    distinct: Callable[[int], float],
+    repeats: Callable[[int], int],
+    count: int,
+    degree: int,
+    period: float | None,
+) -> Knots:
     numbers = range(1, count + 1)
     return Knots(np.repeat([distinct(i) for i in numbers], [repeats(i) for i in numbers]), degree, period)
 
 
-def _smooth_pieces(count: int, fill: Any) -> Array:
+def _smooth_pieces(count: int, fill: Callable[..., None]) -> Array:
     ends = TColStd_Array1OfReal(1, count + 1)
     fill(ends, GeomAbs_CN)
     values = [ends.Value(i) for i in range(1, count + 2)]
@@ -61,7 +71,7 @@ def line(start: Array, step: Array) -> Curve:
     )
 
 
-def curve_of(adaptor: Any, dimensions: int) -> Curve:
+def curve_of(adaptor: Adaptor, dimensions: int) -> Curve:
     """Lines, circles and B-splines by formula; the rest by OCCT, point by point. `dimensions` is 2 or 3."""
     kind = adaptor.GetType().name.removeprefix("GeomAbs_")
     if kind == "Line":
@@ -100,7 +110,7 @@ def curve_of(adaptor: Any, dimensions: int) -> Curve:
     return Curve(pointwise, _smooth_pieces(adaptor.NbIntervals(GeomAbs_CN), adaptor.Intervals))
 
 
-def _elementary(kind: str, shape: Any) -> Surface:
+def _elementary(kind: str, shape: Primitive) -> Surface:
     place = shape.Position()
     origin, x, y, z = map(
         _vector, (place.Location(), place.XDirection(), place.YDirection(), place.Direction())
@@ -136,7 +146,7 @@ def _elementary(kind: str, shape: Any) -> Surface:
     return Surface(kind, revolved, (_EIGHTHS, _EIGHTHS if arc else _NO_BREAKS), axis, radius)
 
 
-def _spline_surface(spline: Any) -> Surface:
+def _spline_surface(spline: SplineSurface) -> Surface:
     u_period = spline.UPeriod() if spline.IsUPeriodic() else None
     v_period = spline.VPeriod() if spline.IsVPeriodic() else None
     if u_period or v_period:
@@ -154,7 +164,7 @@ def _spline_surface(spline: Any) -> Surface:
     return Surface("BSplineSurface", at, (u.breaks, v.breaks))
 
 
-def _swept_surface(kind: str, adaptor: Any, sense: int) -> Surface:
+def _swept_surface(kind: str, adaptor: Adaptor, sense: int) -> Surface:
     profile = curve_of(adaptor.BasisCurve(), 3)
     if kind == "SurfaceOfExtrusion":
         step = _vector(adaptor.Direction())
@@ -179,7 +189,7 @@ def _swept_surface(kind: str, adaptor: Any, sense: int) -> Surface:
     return Surface(kind, revolved, (_EIGHTHS, profile.breaks), (origin, z))
 
 
-def _formulas(kind: str, adaptor: Any) -> Iterator[Surface]:
+def _formulas(kind: str, adaptor: Adaptor) -> Iterator[Surface]:
     if kind in ("Plane", "Cylinder", "Cone", "Sphere", "Torus"):
         yield _elementary(kind, getattr(adaptor, kind)())
     elif kind == "BSplineSurface":
@@ -189,7 +199,7 @@ def _formulas(kind: str, adaptor: Any) -> Iterator[Surface]:
         yield from (_swept_surface(kind, adaptor, sense) for sense in (1, -1))
 
 
-def surface_of(adaptor: Any) -> Surface:
+def surface_of(adaptor: Adaptor) -> Surface:
     """A formula that agrees with OCCT's own evaluation or, failing that, OCCT's evaluation itself."""
     kind = adaptor.GetType().name.removeprefix("GeomAbs_")
     point, d_u, d_v = gp_Pnt(), gp_Vec(), gp_Vec()

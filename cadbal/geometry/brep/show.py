@@ -1,7 +1,6 @@
 """Bodies as a CadQuery assembly."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import cadquery as cq
 
@@ -10,7 +9,7 @@ from cadbal.geometry.brep.shape import BrepShape
 from cadbal.geometry.model import Body
 
 
-def assembly_of(bodies: Sequence[Body]) -> Any:
+def assembly_of(bodies: Sequence[Body]) -> cq.Assembly:
     """Flat, with colours, and repeated names numbered. Meshes are left out; with no solid it refuses."""
     solids = [(body, body.shape.solid) for body in bodies if isinstance(body.shape, BrepShape)]
     if not solids:

@@ -1,6 +1,7 @@
 """Triangles on a solid's faces, with the midpoints of their sides on the true surface."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from OCP.BRep import BRep_Tool
@@ -12,8 +13,10 @@ from cadbal.arrays import Array
 from cadbal.errors import CadbalError
 from cadbal.geometry.axis import transformed
 from cadbal.geometry.brep.face import Face
-from cadbal.geometry.brep.topology import TopoShape, matrix_of
+from cadbal.geometry.brep.topology import Location, TopoShape, matrix_of
 from cadbal.geometry.model import Skin
+
+Triangulation = Any  # OCP's Poly_Triangulation
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,8 +26,8 @@ class Facets:
     face: Face
     skin: Skin
     uv: Array
-    triangulation: TopoShape
-    location: TopoShape
+    triangulation: Triangulation
+    location: Location
 
     def midpoints(self) -> Array:
         """For each triangle (m, 3, 3), the points midway from each corner to the next."""

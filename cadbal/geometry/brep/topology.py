@@ -13,10 +13,14 @@ from OCP.TopoDS import TopoDS, TopoDS_Compound
 
 from cadbal.arrays import Array
 
-TopoShape = Any  # OCP ships no type information
+# OCP ships no type information.
+TopoShape = Any
+ShapeKind = Any  # a TopAbs_ShapeEnum
+Transform = Any  # a gp_Trsf
+Location = Any  # a TopLoc_Location
 
 
-def explore(shape: TopoShape, *kinds: Any) -> list[TopoShape]:
+def explore(shape: TopoShape, *kinds: ShapeKind) -> list[TopoShape]:
     """The sub-shapes of the first kind, leaving out those inside one of the second."""
     found = []
     explorer = TopExp_Explorer(shape, *kinds)
@@ -50,7 +54,7 @@ def compound(shapes: Iterable[TopoShape]) -> TopoShape:
     return result
 
 
-def matrix_of(transform: Any) -> Array:
+def matrix_of(transform: Transform) -> Array:
     """As a 4×4 matrix that acts on columns, with any scale included."""
     matrix = np.eye(4)
     matrix[:3] = [[transform.Value(row, column) for column in (1, 2, 3, 4)] for row in (1, 2, 3)]

@@ -10,7 +10,7 @@ from cadbal.geometry.mesh.shape import MeshShape
 from cadbal.geometry.mesh.topology import knitted
 from cadbal.geometry.model import Skin
 
-Manifold = Any
+Manifold = Any  # manifold3d's solid
 
 
 def manifold_of(skin: Skin) -> Manifold | None:

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -77,6 +78,7 @@ def _placement(card: Card) -> tuple[Array, Array]:
 
 def _members(card: Card, known: dict[str, list[int]]) -> list[int]:
     members: list[int] = []
+    span: Sequence[int]
     for fields in card.rows():
         if "GENERATE" in card.options:
             first, last, step = [*map(integer, fields), 0, 0][:3]
@@ -85,7 +87,7 @@ def _members(card: Card, known: dict[str, list[int]]) -> list[int]:
             names = [name for text in fields if (name := text.strip().strip('"').upper())]
             span = [
                 n for name in names for n in ([integer(name)] if name.isdecimal() else known.get(name, []))
-            ]  # type: ignore[assignment]
+            ]
         if len(members) + len(span) > _MOST_GENERATED:
             raise ValueError(f"a set of more than {_MOST_GENERATED} members")
         members += span

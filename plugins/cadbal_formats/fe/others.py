@@ -23,12 +23,16 @@ from cadbal.sdk.formats import (
 )
 from cadbal_formats.units import deck_units, say_assumed_unit
 
+# meshio ships no type information.
+MeshioMesh = Any
+CellBlock = Any
+
 _SOLIDS = ("tetra", "pyramid", "wedge", "hexahedron")
 _SERENDIPITY = {"hexahedron27": 20, "wedge18": 15, "pyramid14": 13}
 _TAGS = ("gmsh:physical", "cell_tags", "netgen:index", "medit:ref", "gmsh:geometrical")
 
 
-def _cell_values(mesh: Any, key: str | None, block: int) -> Array:
+def _cell_values(mesh: MeshioMesh, key: str | None, block: int) -> Array:
     count = len(mesh.cells[block].data)
     return (
         np.zeros(count)
@@ -37,7 +41,7 @@ def _cell_values(mesh: Any, key: str | None, block: int) -> Array:
     )
 
 
-def _set_names(mesh: Any) -> dict[int, str]:
+def _set_names(mesh: MeshioMesh) -> dict[int, str]:
     names = {int(v[0]): name for name, v in mesh.field_data.items() if np.shape(v) == (2,) and v[1] == 3}
     return names | {int(tag): " ".join(words) for tag, words in getattr(mesh, "cell_tags", {}).items()}
 
@@ -49,7 +53,7 @@ class MeshioFormat:
     module: str
     description: str
 
-    def _mesh(self, path: Path) -> Any:
+    def _mesh(self, path: Path) -> MeshioMesh:
         import meshio
 
         # meshio 5 knows the node order of these two kinds, but has left them out of its own table.
@@ -75,7 +79,7 @@ class MeshioFormat:
         tag_key = next((key for key in _TAGS if key in mesh.cell_data), None)
         density_key = next((key for key in mesh.cell_data if key.lower() in ("density", "rho")), None)
         groups: dict[tuple[float, float], list[Block]] = {}
-        others: list[Any] = []
+        others: list[CellBlock] = []
         first = 1
         for index, block in enumerate(mesh.cells):
             if not block.type.startswith(_SOLIDS):

@@ -16,10 +16,12 @@ from cadbal.sdk.formats import Body, CadbalError, Model, Notes
 from cadbal_formats.step.densities import StepMaterial, read_materials
 from cadbal_formats.xcaf import document_parts, keep_declared_unit, new_document
 
+StepModel = Any  # OCP's StepData_StepModel
+
 _TAG = "@cadbal-record-"
 
 
-def _tag_products(step: Any, records: Iterable[int]) -> None:
+def _tag_products(step: StepModel, records: Iterable[int]) -> None:
     """Append each record's number to its product's name: OCP has no other way from record to shape."""
     for record in records:
         number = step.NextNumberForLabel(f"#{record}", 0, True)

@@ -2,7 +2,6 @@
 
 import re
 from pathlib import Path
-from typing import Any
 
 from OCP.BRepBuilderAPI import BRepBuilderAPI_Copy
 from OCP.IFSelect import IFSelect_RetDone
@@ -18,10 +17,10 @@ from OCP.XCAFDoc import XCAFDoc_ColorSurf, XCAFDoc_DocumentTool
 from cadbal.sdk.cad import BrepShape, faces
 from cadbal.sdk.formats import KG_M3, Body, CadbalError, Colour, Model
 from cadbal_formats.step.densities import CORRECTION_MARK
-from cadbal_formats.xcaf import new_document
+from cadbal_formats.xcaf import Label, new_document
 
 
-def _named(label: Any, name: str) -> Any:
+def _named(label: Label, name: str) -> Label:
     TDataStd_Name.Set_s(label, TCollection_ExtendedString(name, True))
     return label
 
@@ -37,11 +36,11 @@ class _Document:
         self.colours = XCAFDoc_DocumentTool.ColorTool_s(self.document.Main())
         self.materials = XCAFDoc_DocumentTool.MaterialTool_s(self.document.Main())
 
-    def paint(self, label: Any, colour: Colour) -> None:
+    def paint(self, label: Label, colour: Colour) -> None:
         """`colour` is sRGB, from 0 to 1."""
         self.colours.SetColor(label, Quantity_Color(*colour, Quantity_TOC_sRGB), XCAFDoc_ColorSurf)
 
-    def part(self, body: Body) -> Any:
+    def part(self, body: Body) -> Label:
         """Each body is a part of its own, since instances of one part may differ in density."""
         assert isinstance(body.shape, BrepShape)
         copy = BRepBuilderAPI_Copy(body.shape.solid.Located(TopLoc_Location())).Shape()

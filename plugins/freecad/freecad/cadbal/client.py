@@ -8,10 +8,45 @@ import tempfile
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, TypedDict
 
 import FreeCAD
 import Part
+
+# FreeCAD ships no type information.
+DocumentObject = Any
+Shape = Any
+
+
+class _Operation(TypedDict):
+    name: str
+    mass_kg: float
+    added_kg: float
+    angle_deg: float
+    position_mm: float
+
+
+class _Correction(TypedDict):
+    operations: list[_Operation]
+
+
+class _State(TypedDict):
+    unbalance_g_mm: float
+
+
+class Answer(TypedDict):
+    """The keys of cadbal's result that are read here. `error` comes only with the status "error"."""
+
+    status: str
+    error: str
+    tolerance: str
+    rpm: float
+    before: _State
+    after: _State
+    corrections: list[_Correction]
+    files: dict[str, str]
+    warnings: list[str]
+    assumptions: list[str]
 
 
 class BalanceError(Exception):
@@ -27,10 +62,10 @@ class Settings:
     method: str = "sector"
     material: str = "steel"
     command: str = "cadbal"
-    journal: Any = None  # a cylindrical face, in global coordinates
+    journal: Shape = None  # a cylindrical face, in global coordinates
 
 
-def global_shape(item: Any, sub_name: str = "") -> Any:
+def global_shape(item: DocumentObject, sub_name: str = "") -> Shape:
     """An object's shape, or one of its faces, with the placements of the containers round it."""
     shape = Part.getShape(item, sub_name, needSubElement=True).copy()
     if hasattr(item, "getGlobalPlacement"):
@@ -57,7 +92,7 @@ def _job(settings: Settings) -> str:
 class Run:
     """One `cadbal balance`, in a process of its own. Poll `done`, then call `finish`."""
 
-    def __init__(self, objects: Sequence[Any], settings: Settings) -> None:
+    def __init__(self, objects: Sequence[DocumentObject], settings: Settings) -> None:
         solids = [solid for item in objects for solid in global_shape(item).Solids]
         if not solids:
             raise BalanceError("Select the solid bodies that turn.")
@@ -96,11 +131,11 @@ class Run:
         self.process.wait()
         shutil.rmtree(self.folder, ignore_errors=True)
 
-    def finish(self) -> dict[str, Any]:
+    def finish(self) -> Answer:
         """Put the corrected part and its weights in the document, as one step that can be undone."""
         self.process.wait()
         try:
-            result: dict[str, Any] = json.loads((self.folder / "answer.json").read_text("utf-8"))
+            result: Answer = json.loads((self.folder / "answer.json").read_text("utf-8"))
         except ValueError:
             last = (self.folder / "errors.txt").read_text("utf-8", "replace").strip().splitlines()[-1:]
             raise BalanceError(f"cadbal stopped without an answer. {' '.join(last)}") from None
@@ -110,7 +145,7 @@ class Run:
             self._add_to_document(result)
         return result
 
-    def _add_to_document(self, result: dict[str, Any]) -> None:
+    def _add_to_document(self, result: Answer) -> None:
         solids = Part.read(str(self.folder / "out" / result["files"]["model"])).Solids
         names = [
             op["name"]
@@ -143,7 +178,7 @@ class Run:
         document.commitTransaction()
 
 
-def summary(result: dict[str, Any]) -> str:
+def summary(result: Answer) -> str:
     """Plain lines for the panel: the verdict, each operation, then the warnings and assumptions."""
     before, after = result["before"], result["after"]
     lines = [

@@ -1,7 +1,5 @@
 """The task panel."""
 
-from typing import Any
-
 import FreeCAD
 import FreeCADGui
 from freecad.cadbal.client import BalanceError, Run, Settings, global_shape, summary
@@ -10,7 +8,7 @@ from PySide import QtCore, QtGui
 _PREFERENCES = "User parameter:BaseApp/Preferences/Mod/cadbal"
 
 
-def _choice(items: str, current: str) -> Any:
+def _choice(items: str, current: str) -> QtGui.QComboBox:
     box = QtGui.QComboBox(editable=True)
     box.addItems(items.split())
     box.setCurrentText(current)
@@ -97,7 +95,7 @@ class BalancePanel:
         if self.run:
             QtGui.QDesktopServices.openUrl(QtCore.QUrl.fromLocalFile(str(self.run.folder / "out")))
 
-    def getStandardButtons(self) -> Any:
+    def getStandardButtons(self) -> int:
         """Close alone, as a plain number: PySide 2 gives an integer flag, and PySide 6 an enum."""
         buttons = QtGui.QDialogButtonBox.Close
         return int(getattr(buttons, "value", buttons))
