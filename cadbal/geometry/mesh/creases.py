@@ -6,11 +6,10 @@ from functools import cached_property
 import numpy as np
 
 from cadbal.arrays import Array, components, cross, dot, norm
+from cadbal.geometry.mesh import thresholds
 from cadbal.geometry.mesh.topology import Sides
 from cadbal.geometry.model import Skin, area_vectors
 
-_SMOOTH = np.radians(40)  # a sharper fold is a true edge, as of a chamfer, unless its two facets are alike
-_FLAT = 1e-3  # well above the noise of a thin triangle's normal; so slight a fold hides nothing
 _CHUNK = 32768
 
 
@@ -35,12 +34,12 @@ class Creases:
 
     def _lend_normals(self, normals: Array, areas: Array) -> None:
         """A sliver's normal is only rounding noise, so it takes that of a neighbour along its length."""
-        thin, (a, b) = 2e-5 * np.abs(self.skin.vertices).max(), self.neighbours
-        small = areas < 0.01 * areas.mean()
+        thin, (a, b) = thresholds.SLIVER_WIDTH * np.abs(self.skin.vertices).max(), self.neighbours
+        small = areas < thresholds.SLIVER_AREA * areas.mean()
         edges = np.flatnonzero(small.take(a) | small.take(b))
         lengths = norm(np.subtract(*self._ends(edges)))
         a, b = np.where(areas[a[edges]] < areas[b[edges]], (a[edges], b[edges]), (b[edges], a[edges]))
-        along = np.flatnonzero((2 * areas[a] < thin * lengths) & (lengths > 100 * thin))
+        along = np.flatnonzero((2 * areas[a] < thin * lengths) & (lengths > thresholds.SLIVER_LENGTH * thin))
         along = along[np.argsort(lengths[along] * areas[b[along]])]  # the last to be written wins
         for _ in range(2):
             normals[a[along]] = normals[b[along]]
@@ -83,14 +82,14 @@ class Creases:
 
         A facet is all its coplanar triangles, so that it does not matter how a strip was cut up.
         """
-        flat = self.folds <= _FLAT
+        flat = self.folds <= thresholds.FLAT_FOLD
         facet_of = components(len(self.areas), self.neighbours[0][flat], self.neighbours[1][flat])
         facets = np.array([facet_of.take(side.take(edges)) for side in self.neighbours])
         count = int(facet_of.max()) + 1
         _, pair = np.unique(facets.min(0) * count + facets.max(0), return_inverse=True)
         spread = np.bincount(facet_of, self.areas) * np.where(np.bincount(facet_of) == 1, 2, 1)
         widths = spread.take(facets) / np.maximum(np.bincount(pair, lengths), 1e-300).take(pair)
-        widths = np.minimum(widths, 3 * np.sqrt(spread).take(facets))  # two facets may share only a nick
+        widths = np.minimum(widths, thresholds.NICK_WIDTH * np.sqrt(spread).take(facets))
         patch = components(count, *facets).take(facets[0])
         used = np.bincount(patch) > 0
         return widths, (np.cumsum(used) - 1).take(patch)
@@ -101,7 +100,7 @@ class Creases:
         A chord of width w hides w³/12R beside it, and the fold at an edge is the mean width over R.
         Folds of more than `sharpest` degrees are always true edges.
         """
-        edges = np.flatnonzero((self.folds > _FLAT) & (self.folds < np.radians(sharpest)))
+        edges = np.flatnonzero((self.folds > thresholds.FLAT_FOLD) & (self.folds < np.radians(sharpest)))
         if not len(edges):
             return np.zeros((0, 4, 4))
         (start, end), folds = self._ends(edges), self.folds.take(edges)
@@ -109,11 +108,13 @@ class Creases:
         widths, patch = self._facet_widths(edges, lengths)
         narrow, wide = widths.min(0), widths.max(0)
         # A far wider neighbour is a true plane, and the curved face meets it at half a fold at most.
-        plane = wide > 3 * narrow
+        plane = wide > thresholds.PLANE_WIDTH * narrow
         usual = np.bincount(patch, folds**2 * lengths) / np.maximum(
             np.bincount(patch, folds * lengths), 1e-300
         )
-        folds = np.where(plane, np.minimum(folds, usual.take(patch) / 2) * (folds < _SMOOTH), folds)
+        folds = np.where(
+            plane, np.minimum(folds, usual.take(patch) / 2) * (folds < thresholds.SMOOTH_FOLD), folds
+        )
         wide = np.where(plane, narrow, wide)
         first, second = (self.normals.take(side.take(edges), axis=0) for side in self.neighbours)
         convex = np.sign(dot(cross(first, second), end - start))

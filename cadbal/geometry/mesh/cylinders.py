@@ -7,12 +7,11 @@ import numpy as np
 from cadbal.arrays import Array, components, cross, groups, norm, unit
 from cadbal.geometry.axis import Axis, across
 from cadbal.geometry.fitting import fit_circle, fit_cylinder
+from cadbal.geometry.mesh import thresholds
 from cadbal.geometry.mesh.creases import Creases
 from cadbal.geometry.model import RoundFace
 
-_WIDEST_FACET = np.radians(56)  # seen from the axis; a hexagon is no cylinder
 _SAMPLE = 20_000
-_MOST_PATCHES = 150
 
 
 def _commonest(directions: Array, weights: Array, most: int) -> list[Array]:
@@ -20,16 +19,16 @@ def _commonest(directions: Array, weights: Array, most: int) -> list[Array]:
     found: list[Array] = []
     total = weights.sum()
     for _ in range(most):
-        if weights.sum() <= 0.01 * total:
+        if weights.sum() <= thresholds.UNCLAIMED_WEIGHT * total:
             break
         seeds = directions[np.searchsorted(np.cumsum(weights), np.linspace(0.01, 0.99, 48) * weights.sum())]
         along = seeds @ directions.T
-        near = np.abs(along) > 1 - 1e-7
+        near = np.abs(along) > 1 - thresholds.PARALLEL
         best = int((near @ weights).argmax())
-        if found and near[best] @ weights < 0.005 * total:
-            break  # no more than one strip of a fine cylinder
+        if found and near[best] @ weights < thresholds.LEAST_DIRECTION_WEIGHT * total:
+            break
         found.append(unit((near[best] * np.sign(along[best]) * weights) @ directions))
-        weights = weights * (np.abs(along[best]) < 1 - 1e-4)
+        weights = weights * (np.abs(along[best]) < 1 - thresholds.SAME_DIRECTION)
     return found
 
 
@@ -38,12 +37,16 @@ def _directions(creases: Creases) -> list[Array]:
     some = slice(None, None, 1 + len(creases.folds) // _SAMPLE)
     (a, b), folds = (side[some] for side in creases.neighbours), creases.folds[some]
     weights = np.minimum(creases.areas[a], creases.areas[b])
-    bent = (folds > 1e-3) & (folds < _WIDEST_FACET)
-    candidates = _commonest(creases.normals[a], weights * (folds < 1e-3), 4)
-    candidates += _commonest(unit(cross(creases.normals[a], creases.normals[b])), weights * bent, 3)
+    bent = (folds > thresholds.FLAT_FOLD) & (folds < thresholds.WIDEST_FACET)
+    candidates = _commonest(
+        creases.normals[a], weights * (folds < thresholds.FLAT_FOLD), thresholds.MOST_FLAT_DIRECTIONS
+    )
+    candidates += _commonest(
+        unit(cross(creases.normals[a], creases.normals[b])), weights * bent, thresholds.MOST_FOLD_DIRECTIONS
+    )
     found: list[Array] = []
     for direction in candidates:
-        if all(abs(direction @ other) < 1 - 1e-4 for other in found):
+        if all(abs(direction @ other) < 1 - thresholds.SAME_DIRECTION for other in found):
             found.append(direction)
     return found
 
@@ -55,7 +58,7 @@ def _on_circle(corners: Array, centre: Array | complex, radius: Array | float, t
         < tolerance
     ).all(-2)
     chord = np.abs(corners - np.roll(corners, 1, axis=0)).max(0)
-    return on & (chord < 2 * np.sin(_WIDEST_FACET / 2) * np.asarray(radius)[..., None])
+    return on & (chord < 2 * np.sin(thresholds.WIDEST_FACET / 2) * np.asarray(radius)[..., None])
 
 
 def _best_circle(
@@ -71,14 +74,14 @@ def _best_circle(
     b = points[np.arange(40), np.abs(points - a[:, None]).argmax(1)]
     c = points[np.arange(40), np.abs(((points - a[:, None]) * (b - a).conj()[:, None]).imag).argmax(1)]
     twice_area = ((c - a) * (b - a).conj()).imag
-    sound = np.abs(twice_area) > 4 * tolerance * np.abs(b - a)
+    sound = np.abs(twice_area) > thresholds.LEAST_BULGE * tolerance * np.abs(b - a)
     if not sound.any():
         return None
     a, b, c, twice_area = a[sound], (b - a)[sound], (c - a)[sound], twice_area[sound]
     centres = a + (np.abs(b) ** 2 * c - np.abs(c) ** 2 * b) / (2j * twice_area)
     radii = np.abs(a - centres)
     some = slice(None, None, 1 + len(areas) // 600)
-    votes = _on_circle(corners[:, some], centres, radii, 3 * tolerance)
+    votes = _on_circle(corners[:, some], centres, radii, thresholds.TRIAL_SLACK * tolerance)
     best = int((votes @ areas[some]).argmax())
     return (complex(centres[best]), float(radii[best])) if votes[best].any() else None
 
@@ -88,13 +91,13 @@ def _circles(
 ) -> Iterator[tuple[complex, float, Array]]:
     """Each cylinder in one smooth patch: its centre and radius, and which triangles lie on it."""
     rng, weights, misses = np.random.default_rng(0), areas.copy(), 0
-    while misses < 2 and weights.sum() > 0.02 * areas.sum():
+    while misses < thresholds.MOST_MISSES and weights.sum() > thresholds.UNCLAIMED_AREA * areas.sum():
         circle = _best_circle(corners, weights, pairs, tolerance, rng)
         members = np.zeros(0, int)
-        for slack in (3, 3, 1) if circle else ():
+        for slack in (thresholds.TRIAL_SLACK, thresholds.TRIAL_SLACK, 1) if circle else ():
             assert circle
             members = np.flatnonzero(_on_circle(corners, *circle, slack * tolerance) & (weights > 0))
-            if len(members) < 4:
+            if len(members) < thresholds.FEWEST_TRIANGLES:
                 break
             circle = fit_circle(corners[:, members[:: 1 + len(members) // 2000]].ravel())
         turns = (
@@ -102,8 +105,11 @@ def _circles(
             if circle
             else members
         )
-        # Any three points lie on a circle; five, spread over a fair arc, do not by chance.
-        if circle and len(np.unique(np.round(turns * 12))) >= 5 and len(members) >= 4:
+        if (
+            circle
+            and len(np.unique(np.round(turns * thresholds.BINS_PER_RADIAN))) >= thresholds.FEWEST_PLACES
+            and len(members) >= thresholds.FEWEST_TRIANGLES
+        ):
             yield *circle, members
         else:
             misses += 1
@@ -117,18 +123,22 @@ def _sample(patch: Array) -> Array:
 def _cylinders_along(creases: Creases, frame: Axis, tolerance: float) -> Iterator[RoundFace]:
     skin, (a, b) = creases.skin, creases.neighbours
     lean = np.abs(creases.normals @ frame.direction)
-    upright = (lean < 0.45) & (creases.areas > 0)
-    linked = np.flatnonzero(upright[a] & upright[b] & (creases.folds < _WIDEST_FACET + 0.1))
-    curved = linked[creases.folds[linked] > 1e-4]
+    upright = (lean < thresholds.MOST_LEAN) & (creases.areas > 0)
+    linked = np.flatnonzero(
+        upright[a] & upright[b] & (creases.folds < thresholds.WIDEST_FACET + thresholds.FOLD_SLACK)
+    )
+    curved = linked[creases.folds[linked] > thresholds.CURVED_FOLD]
     if not len(curved):
         return
     label = components(len(upright), a[linked], b[linked])
     partner = np.arange(len(upright))
     for edges in (linked, curved):
         partner[a[edges]], partner[b[edges]] = b[edges], a[edges]
-    size = np.bincount(label, creases.areas) * (np.bincount(label[a[curved]], minlength=label.max() + 1) >= 3)
-    size[np.argsort(-size)[_MOST_PATCHES:]] = 0
-    chosen = np.flatnonzero(size[label] > 1e-5 * creases.areas.sum())
+    size = np.bincount(label, creases.areas) * (
+        np.bincount(label[a[curved]], minlength=label.max() + 1) >= thresholds.FEWEST_CURVED_EDGES
+    )
+    size[np.argsort(-size)[thresholds.MOST_PATCHES :]] = 0
+    chosen = np.flatnonzero(size[label] > thresholds.LEAST_PATCH_AREA * creases.areas.sum())
     local = frame.local(skin.vertices)
     flat = across(local)
     for patch in (chosen[members] for members in groups(label[chosen])):
@@ -147,15 +157,20 @@ def _cylinders_along(creases: Creases, frame: Axis, tolerance: float) -> Iterato
                 thinning = float(creases.areas[patch[on]].sum() / creases.areas[found].sum())
             corners = skin.vertices.take(skin.triangles[found], axis=0)
             points = corners.reshape(-1, 3)[:: 1 + len(corners) // 1000]
-            if np.ptp(points @ frame.direction) < 20 * tolerance:
+            if np.ptp(points @ frame.direction) < thresholds.SHORTEST_CYLINDER * tolerance:
                 continue
             guess = Axis.through(frame.place(centre, 0), frame.direction)
             axis, radius, misfit = fit_cylinder(points, guess)
             plain = np.abs(across(guess.local(points)))
-            if plain.std() < 2 * misfit + 0.01 * tolerance:  # the flat faces give the better direction
+            if plain.std() < thresholds.BETTER_FIT * misfit + thresholds.NEGLIGIBLE_MISFIT * tolerance:
                 axis, radius, misfit = guess, float(plain.mean()), float(plain.std())
             yield RoundFace(
-                axis.point, axis.direction, radius, corners, max(misfit, 0.02 * tolerance), thinning
+                axis.point,
+                axis.direction,
+                radius,
+                corners,
+                max(misfit, thresholds.LEAST_ERROR * tolerance),
+                thinning,
             )
 
 
@@ -164,16 +179,23 @@ def _rings_along(creases: Creases, frame: Axis, tolerance: float) -> Iterator[Ro
     skin, sides = creases.skin, creases.sides
     start, end = skin.triangles.ravel()[sides.first], skin.triangles.ravel()[sides.second]
     local = frame.local(skin.vertices)
-    level = np.flatnonzero((np.abs(local[start, 2] - local[end, 2]) < tolerance) & (creases.folds > 0.02))
+    level = np.flatnonzero(
+        (np.abs(local[start, 2] - local[end, 2]) < tolerance) & (creases.folds > thresholds.RING_FOLD)
+    )
     label = components(len(local), start[level], end[level])[start[level]]
-    for ring in sorted((level[members] for members in groups(label)), key=len, reverse=True)[:12]:
+    rings = sorted((level[members] for members in groups(label)), key=len, reverse=True)
+    for ring in rings[: thresholds.MOST_RINGS]:
         points = across(local[np.unique(np.r_[start[ring], end[ring]])])
         centre, radius = fit_circle(points)
         misfit = float(np.abs(np.abs(points - centre) - radius).max())
-        if len(points) >= 10 and misfit < tolerance:
+        if len(points) >= thresholds.FEWEST_RING_POINTS and misfit < tolerance:
             corners = skin.vertices[skin.triangles[creases.neighbours[0][ring]]]
             yield RoundFace(
-                frame.place(centre, 0), frame.direction, None, corners, max(misfit, 0.02 * tolerance)
+                frame.place(centre, 0),
+                frame.direction,
+                None,
+                corners,
+                max(misfit, thresholds.LEAST_ERROR * tolerance),
             )
 
 
@@ -182,7 +204,8 @@ def find_round_faces(creases: Creases, centre: Array, principal: Array, resoluti
 
     `centre` is any point near the body, and `resolution` how far a vertex may be out, in mm.
     """
-    tolerance = 4 * resolution + 1e-5 * float(norm(np.ptp(creases.skin.vertices, axis=0)))
+    size = float(norm(np.ptp(creases.skin.vertices, axis=0)))
+    tolerance = thresholds.TOLERANCE_RESOLUTIONS * resolution + thresholds.TOLERANCE_OF_SIZE * size
     likely = _directions(creases)
     for search, directions in (
         (_cylinders_along, likely),

@@ -5,21 +5,25 @@ import numpy as np
 from cadbal.arrays import Array, components, cross, dot, groups, norm
 from cadbal.errors import CadbalError
 from cadbal.geometry.flux import enclosed_moments
+from cadbal.geometry.mesh import thresholds
 from cadbal.geometry.mesh.shape import MeshShape
 from cadbal.geometry.mesh.topology import Sides, compacted, paired_sides, welded, without_collapsed
 from cadbal.geometry.model import Skin
 from cadbal.notes import Notes
 
-MOST_SHELLS = 5000
+MOST_SHELLS = 5000  # nesting compares shells in pairs
 
 
 def resolution_of(points: Array) -> float:
     """How finely the coordinates were written: seven digits, or the decimals that they stop at."""
     some = points[:: 1 + len(points) // 3000].astype(float)
-    floor = 1e-6 * float(np.abs(some).max())
-    whole = [np.abs(some * 10**k - np.round(some * 10**k)).max() < 0.02 for k in range(7)]
+    floor = thresholds.FINEST_RESOLUTION * float(np.abs(some).max())
+    whole = [
+        np.abs(some * 10**k - np.round(some * 10**k)).max() < thresholds.DECIMAL_SLACK
+        for k in range(thresholds.MOST_DECIMALS + 1)
+    ]
     decimals = whole.index(True) if True in whole else 0
-    return max(floor, 10.0**-decimals / 2) if decimals >= 3 else floor
+    return max(floor, 10.0**-decimals / 2) if decimals >= thresholds.FEWEST_DECIMALS else floor
 
 
 def _ends(skin: Skin, sides: Array) -> tuple[Array, Array]:
@@ -114,7 +118,7 @@ def _contains(outer: Skin, inner: Skin) -> bool:
         return False
     extremes = inner.vertices[np.unique(np.r_[inner.vertices.argmin(0), inner.vertices.argmax(0)])]
     corners = outer.corners
-    for point in extremes + 1e-4 * (inner.vertices.mean(0) - extremes):
+    for point in extremes + thresholds.CAVITY_INSET * (inner.vertices.mean(0) - extremes):
         a, b, c = (corners - point).swapaxes(0, 1)
         la, lb, lc = norm(a), norm(b), norm(c)
         angles = np.arctan2(
@@ -145,7 +149,7 @@ def _nested(shells: list[Skin]) -> list[tuple[float, list[Skin]]]:
         )
         if host is not None and not any(_contains(cavity, shell) for cavity in host[1:]):
             host.append(shell)
-        elif abs(volume) > 1e-12 * np.ptp(shell.vertices, axis=0).max() ** 3:
+        elif abs(volume) > thresholds.LEAST_VOLUME * np.ptp(shell.vertices, axis=0).max() ** 3:
             bodies[index] = (volume, [shell])
     return [bodies[index] for index in sorted(bodies)]
 
@@ -162,7 +166,9 @@ def mesh_shapes(
     if not len(skin.triangles):
         raise CadbalError(f"the mesh of '{name}' has no triangles.")
     skin, resolution = Skin(skin.vertices * scale, skin.triangles), resolution_of(points) * scale
-    skin, sides = _closed(compacted(skin.vertices, skin.triangles), name, 2 * resolution, notes)
+    skin, sides = _closed(
+        compacted(skin.vertices, skin.triangles), name, thresholds.COINCIDENT * resolution, notes
+    )
     a, b, c = skin.triangles.T
     labels = components(len(skin.vertices), np.r_[a, a], np.r_[b, c])[a]
     if labels.max() >= MOST_SHELLS:

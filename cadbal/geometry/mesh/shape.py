@@ -9,6 +9,7 @@ from cadbal.arrays import Array
 from cadbal.dynamics.moments import Moments
 from cadbal.geometry.axis import translation
 from cadbal.geometry.flux import enclosed_moments
+from cadbal.geometry.mesh import thresholds
 from cadbal.geometry.mesh.creases import Creases
 from cadbal.geometry.mesh.cylinders import find_round_faces
 from cadbal.geometry.mesh.topology import Sides, paired_sides
@@ -24,9 +25,12 @@ class Faceting:
     on_patch: float
 
 
-EXPORTED = Faceting(55, 1.5, 0.15)
-# An FE mesher puts few facets round a small hole, and lays them unevenly.
-MESHED = Faceting(85, 2.0, 0.5)
+EXPORTED = Faceting(
+    thresholds.EXPORTED_SHARPEST_DEGREES, thresholds.EXPORTED_TOTAL_MARGIN, thresholds.EXPORTED_PATCH_MARGIN
+)
+MESHED = Faceting(
+    thresholds.MESHED_SHARPEST_DEGREES, thresholds.MESHED_TOTAL_MARGIN, thresholds.MESHED_PATCH_MARGIN
+)
 
 
 class MeshShape:
@@ -61,7 +65,8 @@ class MeshShape:
         """For unit density, of the triangles as they are, with errors for faceting and rounding."""
         exact = self.faceted
         rounding = [
-            exact.moved(translation(step)).matrix - exact.matrix for step in 0.1 * self.resolution * np.eye(3)
+            exact.moved(translation(step)).matrix - exact.matrix
+            for step in thresholds.ROUNDING_SHIFT * self.resolution * np.eye(3)
         ]
         return Moments(exact.matrix, np.concatenate([self.faceting_errors, rounding]))
 
