@@ -11,21 +11,10 @@ import pytest
 from pytest import approx
 
 import cadbal
+from tests.fea.engine import ENGINE, SQUARED, shaking
 from tests.fea.solvers import calculix, displacements, mystran, on_springs, totals
 from tests.parts import DISC_UNBALANCE, TILT, TWO_DISCS, cylinder, disc, gmsh_mesh, step, two_discs
 from tests.support import SAMPLES, absent, module, omega, said
-
-SQUARED = omega(3000) ** 2 * 1e-6  # N for each g·mm
-ENGINE = {
-    "rotor": {"rpm": 3000, "bearings": [-40, 60]},
-    "engine": {
-        "crank_radius": 40,
-        "rod_length": 140,
-        "reciprocating_mass": 0.5,
-        "rotating_mass": 0.3,
-        "bank_angles": [30],
-    },
-}
 
 
 def eccentric():
@@ -135,14 +124,6 @@ def test_bearing_forces_on_reference_nodes(tmp_path):
     deck, _ = on_springs(tmp_path / "spin.inp", 1e3)
     force = 1e3 * complex(*displacements(calculix(deck), "BEARING_2")[0, :2])
     assert force == approx(sum(u * (z - 25) / 150 for z, u in TWO_DISCS) * SQUARED, rel=1e-5)
-
-
-def shaking(angles):
-    """The sample engine's force on its frame, by the closed form of the slider-crank."""
-    turn, ratio = np.radians(angles - 30), 40 / 140
-    root = np.sqrt(1 - (ratio * np.sin(turn)) ** 2)
-    piston = np.cos(turn) + ratio * (np.cos(2 * turn) + ratio**2 * np.sin(turn) ** 4) / root**3
-    return (500 * piston * np.exp(1j * np.radians(30)) + 300 * np.exp(1j * np.radians(angles))) * 40 * SQUARED
 
 
 def test_the_transient_deck(tmp_path):
