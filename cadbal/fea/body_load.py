@@ -6,7 +6,7 @@ import numpy as np
 
 from cadbal.arrays import Array
 from cadbal.fea.model import LoadModel, SolidMesh
-from cadbal.geometry.mesh.cells import FAMILIES
+from cadbal.geometry.cells import FAMILIES
 
 # Wedges and pyramids as collapsed bricks: by node count, the node at each of the brick's places.
 AS_BRICK = {

@@ -10,8 +10,8 @@ from pathlib import Path
 import numpy as np
 
 from cadbal.errors import CadbalError
+from cadbal.geometry.element_mesh import Block, ElementMesh, ElementSet
 from cadbal.geometry.formats import write_model
-from cadbal.geometry.mesh.elements import Block, ElementMesh, ElementSet
 from cadbal.geometry.model import Body, Model
 
 _MOST_SECONDS = 900

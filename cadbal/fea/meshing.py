@@ -11,8 +11,9 @@ from cadbal.fea.mesher import mesh_bodies
 from cadbal.fea.model import UNIT_SYSTEMS
 from cadbal.fea.reference import DeckFrame
 from cadbal.geometry.axis import Axis
+from cadbal.geometry.element_mesh import ElementMesh
 from cadbal.geometry.formats import read_model
-from cadbal.geometry.mesh.elements import ElementMesh, ElementShape
+from cadbal.geometry.mesh.elements import ElementShape
 from cadbal.geometry.part import Part
 from cadbal.job.loads import LoadsTable
 from cadbal.notes import Notes

@@ -12,7 +12,7 @@ from cadbal.fea.model import LoadCase, SolidMesh, SolidPart, Step
 from cadbal.fea.reference import DeckFrame, PointLoad
 from cadbal.fea.seats import Seat, SeatFinder, support_constraints
 from cadbal.fea.spread import bearing_pressure, spread
-from cadbal.geometry.mesh.elements import ElementMesh, ElementSet
+from cadbal.geometry.element_mesh import ElementMesh, ElementSet
 from cadbal.job.loads import LoadsTable
 from cadbal.job.materials import STEEL, known_material
 from cadbal.notes import Notes

@@ -11,7 +11,8 @@ from cadbal.errors import CadbalError, did_you_mean
 from cadbal.fea.model import Constraint
 from cadbal.fea.spread import spread
 from cadbal.geometry.axis import Axis, across
-from cadbal.geometry.mesh.elements import ElementMesh, face_quadrature, outer_faces
+from cadbal.geometry.element_mesh import ElementMesh
+from cadbal.geometry.mesh.elements import face_quadrature, outer_faces
 from cadbal.recognition.lines import Cylinder
 
 _MOST_SUPPORT_NODES = 120  # solvers slow down badly on long constraint equations

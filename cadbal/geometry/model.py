@@ -2,16 +2,14 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Literal, Protocol
+from typing import Any, Literal, Protocol
 
 import numpy as np
 
 from cadbal.arrays import Array, cross, norm
 from cadbal.dynamics.moments import Moments
 from cadbal.geometry.axis import transformed
-
-if TYPE_CHECKING:
-    from cadbal.geometry.mesh.elements import ElementMesh
+from cadbal.geometry.element_mesh import ElementMesh
 
 Colour = tuple[float, float, float]
 
@@ -110,4 +108,4 @@ class Model:
     bodies: tuple[Body, ...]
     kind: Literal["cad", "surface-mesh", "fe-mesh"]
     sheets: tuple[tuple[str, Any], ...] = ()  # named surfaces with no mass, kept for writing
-    mesh: "ElementMesh | None" = field(default=None, repr=False)
+    mesh: ElementMesh | None = field(default=None, repr=False)

@@ -3,9 +3,10 @@
 from cadbal.arrays import Array, groups, unit
 from cadbal.errors import CadbalError
 from cadbal.geometry.axis import transformed
+from cadbal.geometry.cells import FAMILY_OF_COUNT
+from cadbal.geometry.element_mesh import Block, ElementMesh, ElementSet
 from cadbal.geometry.formats import ModelFormat, WritableFormat
-from cadbal.geometry.mesh.cells import FAMILY_OF_COUNT
-from cadbal.geometry.mesh.elements import Block, ElementMesh, ElementSet, element_model
+from cadbal.geometry.mesh.elements import element_model
 from cadbal.geometry.mesh.mend import mesh_shapes
 from cadbal.geometry.model import Body, Colour, Model, Skin
 from cadbal.job.text import beside, read_text

@@ -1,7 +1,7 @@
 """Finite-element meshes. A set of elements is integrated over its outer faces, mid-side nodes and all."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -10,59 +10,20 @@ from cadbal.arrays import Array, cross, dot, norm
 from cadbal.dynamics.moments import Moments
 from cadbal.errors import CadbalError
 from cadbal.geometry.axis import translation
-from cadbal.geometry.flux import flux_moments
-from cadbal.geometry.mesh.cells import (
+from cadbal.geometry.cells import (
     FACE_TRIANGLES,
     FAMILIES,
-    FAMILY_OF_COUNT,
     face_grid,
     face_rule,
     face_shapes,
 )
+from cadbal.geometry.element_mesh import Block, ElementMesh, ElementSet
+from cadbal.geometry.flux import flux_moments
 from cadbal.geometry.mesh.mend import resolution_of
 from cadbal.geometry.mesh.shape import MESHED, MeshShape
 from cadbal.geometry.mesh.topology import compacted, without_collapsed
 from cadbal.geometry.model import Body, Model, RoundFace, Skin
 from cadbal.notes import Notes
-
-
-@dataclass(frozen=True, eq=False)
-class Block:
-    """Elements of one kind. `nodes` (n, count) indexes the mesh's points, in VTK's order."""
-
-    ids: Array
-    nodes: Array
-
-    @property
-    def family(self) -> str:
-        """Its key in `FAMILIES`, told from the number of nodes."""
-        return FAMILY_OF_COUNT[self.nodes.shape[1]]
-
-    @property
-    def quadratic(self) -> bool:
-        """Whether the elements have a node midway along each edge."""
-        return self.nodes.shape[1] > FAMILIES[self.family].corners
-
-
-@dataclass(frozen=True, eq=False)
-class ElementSet:
-    """The elements of one body. `density` is None, and `material` empty, where the file gives none."""
-
-    name: str
-    blocks: list[Block]
-    density: float | None = None  # kg/mm³
-    material: str = ""
-
-
-@dataclass(frozen=True, eq=False)
-class ElementMesh:
-    """Points in mm, with the file's own node ids. `scale` is the mm in one of the file's units."""
-
-    points: Array
-    node_ids: Array
-    sets: list[ElementSet]
-    node_sets: Mapping[str, Array] = field(default_factory=dict)
-    scale: float = 1.0
 
 
 def _upright(block: Block, points: Array) -> Block:
