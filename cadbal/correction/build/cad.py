@@ -8,10 +8,10 @@ from OCP.gp import gp_Dir, gp_Lin, gp_Pnt
 from OCP.IntCurvesFace import IntCurvesFace_ShapeIntersector
 
 from cadbal.arrays import Array
-from cadbal.correction.operation import Operation
 from cadbal.correction.build.modeller import CORRECTION_COLOUR, Effect, check_cut, check_removed
-from cadbal.errors import UnsoundGeometry
+from cadbal.correction.operation import Operation
 from cadbal.dynamics.moments import Moments
+from cadbal.errors import UnsoundGeometry
 from cadbal.geometry.axis import Axis, transformed
 from cadbal.geometry.brep.booleans import bounds, common, cut, extents, images, is_valid, volume_moments
 from cadbal.geometry.brep.shape import BrepShape

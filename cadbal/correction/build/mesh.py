@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from cadbal.correction import thresholds
 from cadbal.arrays import Array, cross, dot
-from cadbal.correction.operation import Operation
+from cadbal.correction import thresholds
 from cadbal.correction.build.modeller import CORRECTION_COLOUR, Effect, check_cut, check_removed
+from cadbal.correction.operation import Operation
 from cadbal.dynamics.moments import Moments
 from cadbal.errors import CadbalError
 from cadbal.geometry.axis import Axis, transformed, translation
@@ -34,7 +34,9 @@ class MeshModeller:
                     "Repair it, or export the part as STEP."
                 )
         # Tools are set this far into a face, so that they surely meet it.
-        self.bite = thresholds.MESH_BITE * max(float(np.abs(body.shape.skin.vertices).max()) for body in bodies)
+        self.bite = thresholds.MESH_BITE * max(
+            float(np.abs(body.shape.skin.vertices).max()) for body in bodies
+        )
         self._effects: dict[Hashable, Effect] = {}
 
     def _tool(self, solid: TopoShape, shift: float) -> Manifold:

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol
 
-from cadbal.correction import thresholds
 from cadbal.arrays import Array
+from cadbal.correction import thresholds
 from cadbal.correction.operation import Operation
 from cadbal.dynamics.moments import Moments
 from cadbal.errors import UnsoundGeometry

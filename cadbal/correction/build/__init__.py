@@ -1,0 +1,1 @@
+"""Making the corrections as solids, measuring them, and writing the corrected model."""
