@@ -1,3 +1,5 @@
+"""`python -m cadbal`."""
+
 from cadbal.cli import main
 
 main()

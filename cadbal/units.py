@@ -51,6 +51,7 @@ _LARGEST = 1e15
 
 
 def rad_per_s(rpm: float) -> float:
+    """The angular speed ω."""
     return rpm * math.pi / 30
 
 
@@ -60,6 +61,7 @@ def centrifugal(unbalance: Pull, rpm: float) -> Pull:
 
 
 def polar(size: float, degrees: float) -> complex:
+    """A vector across the axis, as x + iy."""
     return cmath.rect(size, math.radians(degrees))
 
 

@@ -78,7 +78,8 @@ class CorrectionMethod(Protocol[Settings]):
     description: str
 
     @property
-    def settings(self) -> type[MethodSettings]: ...
+    def settings(self) -> type[MethodSettings]:
+        """The class that checks the method's own job keys."""
 
     def sites(
         self, workpiece: Workpiece, settings: Settings, position: float | None

@@ -22,6 +22,7 @@ class Tolerance:
     api: bool = False
 
     def permissible(self, mass: float) -> float | None:
+        """In kg·mm for a whole rotor of this mass, or None where no tolerance was given."""
         if self.rpm and self.api:
             return _API_G_MM * mass / self.rpm / G_MM
         if self.rpm and self.grade:
@@ -30,6 +31,7 @@ class Tolerance:
 
     @property
     def name(self) -> str | None:
+        """As a drawing would state it, or None where no tolerance was given."""
         if self.api:
             return "API 4W/N"
         if self.grade:
@@ -49,16 +51,20 @@ class PlaneUnbalance:
 
 @dataclass(frozen=True)
 class Judgement:
+    """The unbalance against its limits. `grade_reached` is in mm/s, and needs a speed."""
+
     static: PlaneUnbalance
     bearings: tuple[PlaneUnbalance, ...]
     grade_reached: float | None
 
     @property
     def decisive(self) -> tuple[PlaneUnbalance, ...]:
+        """The planes that give the verdict: the bearings or, with none, the static unbalance."""
         return self.bearings or (self.static,)
 
     @property
     def verdict(self) -> Verdict | None:
+        """Inconclusive where the uncertainty straddles a limit, and None with no limit."""
         limits = [(r, r.permissible) for r in self.decisive if r.permissible is not None]
         if not limits:
             return None

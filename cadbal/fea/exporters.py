@@ -12,7 +12,8 @@ class Exporter(Protocol):
     """A solver's or a viewer's format. Its entry point's name is what `--format` takes."""
 
     @property
-    def description(self) -> str: ...
+    def description(self) -> str:
+        """One line, for `cadbal plugins`."""
 
     def write(self, loads: LoadModel, folder: Path) -> list[Path]:
         """Write into a scratch folder, and give the files. The first is the one to run or open."""

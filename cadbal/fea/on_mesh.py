@@ -21,6 +21,8 @@ from cadbal.recognition.features import Features
 
 @dataclass(frozen=True, eq=False)
 class MeshLoader:
+    """Finds the bearings and pins on a mesh, and spreads point loads over their nodes."""
+
     mesh: ElementMesh
     frame: DeckFrame
     features: Features
@@ -79,6 +81,7 @@ class MeshLoader:
 
     @cached_property
     def solid(self) -> SolidMesh:
+        """The mesh in the deck's units, held so that each bearing's reaction shows at one node."""
         frame, none = self.frame, np.zeros(3)
         x, y, z = frame.axis.to_model[:3, :3].T
         seats = self._bearing_seats()
@@ -104,6 +107,7 @@ class MeshLoader:
         )
 
     def pin_seats(self, pins: Sequence[PointLoad]) -> list[Seat]:
+        """The nodes under each rod: the job's own set, or else those on the crankpin there."""
         names, found = self._named(self.table.pin_sets, len(pins), "pin_sets"), []
         for index, load in enumerate(pins):
             centre = self.frame.axis.place(load.across, load.position)

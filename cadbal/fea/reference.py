@@ -31,6 +31,7 @@ class DeckFrame:
     nodes: dict[str, ReferenceNode] = field(default_factory=dict)
 
     def node(self, name: str, across: complex, position: float) -> ReferenceNode:
+        """The node of this name, which is made and numbered when it is first asked for."""
         point = self.axis.place(across, position) * self.units.length
         return self.nodes.setdefault(name, ReferenceNode(name, self.first_id + len(self.nodes), point))
 
@@ -40,6 +41,7 @@ class DeckFrame:
         return np.multiply.outer(frame[:, 0], x) + np.multiply.outer(frame[:, 1], y)
 
     def vector(self, force: Array | complex) -> Array:
+        """A force across the axis, in N, as the model's components in the deck's units."""
         return self.components(force.real, force.imag)
 
     def _nodes(self, loads: Sequence[PointLoad]) -> tuple[list[ReferenceNode], Array]:
@@ -47,6 +49,7 @@ class DeckFrame:
         return nodes, np.array([node.id for node in nodes])
 
     def static(self, name: str, title: str, steps: dict[str, list[PointLoad]]) -> LoadCase:
+        """A step for each label. Every step loads the same nodes, in the same order."""
         nodes, ids = self._nodes(next(iter(steps.values())))
         made = [
             Step(label, ids, np.array([self.vector(load.force) for load in loads]))
@@ -55,6 +58,7 @@ class DeckFrame:
         return LoadCase(name, title, "static", made, nodes)
 
     def transient(self, title: str, loads: Sequence[PointLoad], angles: Array, rpm: float) -> LoadCase:
+        """One cycle, sampled at every degree, and closed by repeating its first sample."""
         nodes, ids = self._nodes(loads)
         closed = np.r_[np.arange(len(angles)), 0]
         forces = np.array([self.vector(load.force) for load in loads])[..., closed]
@@ -66,6 +70,7 @@ class DeckFrame:
     def harmonic(
         self, title: str, loads: Sequence[PointLoad], angles: Array, rpm: float, orders: Sequence[float]
     ) -> LoadCase:
+        """A step for each order, with complex amplitudes at its own frequency."""
         nodes, ids = self._nodes(loads)
         steps = [
             Step(
@@ -84,6 +89,8 @@ class DeckFrame:
         return LoadCase("frame-harmonic", title, "harmonic", steps, nodes)
 
     def header(self, rpm: float) -> list[str]:
+        """The comment lines that state a deck's units, frame and signs."""
+
         def numbers(vector: Array) -> str:
             return f"({', '.join(f'{round(x, 9) + 0.0:.9g}' for x in vector)})"
 

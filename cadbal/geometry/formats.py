@@ -17,7 +17,8 @@ class ModelFormat(Protocol):
     """A file type. Its entry point's name is the file extension."""
 
     @property
-    def description(self) -> str: ...
+    def description(self) -> str:
+        """One line, for `cadbal plugins`."""
 
     def read(self, path: Path, scale: float | None, notes: Notes) -> Model:
         """The model in mm. `scale` is the mm in one of the file's units, where the user has said."""

@@ -12,6 +12,7 @@ from cadbal.geometry.axis import transformed
 from cadbal.geometry.element_mesh import ElementMesh
 
 Colour = tuple[float, float, float]
+CadFace = Any  # one of OCP's shapes, named here so that a mesh needs no CAD kernel
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,10 +24,12 @@ class Skin:
 
     @classmethod
     def loose(cls, corners: Array) -> "Skin":
+        """From corners (m, 3, 3), with no vertex shared."""
         return cls(corners.reshape(-1, 3), np.arange(corners.size // 3).reshape(-1, 3))
 
     @classmethod
     def joined(cls, skins: list["Skin"]) -> "Skin":
+        """All in one, with no vertices merged."""
         if len(skins) == 1:
             return skins[0]
         starts = np.cumsum([0] + [len(skin.vertices) for skin in skins])
@@ -37,9 +40,11 @@ class Skin:
 
     @property
     def corners(self) -> Array:
+        """Each triangle's three points: (m, 3, 3)."""
         return self.vertices.take(self.triangles, axis=0)
 
     def moved(self, matrix: Array) -> "Skin":
+        """By a rigid 4 × 4 transform."""
         return Skin(transformed(self.vertices, matrix), self.triangles)
 
 
@@ -64,6 +69,7 @@ class RoundFace:
 
     @cached_property
     def area(self) -> float:
+        """Of the whole face, though `corners` may be only a sample of it."""
         return float(norm(area_vectors(self.corners)).sum() * self.thinning)
 
 
@@ -75,37 +81,44 @@ class Shape(Protocol):
         """For unit density, in model coordinates."""
 
     @property
-    def skin(self) -> Skin: ...
+    def skin(self) -> Skin:
+        """Triangles that are good enough to recognise and to draw, but not to weigh."""
 
     @property
     def slab_skins(self) -> list[tuple[float, Skin]]:
         """Skins whose weighted sum integrates like the true surface."""
 
     @property
-    def round_faces(self) -> list[RoundFace]: ...
+    def round_faces(self) -> list[RoundFace]:
+        """Its surfaces of revolution, as stated in the file or as fitted to its facets."""
 
 
 @dataclass(frozen=True, eq=False)
 class Body:
+    """One solid of a model. Its `density` is None until the file or the job gives one."""
+
     name: str
     shape: Shape
     density: float | None = None  # kg/mm³
     density_source: Literal["job", "weighed", "file", "assumed"] = "file"
     material: str = ""
     colour: Colour | None = None
-    face_colours: tuple[tuple[Any, Colour], ...] = ()
+    face_colours: tuple[tuple[CadFace, Colour], ...] = ()
     parents: tuple[tuple[int, str], ...] = ()  # the enclosing assemblies, each with a number of its own
     correction: bool = False  # added by cadbal
 
     @property
     def moments(self) -> Moments:
+        """With its density, in model coordinates."""
         assert self.density is not None, "densities are assigned before anything is measured"
         return self.shape.moments * self.density
 
 
 @dataclass(frozen=True, eq=False)
 class Model:
+    """All that a file holds. An FE model also keeps its `mesh`, so that loads can go on it."""
+
     bodies: tuple[Body, ...]
     kind: Literal["cad", "surface-mesh", "fe-mesh"]
-    sheets: tuple[tuple[str, Any], ...] = ()  # named surfaces with no mass, kept for writing
+    sheets: tuple[tuple[str, CadFace], ...] = ()  # named surfaces with no mass, kept for writing
     mesh: ElementMesh | None = field(default=None, repr=False)

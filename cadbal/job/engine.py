@@ -1,8 +1,8 @@
 """The job's tables for an engine or a compressor."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
-from pydantic import BeforeValidator, Field, WrapValidator, model_validator
+from pydantic import BeforeValidator, Field, ValidatorFunctionWrapHandler, WrapValidator, model_validator
 
 from cadbal.job.fields import (
     NOT_NEGATIVE,
@@ -31,7 +31,7 @@ def _firing_order(value: object) -> object:
     return [int(number) for number in numbers]
 
 
-def _or_best(value: object, number: Any) -> Any:
+def _or_best(value: object, number: ValidatorFunctionWrapHandler) -> object:
     if value == "best":
         return value
     if isinstance(value, str) and value.strip().endswith("%"):
@@ -88,6 +88,8 @@ class _SliderKeys(Table):
 
 
 class CylinderTable(_SliderKeys):
+    """One cylinder. What it leaves out comes from [engine], or from the model's crankpins."""
+
     position: Length | None = None
     crank_angle: Annotated[Angle | None, UNKNOWN] = None
     bank_angle: Angle | None = None
@@ -119,6 +121,8 @@ class BalanceShaftTable(Table):
 
 
 class EngineTable(_SliderKeys):
+    """The cylinders and their running gear. Its sizes and masses serve every cylinder."""
+
     balance_factor: Annotated[
         Annotated[float, Field(ge=0, le=1.5)] | None,
         WrapValidator(_or_best, json_schema_input_type=float | str),
@@ -158,6 +162,7 @@ class EngineTable(_SliderKeys):
 
     @property
     def has_unknowns(self) -> bool:
+        """Whether any mass or crank angle is written "?"."""
         return any(
             table.unknown(key)
             for table in (self, *self.cylinder)

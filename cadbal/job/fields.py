@@ -13,12 +13,13 @@ from pydantic import (
     BeforeValidator,
     ConfigDict,
     Field,
+    GetJsonSchemaHandler,
     PlainValidator,
     ValidationError,
     ValidationInfo,
     model_validator,
 )
-from pydantic_core import core_schema
+from pydantic_core import CoreSchema, core_schema
 
 from cadbal.errors import CadbalError, did_you_mean
 from cadbal.job.materials import Material, material, plausible_density
@@ -27,6 +28,7 @@ from cadbal.units import G_MM, quantity
 
 
 def measured(kind: str) -> BeforeValidator:
+    """For a field that takes a number in the job's own unit of this kind, or a string with its unit."""
     return BeforeValidator(partial(quantity, kind=kind), json_schema_input_type=float | str)
 
 
@@ -78,7 +80,7 @@ class Table(BaseModel):
 
     @model_validator(mode="before")
     @classmethod
-    def _known_keys(cls, given: Any, info: ValidationInfo) -> Any:
+    def _known_keys(cls, given: object, info: ValidationInfo) -> object:
         if isinstance(given, Mapping) and cls.model_config["extra"] == "forbid":
             known = [field.alias or name for name, field in cls.model_fields.items()]
             for key in given:
@@ -88,6 +90,7 @@ class Table(BaseModel):
         return given
 
     def at_most_one(self, *keys: str) -> None:
+        """Refuse the table if it gives two of these keys."""
         given = [key for key in keys if getattr(self, key) is not None]
         if len(given) > 1:
             raise ValueError(f"give only one of {' and '.join(given)}")
@@ -100,17 +103,17 @@ class Deferred:
     module: str
     name: str
 
-    def _table(self) -> Any:
+    def _table(self) -> type[Table]:
         return getattr(import_module(f"cadbal.job.{self.module}"), self.name)
 
-    def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> Any:
+    def __get_pydantic_core_schema__(self, source: object, handler: object) -> CoreSchema:
         return core_schema.with_info_plain_validator_function(
             lambda given, info: (
                 given if given is None else self._table().model_validate(given, context=info.context)
             )
         )
 
-    def __get_pydantic_json_schema__(self, schema: Any, handler: Any) -> Any:
+    def __get_pydantic_json_schema__(self, schema: CoreSchema, handler: GetJsonSchemaHandler) -> Tables:
         self._table().model_rebuild()
         return handler(self._table().__pydantic_core_schema__)
 
@@ -134,7 +137,7 @@ T = TypeVar("T", bound=Table)
 
 
 def validated(
-    table: type[T], given: Mapping[str, Any], source: str, folder: Path, siblings: Iterable[str] = ()
+    table: type[T], given: Mapping[str, object], source: str, folder: Path, siblings: Iterable[str] = ()
 ) -> T:
     """`siblings` are keys that were taken out before, and that a misspelt key may have meant."""
     try:

@@ -1,20 +1,22 @@
 """The job's table for FEA export."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
-from pydantic import Field, WrapValidator
+from pydantic import Field, ValidatorFunctionWrapHandler, WrapValidator
 
 from cadbal.job.fields import ONE_OR_MANY, Angle, File, Size, Table
 
 
 def _or_word(*words: str) -> WrapValidator:
-    def check(value: object, otherwise: Any) -> Any:
+    def check(value: object, otherwise: ValidatorFunctionWrapHandler) -> object:
         return value if isinstance(value, str) and value in words else otherwise(value)
 
     return WrapValidator(check, json_schema_input_type=str | list[float | str])
 
 
 class LoadsTable(Table):
+    """The formats and units of the load files, and the mesh, if any, that they go on."""
+
     formats: Annotated[list[str], ONE_OR_MANY] = Field(default_factory=lambda: ["calculix", "csv"])
     units: Literal["mm-t-s", "si", "in-lbf-s"] | None = None
     mesh: Annotated[File | None, _or_word("auto")] = None

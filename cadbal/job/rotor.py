@@ -4,7 +4,14 @@ import re
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import AfterValidator, BeforeValidator, Field, WrapValidator, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    ValidatorFunctionWrapHandler,
+    WrapValidator,
+    model_validator,
+)
 
 from cadbal.errors import CadbalError
 from cadbal.job.fields import (
@@ -41,7 +48,7 @@ def _length_unit(name: str) -> str:
     return name
 
 
-def _unknown(value: object, known: Any) -> Any:
+def _unknown(value: object, known: ValidatorFunctionWrapHandler) -> object:
     return None if isinstance(value, str) and value.strip() == "?" else known(value)
 
 
@@ -69,17 +76,20 @@ class ModelTable(Table):
 
     @property
     def substance(self) -> Material | None:
+        """What every body is made of, from either `material` or `density`."""
         return material(self.density) if self.density else self.material
 
 
 class AxisTable(Table):
+    """The spin axis in the model's coordinates. Angles start from the direction `zero`."""
+
     point: tuple[Length, Length, Length] = (0.0, 0.0, 0.0)
     direction: Vector
     zero: Vector | None = None
 
     @model_validator(mode="before")
     @classmethod
-    def _by_name(cls, given: Any) -> Any:
+    def _by_name(cls, given: object) -> object:
         if not isinstance(given, str):
             return given
         if (name := given.strip().lower()) not in ("x", "y", "z"):
@@ -97,6 +107,8 @@ class AxisTable(Table):
 
 
 class RotorTable(Table):
+    """How the part is spun and held, and the tolerance by which it is judged."""
+
     rpm: Speed | None = None
     grade: Annotated[float, BeforeValidator(_grade, json_schema_input_type=float | str), POSITIVE] | None = (
         None

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from cadbal.job.machines import LinkageTable, LocomotiveTable, MountsTable
     from cadbal.job.measurements import FieldTable
 else:
-    EngineTable = FieldTable = LinkageTable = LocomotiveTable = MountsTable = Any
+    EngineTable = FieldTable = LinkageTable = LocomotiveTable = MountsTable = Any  # `Deferred` loads them
 
 
 class Job(Table):
@@ -44,6 +44,7 @@ class Job(Table):
 
     @property
     def has_unknowns(self) -> bool:
+        """Whether any value is written "?", and so is to be solved for."""
         values = [
             value for mass in self.mass for value in (mass.mass, mass.radius, mass.angle, mass.position)
         ]

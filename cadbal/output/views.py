@@ -19,6 +19,7 @@ INK, FAINT, METAL, ADDED, REMOVED = "#111111", "#b4b8bf", "#e4e7ec", "#f7b267", 
 def draw_section(
     axes: Axes, skin: Skin, normal: Array, offset: float, project: Projection, fill: str
 ) -> None:
+    """Fill the cut that the plane `normal` · x = `offset` makes through a closed skin."""
     corners = skin.corners
     height = corners @ normal - offset
     above = height > 0
@@ -64,6 +65,7 @@ def sharp_edges(skin: Skin) -> Array:
 
 
 def draw_edges(axes: Axes, edges: Array, project: Projection, zorder: int) -> None:
+    """As faint lines, hidden ones too, from their ends (n, 2, 3)."""
     # One path, broken between segments, is far quicker to write than thousands of lines.
     codes = np.tile([Path.MOVETO, Path.LINETO], len(edges))
     if len(edges):

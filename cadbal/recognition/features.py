@@ -31,6 +31,8 @@ class Level:
 
 @dataclass(frozen=True)
 class Features:
+    """What a part shows about its axis. It lies between `start` and `end`, and within `radius`."""
+
     start: float
     end: float
     radius: float
@@ -121,6 +123,7 @@ def _pin_bore(holes: Sequence[Pin], journals: Sequence[Cylinder], skin: Skin) ->
 
 
 def find_features(lines: Sequence[RoundLine], skin: Skin, axis: Axis) -> Features:
+    """Sort the cylinders that are parallel to the axis. `skin` is in the model's coordinates."""
     local = skin.moved(axis.from_model)
     start, end = float(local.vertices[:, 2].min()), float(local.vertices[:, 2].max())
     radius = float(np.abs(across(local.vertices)).max())

@@ -31,10 +31,12 @@ class Cylinder:
 
     @property
     def length(self) -> float:
+        """Along its line, grooves included."""
         return self.end - self.start
 
     @property
     def middle(self) -> float:
+        """The position halfway along it."""
         return (self.start + self.end) / 2
 
     @property
@@ -65,10 +67,12 @@ class RoundLine:
 
     @property
     def error(self) -> float:
+        """How far the true line may lie from this one: zero unless it was fitted."""
         return self.faces[0].error
 
     @cached_property
     def area(self) -> float:
+        """Of all its round faces."""
         return sum(face.area for face in self.faces)
 
     @cached_property
@@ -117,6 +121,7 @@ class RoundLine:
 
     @cached_property
     def outer_radius(self) -> float:
+        """How far the whole part reaches from this line."""
         return float(np.abs(across(self.axis.local(self.skin.vertices))).max())
 
     @cached_property
@@ -170,6 +175,7 @@ class RoundLine:
 
     @cached_property
     def holes(self) -> list[Cylinder]:
+        """The concave cylinders that go round, as a bore does and a fillet does not."""
         return [c for c in self.cylinders if not c.convex and c.goes_round]
 
     def offset(self, axis: Axis) -> complex | None:
@@ -180,6 +186,7 @@ class RoundLine:
 
     @cached_property
     def middle(self) -> float:
+        """The position of its best-defined face."""
         return float(self.axis.local(self.faces[0].corners.mean((0, 1)))[2])
 
     def extent(self, cylinders: Sequence[Cylinder], axis: Axis) -> tuple[float, float]:

@@ -18,6 +18,8 @@ class NoAxisError(CadbalError):
 
 @dataclass(frozen=True, eq=False)
 class Candidate:
+    """A line that may be the spin axis, with the evidence for it."""
+
     line: RoundLine
     kind: str  # "journals", "bore" or "round faces"
     cylinders: list[Cylinder]
@@ -156,6 +158,7 @@ def _ambiguous(candidates: Sequence[Candidate]) -> NoAxisError:
 
 
 def choose_axis(lines: Sequence[RoundLine], centre: Array, size: float) -> Candidate:
+    """The line with a clear lead, or else NoAxisError. `centre` and `size` are the part's own."""
     ranked = sorted(_candidates(lines, centre, size), key=lambda c: -c.score)
     if not ranked:
         raise NoAxisError(

@@ -23,12 +23,16 @@ MATERIAL = Material("putty", 2.1e-6)
 
 
 class PuttySettings(MethodSettings):
+    """The job keys, which go under [correction] or a [[plane]]."""
+
     dab_diameter: Size = 14.0
     max_height: Size = 12.0
 
 
 @dataclass(frozen=True)
 class Dab:
+    """A `CorrectionSite`: one face, with the circle on which the putty may go."""
+
     face: FaceMap
     settings: PuttySettings
     limit = "the dab's size: raise dab_diameter or max_height"
@@ -43,6 +47,7 @@ class Dab:
 
     @property
     def per_height(self) -> float:
+        """The unbalance, in kg·mm, of each millimetre of putty."""
         return MATERIAL.density * np.pi * self.settings.dab_diameter**2 / 4 * self.radius
 
     def capacity(self, angles: Array) -> Array:
@@ -78,6 +83,8 @@ class Dab:
 
 
 class Putty:
+    """The `CorrectionMethod` that the entry point names."""
+
     description = "a round dab of balancing putty"
     settings = PuttySettings
 

@@ -13,6 +13,8 @@ _TURNS = np.exp(1j * np.radians(COLUMN_ANGLES))
 
 @dataclass(frozen=True)
 class Arc:
+    """It reaches from the part's outline to `radius`, and is centred on `angle`."""
+
     radius: float
     angle: float
     span: float
@@ -39,15 +41,19 @@ class RimArcs:
         return np.maximum(self.sense * excess, 0) / power * np.radians(COLUMN_DEGREES)
 
     def unbalance(self, radius: Array | float, angle: Array | float, span: float) -> Array:
+        """Of the metal in the arc, in kg·mm, whether it is added or cut."""
         return self.areal_density * (self._between(radius, 3) * self._cover(angle, span)) @ _TURNS
 
     def area(self, arc: Arc) -> float:
+        """In mm², as seen along the axis."""
         return float(self._between(arc.radius, 2) @ self._cover(arc.angle, arc.span))
 
     def within(self, values: Array, arc: Arc) -> Array:
+        """The values, one for each column, that lie under the arc or next to its ends."""
         return values[self._cover(arc.angle, arc.span + 2 * COLUMN_DEGREES) > 0]
 
     def depth(self, arc: Arc) -> float:
+        """Its greatest distance from the outline."""
         return float((self.sense * (arc.radius - self.outline[self._cover(arc.angle, arc.span) > 0])).max())
 
     def _farthest(self, angle: Array | float, span: float) -> Array:
@@ -59,6 +65,7 @@ class RimArcs:
         return list(dict.fromkeys(min(span, self.most_span) for span in _SPANS))
 
     def capacity(self, angles: Array) -> Array:
+        """The greatest unbalance of any arc, in kg·mm, that points at each angle."""
         best = np.zeros(COLUMNS)
         for span in self._spans:
             radius = self._farthest(COLUMN_ANGLES, span)
@@ -108,6 +115,7 @@ class RimArcs:
         return Arc(arc.radius, angle, span) if fits and abs(size / abs(target) - 1) < 1e-4 else None
 
     def fit(self, target: complex, steps: Steps, previous: Arc | None) -> Arc | None:
+        """The rounded arc that comes nearest. It keeps the `previous` radius where it can."""
         arc = self._trimmed(previous, target) if previous else None
         if arc is None:
             options = [self._sized(target, span) for span in self._spans]

@@ -28,12 +28,15 @@ _LENGTHS = (3, 4, 5, 6, 8, 10, 12, 16, *range(20, 70, 5), *range(70, 400, 10))
 
 @dataclass(frozen=True)
 class Bolt:
+    """The diameters, in mm, of a metric screw's thread, its clearance hole and its head."""
+
     diameter: int
     clearance: float
     head: float
 
     @property
     def head_height(self) -> float:
+        """That of an ISO 4762 head."""
         return self.diameter
 
     @property
@@ -43,9 +46,11 @@ class Bolt:
 
     @property
     def tapped_depth(self) -> float:
+        """Of the hole in the part."""
         return thresholds.TAPPED_DEPTH * self.diameter
 
     def can_be_tapped(self, face: FaceMap) -> Array:
+        """The cells with metal enough for the thread, outside every no-cut zone."""
         centres, size = face.around.cell_discs
         clear = clear_run(face.around.no_cutting, centres, face.position, -face.side, size)
         return (face.metal >= self.tapped_depth + thresholds.UNDER_THREAD * self.diameter) & (
@@ -106,6 +111,7 @@ class Bolt:
 
 
 def bolt_for(name: BoltSize | None, face_radius: float) -> Bolt:
+    """The size that the job names, or else one that suits the face."""
     size = (
         int(name[1:])
         if name

@@ -31,6 +31,8 @@ _DRILLS = {
 
 
 class DrillSettings(HoleSettings):
+    """With no `direction`, webs are drilled radially and faces axially, for choice."""
+
     direction: Literal["axial", "radial"] | None = None
     drills: Literal["metric", "inch"] = "metric"
     point_angle: Annotated[Angle, Field(ge=60, le=180)] = 118.0
@@ -84,6 +86,8 @@ class _Drilling(HoleSite):
 
 @dataclass(eq=False)
 class AxialDrilling(_Drilling, AxialHoleSite):
+    """Holes on a pitch circle of one flat face."""
+
     face: FaceMap
     rank = 0
 
@@ -117,6 +121,8 @@ class AxialDrilling(_Drilling, AxialHoleSite):
 
 @dataclass(eq=False)
 class RadialDrilling(_Drilling):
+    """Holes towards the axis, round the middle of one rim."""
+
     rim: RimMap
     workpiece: Workpiece
     rank: int
@@ -178,6 +184,8 @@ class RadialDrilling(_Drilling):
 
 
 class DrillMethod:
+    """Offers every face and rim, in the order in which a workshop would drill them."""
+
     description = "the fewest blind holes, axial or radial, with standard drills"
     settings = DrillSettings
 

@@ -28,6 +28,8 @@ from cadbal_corrections.patterns import pattern_capacity, patterns, shares
 
 
 class HoleSettings(CutSettings):
+    """`diameter` lists the sizes to choose from. `min_spacing` is the metal between two holes."""
+
     diameter: Annotated[list[Size], ONE_OR_MANY] = Field(default_factory=list)
     min_spacing: Distance | None = None
     max_holes: Annotated[Count, Field(le=60)] = 12
@@ -90,7 +92,8 @@ class HoleSite(ABC):
     part_radius: float
 
     @abstractmethod
-    def rings(self) -> list[HoleRing]: ...
+    def rings(self) -> list[HoleRing]:
+        """Each size and circle that is worth trying."""
 
     @abstractmethod
     def gain(self, ring: HoleRing, entry: Array | float, depth: Array) -> Array:
@@ -101,7 +104,8 @@ class HoleSite(ABC):
         """How far the hole goes beyond its stated depth."""
 
     @abstractmethod
-    def operation(self, ring: HoleRing, angle: float, depth: float, steps: Steps) -> Operation: ...
+    def operation(self, ring: HoleRing, angle: float, depth: float, steps: Steps) -> Operation:
+        """One hole, with its solids. `angle` and `depth` are rounded already."""
 
     def _deepest(self, ring: HoleRing) -> Array:
         depth = np.minimum(
@@ -222,6 +226,7 @@ class HoleSite(ABC):
         return Design(tuple(operations), (choice, angles))
 
     def describe_limit(self, where: str) -> str:
+        """The site's `limit`, for the metal that `where` names."""
         depth = (
             f"max_depth {self.settings.max_depth:g} mm"
             if self.settings.max_depth

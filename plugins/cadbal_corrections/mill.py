@@ -33,6 +33,8 @@ from cadbal_corrections.patches import Patches
 
 
 class MillSettings(CutSettings):
+    """With no `form`, an arc is tried first and then a pocket. `width` is a rim cut's, along the axis."""
+
     form: Literal["arc", "flat", "pocket"] | None = None
     width: Size | None = None
     max_span: Annotated[Angle, Field(ge=6, le=180)] = 180.0
@@ -94,6 +96,8 @@ class _RimCut:
 
 
 class ArcCut(_RimCut):
+    """The rim cut down to one radius, over a span of angles."""
+
     @cached_property
     def _arcs(self) -> RimArcs:
         rim = self.rim
@@ -132,6 +136,8 @@ class ArcCut(_RimCut):
 
 
 class FlatCut(_RimCut):
+    """The rim cut off along a chord."""
+
     def _cut(self, distance: Array, angle: float) -> tuple[Array, Array, Array]:
         """For flats at these distances from the axis: unbalance, area, and whether each is allowed."""
         fine = np.arange(-80, 80.01, 0.25)
@@ -197,6 +203,8 @@ class FlatCut(_RimCut):
 
 @dataclass(frozen=True, eq=False)
 class Pocket:
+    """Part of a ring, sunk into a flat face, with a wall all round it."""
+
     face: FaceMap
     settings: MillSettings
     rank: int
@@ -269,6 +277,8 @@ class Pocket:
 
 
 class MillMethod:
+    """Offers the rims first, since a pocket is more work for less lever."""
+
     description = "an arc or a flat on a rim or a counterweight, or a pocket in a face"
     settings = MillSettings
 

@@ -19,6 +19,8 @@ def ring_unbalance(inner: Array | float, outer: Array | float, span: Array | flo
 
 @dataclass(frozen=True)
 class Patch:
+    """Part of a ring, between two radii and over `span` degrees."""
+
     inner: float
     outer: float
     span: float
@@ -100,6 +102,7 @@ class Patches:
         return self.density * ring_unbalance(inner, outer, span)
 
     def capacity(self, angles: Array) -> Array:
+        """The greatest unbalance of any patch, in kg·mm, that is centred on each angle."""
         return (
             thresholds.EXACT_CAPACITY
             * (self._per_height[:, None] * self._table[3]).max(0, initial=0)[column_of(angles)]

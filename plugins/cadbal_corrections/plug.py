@@ -25,11 +25,15 @@ _SLUGS = (1, 1.5, 2, 3, 4, 5, 6, 8, 10, 12, 16, 20, 25, 30, 40)
 
 
 class PlugSettings(HoleSettings):
+    """The slugs' `material` must be denser than the part."""
+
     material: Substance = MATERIALS["tungsten-alloy"]
 
 
 @dataclass(eq=False)
 class Plugging(AxialHoleSite):
+    """Slugs on a pitch circle of one flat face. Each gains only its excess over the metal it replaces."""
+
     settings: PlugSettings
     part_radius: float
     face: FaceMap
@@ -73,6 +77,8 @@ class Plugging(AxialHoleSite):
 
 
 class PlugMethod:
+    """Offers every flat face, and refuses slugs that are no denser than the part."""
+
     description = "the fewest heavy-metal slugs of stock diameters, in axial holes"
     settings = PlugSettings
 

@@ -33,6 +33,8 @@ from cadbal_corrections.patches import Patches
 
 
 class SectorSettings(MethodSettings):
+    """`thickness` lists the stock plates. With no `material`, a weight is of its seat's own."""
+
     material: Substance | None = None
     seat: Literal["face", "flank"] | None = None
     thickness: Annotated[list[Size], ONE_OR_MANY] = Field(default_factory=list)
@@ -233,6 +235,8 @@ class FlankSector:
 
 
 class SectorMethod:
+    """Offers a crank's flanks first, and any other part's faces."""
+
     description = "a counterweight shaped as part of a ring; bolt-on, or of stock plate, if wanted"
     settings = SectorSettings
 

@@ -35,6 +35,8 @@ _PLACES = 12  # where the job gives no count and the part has no bolt circle
 
 
 class WeightSettings(MethodSettings):
+    """`stock` lists the masses that can be had. With none, each weight is faced to its thickness."""
+
     count: Annotated[Count, Field(le=360)] | None = None
     first_angle: Angle = 0.0
     positions: list[Angle] = Field(default_factory=list, max_length=360)
@@ -279,6 +281,8 @@ def _bolt_circles(workpiece: Workpiece, face: FaceMap) -> list[_Circle]:
 
 
 class WeightsMethod:
+    """Offers the part's own bolt circles first, then plain faces, then blades."""
+
     description = "washers or stock weights on a bolt circle or on blades"
     settings = WeightSettings
 

@@ -20,6 +20,8 @@ from cadbal.geometry.model import Body, Skin
 
 
 class CadModeller:
+    """A `Modeller` that uses OCCT's booleans, and remembers each one's result."""
+
     is_mesh = False
 
     def __init__(self, bodies: Sequence[Body], axis: Axis) -> None:

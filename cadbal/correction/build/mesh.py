@@ -22,6 +22,8 @@ from cadbal.geometry.model import Body, Skin
 
 
 class MeshModeller:
+    """A `Modeller` that uses Manifold's booleans. It refuses a mesh that is not manifold."""
+
     is_mesh = True
 
     def __init__(self, bodies: Sequence[Body], axis: Axis) -> None:

@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import Protocol
 
 from cadbal.arrays import Array
 from cadbal.correction import thresholds
 from cadbal.correction.operation import Operation
 from cadbal.dynamics.moments import Moments
 from cadbal.errors import UnsoundGeometry
+from cadbal.geometry.brep.topology import TopoShape
 from cadbal.geometry.model import Body, Skin
 
 CORRECTION_COLOUR = (1.0, 0.5, 0.05)
@@ -34,6 +35,7 @@ class Effect:
 
     @property
     def net(self) -> Moments:
+        """What is added, less what is cut away."""
         return self.added + self.removed * -1
 
 
@@ -41,11 +43,13 @@ class Modeller(Protocol):
     """Solids passed in and out are in the axis's frame; bodies are in the model's."""
 
     @property
-    def is_mesh(self) -> bool: ...
+    def is_mesh(self) -> bool:
+        """Whether its faces are facets, and so flat only to their last digit."""
 
-    def effect(self, operation: Operation) -> Effect: ...
+    def effect(self, operation: Operation) -> Effect:
+        """Build the operation on the untouched part, and weigh what it changes."""
 
-    def piece(self, operation: Operation) -> Any:
+    def piece(self, operation: Operation) -> TopoShape:
         """The solid that an operation adds, as it is to be made."""
 
     def removed(self, operation: Operation) -> list[Skin]:
@@ -70,6 +74,7 @@ def check_removed(operation: Operation, volume: float) -> None:
 
 
 def check_cut(name: str, pieces: int, lost: float, expected: float, whole: float) -> None:
+    """Refuse a body that falls apart, or that has `lost` another volume than its cuts take one by one."""
     if pieces != 1:
         raise UnsoundGeometry(
             f"The cuts would leave '{name}' in {pieces} pieces. Choose another plane or method."

@@ -30,10 +30,12 @@ class Cloud:
 
     @cached_property
     def radius(self) -> Array:
+        """Each point's distance from the axis."""
         return np.abs(self.across)
 
     @cached_property
     def angle(self) -> Array:
+        """In degrees, from 0 up to 360."""
         return np.degrees(np.angle(self.across)) % 360
 
     @cached_property

@@ -17,10 +17,12 @@ COLUMN_ANGLES = (np.arange(COLUMNS) + 0.5) * COLUMN_DEGREES
 
 
 def column_of(angles: Array | float) -> Array:
+    """The column of a polar map in which each angle, in degrees, lies."""
     return np.floor(np.asarray(angles) / COLUMN_DEGREES).astype(int) % COLUMNS
 
 
 def least_in(cells: Array, values: Array, count: int) -> Array:
+    """The least of the values in each of `count` cells, or infinity where a cell has none."""
     least = np.full(count, np.inf)
     np.minimum.at(least, cells, values)
     return least
@@ -40,10 +42,12 @@ class Surroundings:
 
     @cached_property
     def ring_edges(self) -> Array:
+        """The RINGS + 1 radii that bound a map's rings."""
         return np.linspace(0, max(self.radius_limit, self.part_radius), RINGS + 1)
 
     @cached_property
     def cells(self) -> Array:
+        """For each of the cloud's points, the flat index of its cell in a map."""
         ring = np.minimum((self.cloud.radius / self.ring_edges[1]).astype(int), RINGS - 1)
         return ring * COLUMNS + column_of(self.cloud.angle)
 
@@ -55,6 +59,7 @@ class Surroundings:
         return radii * np.exp(1j * np.radians(COLUMN_ANGLES)), size
 
     def material_at(self, chosen: Array) -> Material:
+        """That of the body on which most of the chosen points lie."""
         return self.materials[int(np.bincount(self.cloud.body[chosen], minlength=1).argmax())]
 
 
@@ -76,14 +81,17 @@ class FaceMap:
 
     @cached_property
     def material(self) -> Material:
+        """That of the body which has most of the face."""
         return self.around.material_at(self.on_face)
 
     @cached_property
     def outer_radius(self) -> float:
+        """Of its farthest point, whether or not the face goes round there."""
         return float(self.around.cloud.radius[self.on_face].max(initial=0))
 
     @cached_property
     def supported(self) -> Array:
+        """The cells that have the face under them."""
         hit = (
             np.bincount(self.around.cells[self.on_face], minlength=RINGS * COLUMNS).reshape(RINGS, COLUMNS)
             > 0
@@ -149,10 +157,12 @@ class RimMap:
 
     @property
     def position(self) -> float:
+        """Of the band's middle."""
         return (self.start + self.end) / 2
 
     @property
     def width(self) -> float:
+        """Along the axis."""
         return self.end - self.start
 
     @cached_property
@@ -167,6 +177,7 @@ class RimMap:
 
     @cached_property
     def material(self) -> Material:
+        """That of the outermost metal, which is what a cut takes."""
         radius = self.around.cloud.radius
         return self.around.material_at(self._within & (radius > thresholds.RIM_SKIN * self.outline.min()))
 

@@ -18,6 +18,8 @@ from cadbal.recognition.features import Features
 
 @dataclass(frozen=True, eq=False)
 class Workpiece:
+    """What a method asks for faces and rims. Nothing may be added beyond `radius_limit`."""
+
     bodies: Sequence[Body]
     axis: Axis
     features: Features
@@ -33,6 +35,7 @@ class Workpiece:
 
     @cached_property
     def around(self) -> Surroundings:
+        """The sampled surface and the zones, from which every map is made."""
         features = self.features
         cloud = sample(
             [body.shape.skin.moved(self.axis.from_model) for body in self.bodies],

@@ -38,6 +38,7 @@ class Zone:
         return within & ((np.degrees(np.angle(arm)) - self.arc[0] + slack) % 360 <= self.arc[1] + 2 * slack)
 
     def overlaps(self, start: float, end: float) -> bool:
+        """Along the axis. To touch at an end is not to overlap."""
         return min(self.end, end) - max(self.start, start) > 1e-4
 
 
