@@ -43,7 +43,7 @@ def module(name):
 
 def real_model(name):
     if not (MODELS / name).exists():
-        pytest.skip("the folder of other people's models is not beside the project")
+        absent(f"The model {name}, from ../shared/models,")
     return MODELS / name
 
 
@@ -74,3 +74,22 @@ def residual(result):
         max(r["unbalance_g_mm"] for r in result[k]["bearings"] or [result[k]]) for k in ("before", "after")
     )
     return after / before
+
+
+def operations(result):
+    return [op for correction in result["corrections"] for op in correction["operations"]]
+
+
+def with_plugin(folder, source, **groups):
+    """The environment in which `source` is an installed package, with an entry point in each group."""
+    info = folder / "extra-1.dist-info"
+    info.mkdir(parents=True)
+    (info / "METADATA").write_text("Metadata-Version: 2.1\nName: extra\nVersion: 1\n")
+    (info / "entry_points.txt").write_text("".join(f"[cadbal.{g}]\n{line}\n" for g, line in groups.items()))
+    (folder / "extra.py").write_text(source)
+    return os.environ | {"PYTHONPATH": str(folder)}
+
+
+def contents(folder):
+    """All that is in it, hidden files and empty folders too."""
+    return {str(p.relative_to(folder)): p.is_file() and p.read_bytes() for p in folder.rglob("*")}

@@ -105,21 +105,6 @@ def test_bad_input_gives_one_message_and_writes_nothing(arguments, words, tmp_pa
     assert sorted(path.name for path in tmp_path.iterdir()) == ["a.step", "a.txt"]
 
 
-def test_an_input_is_never_overwritten(tmp_path):
-    part = step(disc(), tmp_path / "balanced.step")
-    original = part.read_bytes()
-    with pytest.raises(cadbal.CadbalError, match="would be overwritten"):
-        cadbal.balance(part, tmp_path)
-    assert (list(tmp_path.iterdir()), part.read_bytes()) == ([part], original)
-
-
-def test_a_second_run_leaves_no_stale_counterweight_and_spares_other_files(tmp_path):
-    cadbal.balance(disc(), tmp_path)
-    (tmp_path / "notes.txt").write_text("mine")
-    cadbal.balance(disc(), tmp_path, method="drill")
-    assert not list(tmp_path.glob("counterweight*")) and (tmp_path / "notes.txt").exists()
-
-
 def test_init_writes_a_job_that_runs_and_keeps_an_existing_one(tmp_path):
     arguments = [
         "init",

@@ -1,5 +1,5 @@
+import hashlib
 import json
-import os
 import signal
 import subprocess
 import sys
@@ -8,8 +8,12 @@ from xml.etree import ElementTree
 
 import pytest
 
+import cadbal
+from cadbal.batch.cache import Cache
+from cadbal.batch.runner import run_here
+from cadbal.batch.task import Task
 from tests.parts import cylinder, disc, step
-from tests.support import cli, module
+from tests.support import cli, module, with_plugin
 
 GRADE = ["--material", "steel", "--rpm", "3000", "--grade", "6.3"]
 FAULTY = """
@@ -59,14 +63,9 @@ def test_nothing_found_is_an_error(vault):
 
 
 def test_a_broken_crashing_or_hanging_part_costs_only_its_row(vault):
-    info = vault / "faulty-1.dist-info"
-    info.mkdir()
-    (info / "METADATA").write_text("Metadata-Version: 2.1\nName: faulty\nVersion: 1\n")
-    (info / "entry_points.txt").write_text("[cadbal.formats]\nodd = faulty:FORMAT\n")
-    (vault / "faulty.py").write_text(FAULTY)
+    env = with_plugin(vault, FAULTY, formats="odd = extra:FORMAT")
     for name in ("hangs.odd", "crashes.odd", "broken.step"):
         (vault / name).write_text("x")
-    env = os.environ | {"PYTHONPATH": str(vault)}
     code, results = check(
         vault, "hangs.odd", "crashes.odd", "broken.step", "parts", "--timeout", 8, "--workers", 2, env=env
     )
@@ -86,6 +85,60 @@ def test_the_cache_follows_content_and_settings(vault):
     assert [cached(), cached(), cached("--bearings", 0, 9)] == [[False, False], [True, True], [False, False]]
     step(disc(), vault / "parts/a good.step")
     assert cached() == [False, True]
+
+
+SAVES_MEANWHILE = """
+import shutil
+from cadbal_formats.step import STEP
+class Format:
+    description = "a STEP file that its designer saves again just after it is read"
+    def read(self, path, scale, notes):
+        model = STEP.read(path, scale, notes)
+        if (later := path.with_name("later")).exists():
+            shutil.move(later, path)
+        return model
+FORMAT = Format()
+"""
+
+
+def test_a_part_that_is_saved_while_it_is_read_gets_no_false_pass(vault):
+    env = with_plugin(vault, SAVES_MEANWHILE, formats="odd = extra:FORMAT")
+    (vault / "parts/a good.step").rename(vault / "a.odd")
+    step(disc(), vault / "later")
+    first, second = (check(vault, "*.odd", "--cache", "kept", env=env)[1][0] for _ in range(2))
+    assert "changed while it was being read" in first["error"]
+    assert (second["status"], second.get("cached")) == ("fail", None)
+
+
+def test_a_part_that_is_saved_after_its_check_gets_no_false_pass(vault, monkeypatch):
+    monkeypatch.chdir(vault)
+    options = {"material": "steel", "rpm": 3000, "grade": 6.3}
+    task = Task(input="parts/a good.step", options=options, folder=str(vault), timeout=60, wants_report=False)
+    ((_, answer),) = run_here([task], 1)
+    good = (vault / task["input"]).read_bytes()
+    step(disc(), vault / task["input"])
+    (cache := Cache(vault / "kept")).store(task, answer)
+    assert cache.fetch(task) is None
+    (vault / task["input"]).write_bytes(good)
+    assert cache.fetch(task)["result"]["status"] == "pass"
+
+
+def test_two_files_of_one_name_each_have_their_digest(tmp_path):
+    for folder, shape in (("rotor", disc()), ("housing", cylinder(70, 0, 12).cut(cylinder(60, 0, 12)))):
+        (tmp_path / folder).mkdir()
+        step(shape, tmp_path / folder / "part.step")
+    paths = [tmp_path / "rotor/part.step", tmp_path / "housing/part.step"]
+    result = cadbal.balance(paths[0], job={"correction": {"envelope": paths[1]}})
+    assert result.sha256 == {path.as_posix(): hashlib.sha256(path.read_bytes()).hexdigest() for path in paths}
+    assert list(cadbal.check(paths[0]).sha256) == ["part.step"]
+
+
+def test_debugging_gives_a_traceback_in_check(vault):
+    env = with_plugin(vault, FAULTY.replace("os.abort()", "1 / 0"), formats="odd = extra:FORMAT")
+    (vault / "a.odd").write_text("x")
+    quiet, loud = (cli("check", "a.odd", cwd=vault, env=env | {"CADBAL_DEBUG": on}) for on in ("", "1"))
+    assert (quiet.returncode, "Traceback" in quiet.stderr) == (2, False)
+    assert 'extra.py", line 6, in read' in loud.stderr
 
 
 def test_a_revision_that_is_worse_fails_though_it_is_within_tolerance(vault):

@@ -13,7 +13,7 @@ LISTED = json.loads((MODELS / "models.json").read_text()) if MODELS.exists() els
 REFUSED = {"fe-disc-sector-tet10.inp": "cyclic-symmetry", "fe-disc-shell.bdf": "no solid elements"}
 
 
-@pytest.mark.parametrize("entry", LISTED, ids=lambda entry: entry["file"])
+@pytest.mark.parametrize("entry", LISTED or [{"file": "models.json"}], ids=lambda entry: entry["file"])
 def test_the_listed_figures_or_a_true_refusal(entry):
     path, scale = real_model(entry["file"]), 1e3 if entry["file"] == "fe-crank-hex20.inp" else 1
     if entry["file"] in REFUSED:

@@ -8,7 +8,7 @@ import pytest
 
 import cadbal
 from tests.parts import disc, step, two_discs
-from tests.support import ROOT, cli, residual
+from tests.support import ROOT, cli, residual, with_plugin
 
 
 def test_the_example_plugin_installs_and_works_with_its_own_keys(tmp_path):
@@ -38,18 +38,17 @@ def test_the_example_plugin_installs_and_works_with_its_own_keys(tmp_path):
 
 
 def test_a_broken_plugin_stops_nothing_else(tmp_path):
-    info = tmp_path / "broken-1.0.dist-info"
-    info.mkdir()
-    (info / "METADATA").write_text("Metadata-Version: 2.1\nName: broken\nVersion: 1.0\n")
-    (info / "entry_points.txt").write_text("[cadbal.corrections]\nweld = broken:WELD\nsector = broken:WELD\n")
-    (tmp_path / "broken.py").write_text("print('noise')\nraise SystemExit('no licence')")
-    part, env = step(disc(), tmp_path / "a.step"), os.environ | {"PYTHONPATH": str(tmp_path)}
+    source, entries = (
+        "print('noise')\nraise SystemExit('no licence')",
+        "weld = extra:WELD\nsector = extra:WELD",
+    )
+    part, env = step(disc(), tmp_path / "a.step"), with_plugin(tmp_path, source, corrections=entries)
     assert json.loads(cli("plugins", "--json", env=env).stdout)["warnings"] == [
-        "The plugin 'weld' from broken failed to load: SystemExit: no licence"
+        "The plugin 'weld' from extra failed to load: SystemExit: no licence"
     ]
     assert cli("balance", part, env=env).returncode == 0
     needed = cli("balance", part, "--method", "weld", env=env)
-    assert (needed.returncode, "'weld' from broken" in needed.stderr) == (2, True)
+    assert (needed.returncode, "'weld' from extra" in needed.stderr) == (2, True)
 
 
 def test_the_cq_editor_example():
