@@ -1,0 +1,440 @@
+"""For every job key and method option, a job in which it matters and another value for it."""
+
+import copy
+import tomllib
+
+from tests.support import ROOT, SAMPLES
+
+
+def sample(name):
+    return tomllib.loads((SAMPLES / f"{name}.toml").read_text())
+
+
+def changed(job, changes):
+    """A copy with each dotted path set, or removed for None. In a list of tables it means the first."""
+    job = copy.deepcopy(job)
+    for path, value in changes.items():
+        table, (*names, key) = job, path.split(".")
+        for name in names:
+            table = table.setdefault(name, {})
+            table = table[0] if isinstance(table, list) else table
+        table.pop(key) if value is None else table.update({key: value})
+    return job
+
+
+def on_disc(**correction):
+    return {"model": {"file": "disc.step", "material": "steel"}, "correction": correction}
+
+
+LUMPED, FIELD, MOUNTS, FOUR_BAR, LOCOMOTIVE = map(
+    sample, ("lumped", "field", "mounts", "four-bar", "locomotive")
+)
+SLIDER = {"crank_radius": 40, "rod_length": 140, "reciprocating_mass": 0.5, "rotating_mass": 0.3}
+ENGINE = {"rotor": {"rpm": 3000}, "engine": SLIDER | {"cylinders": 3, "pitch": 90, "firing_order": "1-2-3"}}
+GAS = changed(
+    ENGINE, {"engine.bore": 80, "engine.gas": {"file": "pressure.csv", "unit": "bar", "column": "a"}}
+)
+TWIN = changed(
+    GAS,
+    {
+        "engine.cylinders": None,
+        "engine.gas": {"pressure": 1},
+        "engine.firing_order": None,
+        "engine.cylinder": [{"crank_angle": 0}, {"crank_angle": 90}],
+    },
+)
+WEIGHED = changed(
+    ENGINE,
+    {
+        "engine.reciprocating_mass": None,
+        "engine.piston.mass": 0.4,
+        "engine.rod": {"big_end": 0.3, "small_end": 0.1},
+    },
+)
+CRANK = changed(
+    ENGINE,
+    {
+        "rotor.bearings": [-45, 45, 135, 225],
+        "plane": [{"position": z, "radius": 50} for z in (-20, 20, 70, 110, 160, 200)],
+    },
+)
+ZONE = changed(LUMPED, {"keep_out": [{"angles": [0, 180]}]})
+CARD = {"reciprocating_mass": "?", "crank_angle": "?"}
+UNKNOWN = {
+    "engine": {
+        "crank_radius": 40,
+        "rod_length": 140,
+        "cylinder": [
+            {"position": 0, "reciprocating_mass": 1, "crank_angle": 0},
+            *(CARD | {"position": z} for z in (1, 2)),
+        ],
+    }
+}
+MESHED = {
+    "model": {"file": "disc.step"},
+    "rotor": {"rpm": 3000},
+    "loads": {"mesh": "disc.inp", "formats": "calculix"},
+}
+SHAFT = {"model": {"file": "pair.step"}, "rotor": {"rpm": 3000}}
+BODIES = {
+    "material": "brass",
+    "density": 4000,
+    "mass": 0.25,
+    "include": [1],
+    "exclude": [1],
+    "materials": {"1": "lead"},
+    "masses": {"1": 0.06},
+}
+THREE_TRIALS = [
+    {"plane": 1, "weight": "1 g@90", "radius": 60, "readings": ["6@200", "12@300"]},
+    *(trial | {"plane": number} for number, trial in enumerate(FIELD["field"]["trial"], 1)),
+]
+BORED = {"model": {"file": "bolted.step"}, "correction": {"method": "weights"}}
+
+# The command and a job; then each key, with another value for it.
+EFFECTS = [
+    ("inspect", SHAFT, {f"model.{key}": value for key, value in BODIES.items()}),
+    ("inspect", SHAFT, {"model.file": "disc.step", "rotor.slabs": 3, "rotor.axis": "x"}),
+    ("inspect", {"model": {"file": "disc.stl"}}, {"model.unit": "in"}),
+    (
+        "check",
+        changed(LUMPED, {"rotor.axis.direction": [0, 0, 1], "model.file": "disc.step"}),
+        {"rotor.axis.point": [1, 0, 0], "rotor.axis.direction": [0, 1, 9], "rotor.axis.zero": [0, 1, 0]},
+    ),
+    (
+        "check",
+        LUMPED,
+        {
+            "rotor.rpm": 9,
+            "rotor.grade": 1,
+            "rotor.limit": 5,
+            "rotor.standard": "api",
+            "rotor.bearings": [0, 9],
+        },
+    ),
+    (
+        "check",
+        LUMPED,
+        {"mass.name": "a", "mass.mass": 2, "mass.radius": 9, "mass.angle": 9, "mass.position": 9},
+    ),
+    *(
+        (
+            "balance",
+            LUMPED,
+            {f"{table}.max_mass": 0.01, f"{table}.max_unbalance": 9, f"{table}.angles": [[1, 2]]},
+        )
+        for table in ("plane", "correction")
+    ),
+    (
+        "balance",
+        LUMPED,
+        {"plane.position": 9, "plane.radius": 9, "correction.max_radius": 9, "correction.mass_limit": 0.01},
+    ),
+    (
+        "balance",
+        ZONE,
+        {
+            "keep_out.from": 400,
+            "keep_out.to": 400,
+            "keep_out.inner_radius": 90,
+            "keep_out.outer_radius": 70,
+            "keep_out.angles": [1, 2],
+        },
+    ),
+    ("balance", CRANK, {"correction.aim": "bearing-load", "correction.counterweight_rate": 0.5}),
+    (
+        "balance",
+        on_disc(),
+        {
+            "correction.method": "mill",
+            "correction.radius": 30,
+            "correction.envelope": "housing.step",
+            "correction.max_radius": 30,
+        },
+    ),
+    ("balance", on_disc(envelope="housing.step"), {"correction.clearance": 5}),
+    ("balance", on_disc() | {"plane": [{"position": 0}]}, {"plane.method": "mill"}),
+    (
+        "balance",
+        on_disc(),
+        {
+            "workshop.length_step": 1,
+            "workshop.angle_step": 7,
+            "workshop.depth_tolerance": 1,
+            "workshop.angle_tolerance": 5,
+            "workshop.density_tolerance": 0.2,
+        },
+    ),
+    (
+        "shake",
+        ENGINE,
+        {
+            f"engine.{key}": value
+            for key, value in {
+                "crank_radius": 30,
+                "rod_length": 99,
+                "reciprocating_mass": 1,
+                "rotating_mass": 1,
+                "offset": 9,
+                "balance_factor": 0.2,
+                "oil": 0.01,
+                "gravity_angle": 180,
+                "bank_angles": 30,
+                "pitch": 50,
+                "firing_order": "1-3-2",
+                "strokes": 2,
+                "kinematics": "series",
+                "orders": [3],
+                "couples_about": 999,
+            }.items()
+        },
+    ),
+    (
+        "shake",
+        changed(ENGINE, {"engine.firing_order": None, "engine.bank_angles": [0, 90], "engine.cylinders": 1}),
+        {"engine.cylinders": 2},
+    ),
+    ("shake", changed(ENGINE, {"engine.balance_factor": "best"}), {"engine.direction_weights": [9, 1]}),
+    (
+        "shake",
+        changed(ENGINE, {"engine.balance_shaft": [{"order": 1}]}),
+        {
+            "engine.balance_shaft.order": 2,
+            "engine.balance_shaft.positions": [0, 9],
+            "engine.balance_shaft.centres": [[0, 50], [9, -70]],
+        },
+    ),
+    (
+        "shake",
+        GAS,
+        {
+            "engine.bore": 50,
+            "engine.gas.file": "other.csv",
+            "engine.gas.unit": "psi",
+            "engine.gas.column": "b",
+            "engine.gas.firing_tdc": 360,
+            "engine.gas.crankcase": 1,
+        },
+    ),
+    ("shake", changed(GAS, {"engine.gas": {"pressure": 1}}), {"engine.gas.pressure": 2}),
+    (
+        "shake",
+        TWIN,
+        {
+            f"engine.cylinder.{key}": value
+            for key, value in (
+                dict.fromkeys(("position", "crank_angle", "bank_angle", "offset", "bore"), 9)
+                | {k: v * 1.1 for k, v in SLIDER.items()}
+            ).items()
+        },
+    ),
+    (
+        "shake",
+        WEIGHED,
+        {
+            f"engine.{key}": 0.05
+            for key in (
+                "piston.mass",
+                "piston.pin",
+                "piston.rings",
+                "piston.clips",
+                "rod.big_end",
+                "rod.small_end",
+                "rod.bearing",
+            )
+        },
+    ),
+    (
+        "shake",
+        changed(WEIGHED, {"engine.rod": {"mass": 0.4, "centre_from_big_end": 40}}),
+        {"engine.rod.mass": 1, "engine.rod.centre_from_big_end": 9, "engine.rod.inertia": 900},
+    ),
+    (
+        "shake",
+        changed(WEIGHED, {"engine.piston": {"file": "pair.step"}}),
+        {f"engine.piston.{key}": value for key, value in (BODIES | {"file": "disc.step"}).items()},
+    ),
+    ("shake", changed(WEIGHED, {"engine.piston": {"file": "disc.stl"}}), {"engine.piston.unit": "cm"}),
+    (
+        "shake",
+        changed(WEIGHED, {"engine.rod_length": None, "engine.rod": {"file": "rod.step"}}),
+        {f"engine.rod.{key}": value for key, value in (BODIES | {"file": "rod.stl", "exclude": [2]}).items()},
+    ),
+    (
+        "shake",
+        changed(WEIGHED, {"engine.rod_length": None, "engine.rod": {"file": "rod.stl"}}),
+        {"engine.rod.unit": "cm"},
+    ),
+    ("balance", UNKNOWN, {"engine.balance_secondary": True}),
+    (
+        "field",
+        FIELD,
+        {
+            "field.initial": ["7@200", "9@9"],
+            "field.sensors": ["a", "b"],
+            "field.trials_left_on": True,
+            "field.runout": ["1@0", "1@0"],
+            "field.phase": "against-rotation",
+            "field.max_mass": "1 g",
+            "field.trial.weight": "1 g@9",
+            "field.trial.readings": ["1@0", "2@9"],
+            "field.trial.radius": 9,
+        },
+    ),
+    ("field", changed(FIELD, {"field.trial": THREE_TRIALS}), {"field.trial.plane": 2}),
+    (
+        "field",
+        {"field": {"initial": ["7@0", "9@90", "2@9"], "influence": [["1@0"], ["2@9"], ["3@70"]]}},
+        {
+            "field.influence": [["2@0"], ["2@9"], ["3@70"]],
+            "field.influence_per": 2,
+            "field.objective": "min-max",
+            "field.importance": [1, 2, 3],
+        },
+    ),
+    (
+        "field",
+        {"field": {"initial": ["7@0", "9@90"], "coefficients": str(ROOT / "tests/data/coefficients-1.json")}},
+        {"field.coefficients": "other.json"},
+    ),
+    (
+        "balance",
+        LOCOMOTIVE,
+        {
+            f"locomotive.{key}": value * 0.9
+            for key, value in LOCOMOTIVE["locomotive"].items()
+            if isinstance(value, int | float) and key != "axles"
+        },
+    ),
+    (
+        "balance",
+        LOCOMOTIVE,
+        {
+            f"locomotive.{key}": value
+            for key, value in {
+                "wheel_load": 9e4,
+                "speed": 9,
+                "axles": 3,
+                "crank_angles": [0, 120],
+                "reciprocating_shares": [1, 0],
+                "coupling_rod.mass": 9,
+                "coupling_rod.pin_radius": 9,
+                "coupling_rod.spacing": 999,
+                "coupling_rod.offset_angle": 9,
+            }.items()
+        },
+    ),
+    (
+        "shake",
+        MOUNTS,
+        {
+            f"mounts.{key}": value
+            for key, value in {
+                "mass": 9,
+                "stiffness": 9,
+                "damping_ratio": 0.5,
+                "direction": 90,
+                "speeds": [9, 99],
+                "ground_motion": 1,
+                "absorber.order": 1,
+                "absorber.mass": 9,
+                "absorber.damping_ratio": 0.5,
+            }.items()
+        },
+    ),
+    (
+        "shake",
+        changed(MOUNTS, {"mounts.damping_ratio": None, "mounts.base": {"mass": 99, "stiffness": 99}}),
+        {
+            f"mounts.{key}": 0.5
+            for key in ("damping", "base.mass", "base.stiffness", "base.damping", "base.damping_ratio")
+        },
+    ),
+    (
+        "shake",
+        changed(MOUNTS, {"mounts.absorber": {"kind": "pendulum", "order": 2, "mass": 1, "pivot_radius": 90}}),
+        {"mounts.absorber.kind": "spring", "mounts.absorber.pivot_radius": 50},
+    ),
+    (
+        "shake",
+        FOUR_BAR,
+        {
+            f"linkage.{key}": value
+            for key, value in {
+                "crank": 39,
+                "coupler": 149,
+                "rocker": 89,
+                "ground": 139,
+                "crossed": True,
+                "angle": 9,
+                "pin_diameter": 9,
+                "counterweight_radius": 9,
+                "links.crank.mass": 1,
+                "links.crank.centre": [9, 9],
+                "links.coupler.inertia": 9,
+                "point.name": "a",
+                "point.link": "rocker",
+                "point.at": [9, 9],
+            }.items()
+        },
+    ),
+    (
+        "shake",
+        {"rotor": {"rpm": 600}, "linkage": {"kind": "slider-crank", "crank": 40, "coupler": 150}},
+        {"linkage.offset": 9},
+    ),
+    ("loads", ENGINE, {"loads.formats": "nastran", "loads.units": "si", "loads.id_offset": 9}),
+    ("loads", CRANK, {"loads.angles": [9]}),
+    (
+        "loads",
+        changed(
+            MESHED,
+            {"engine": SLIDER | {"cylinder": [{"position": 6, "crank_angle": 0}]}, "loads.pin_sets": ["few"]},
+        ),
+        {"loads.pin_sets": ["more"]},
+    ),
+    ("loads", MESHED, {"loads.mesh": "auto", "loads.bearing_sets": ["few"]}),
+    ("loads", changed(MESHED, {"loads.mesh": "auto"}), {"loads.element_size": 6}),
+]
+# In a given job these have one possible value, and any other is refused.
+FIXED = [
+    ("balance", LUMPED, "schema", 2),
+    ("shake", FOUR_BAR, "linkage.kind", "slider-crank"),
+    ("loads", MESHED, "loads.mesh_unit", "cm"),
+]
+HOLES = {"radius": 30, "diameter": 4, "max_depth": 2, "min_wall": 5}
+OPTIONS = [
+    (
+        on_disc(method="sector"),
+        {"radius": 30, "material": "lead", "thickness": 3, "max_thickness": 1, "max_span": 10, "bolts": 2},
+    ),
+    (on_disc(method="sector", max_radius=60), {"seat": "flank"}),
+    (on_disc(method="sector", bolts=2), {"bolt": "M4"}),
+    (on_disc(method="drill"), HOLES | {"direction": "radial", "drills": "inch", "point_angle": 90}),
+    (on_disc(method="plug"), HOLES | {"material": "lead"}),
+    *(
+        (
+            on_disc(method=method, diameter=5) | {"plane": [{"position": 0}]},
+            {"min_spacing": 9, "max_holes": 1},
+        )
+        for method in ("drill", "plug")
+    ),
+    (on_disc(method="mill"), {"radius": 30, "form": "flat", "width": 6, "max_span": 10}),
+    (on_disc(method="mill", max_span=20), {"max_depth": 1}),
+    (on_disc(method="mill", form="pocket"), {"min_wall": 9, "max_depth": 1.5, "max_span": 10}),
+    (on_disc(method="mill", form="flat"), {"max_span": 10}),
+    (
+        BORED,
+        {
+            "radius": 30,
+            "count": 5,
+            "first_angle": 9,
+            "positions": [20, 340],
+            "stock": "1 g",
+            "diameter": 8,
+            "max_height": 1,
+            "material": "lead",
+        },
+    ),
+    (changed(BORED, {"correction.stock": "1 g"}), {"max_per_position": 3}),
+]
