@@ -13,17 +13,13 @@ from pytest import approx
 import cadbal
 from sample_models.crankshafts import single
 from tests.parts import DISC_UNBALANCE, TILT, cylinder, disc, step, two_discs
-from tests.support import SAMPLES, polar, real_model, residual, said, vector
+from tests.support import SAMPLES, operations, polar, real_model, residual, said, vector
 
 STEEL = {"material": "steel"}
 
 
 def balanced(shape, output=None, job=None, **correction):
     return cadbal.balance(shape, output, job={"correction": correction, **(job or {})}, **STEEL)
-
-
-def operations(result):
-    return [op for correction in result["corrections"] for op in correction["operations"]]
 
 
 def solids(path):
