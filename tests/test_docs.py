@@ -13,7 +13,7 @@ import cadbal
 from cadbal.job.materials import MATERIALS
 from tests.support import ROOT, SAMPLES, cli, module
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def blocks(page, language):
