@@ -8,7 +8,7 @@ from pytest import approx
 
 import cadbal
 from tests.parts import DISC_UNBALANCE, TILT, TWO_DISCS, cylinder, disc, stl, two_discs
-from tests.support import STEEL, residual, said, vector
+from tests.support import ROOT, STEEL, residual, said, vector
 
 
 def box(size, centre=(0, 0, 0), inverted=False):
@@ -51,6 +51,11 @@ def test_3mf_units_are_applied(tmp_path):
         for name in source.namelist():
             target.writestr(name, source.read(name).replace(b"millimeter", b"inch"))
     assert cadbal.inspect(tmp_path / "inch.3mf")["model"]["volume_mm3"] == approx(50.8**3)
+
+
+def test_two_3mf_objects_in_one_inner_file_count_once_each():
+    result = cadbal.check(ROOT / "tests/data/two-objects-one-file.3mf", material="steel", axis="z")
+    assert (result.model.mass_kg, vector(result["before"])) == approx((2 * STEEL, -78.5))
 
 
 def test_cadquerys_glb_holds_millimetres_in_loose_faces(tmp_path):
