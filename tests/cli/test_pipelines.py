@@ -12,7 +12,7 @@ import cadbal
 from cadbal.batch.cache import Cache
 from cadbal.batch.runner import run_here
 from cadbal.batch.task import Task
-from tests.parts import cylinder, disc, step
+from tests.parts import DISC_UNBALANCE, cylinder, disc, step, stl
 from tests.support import cli, module, with_plugin
 
 GRADE = ["--material", "steel", "--rpm", "3000", "--grade", "6.3"]
@@ -42,6 +42,13 @@ def check(folder, *arguments, **more):
 
 def statuses(results):
     return [result["status"] for result in results]
+
+
+def test_an_inconclusive_part_fails_in_junit(tmp_path):
+    stl(disc(), tmp_path / "coarse.stl", 0.8)
+    limit = 0.99 * abs(DISC_UNBALANCE)
+    cli("check", "coarse.stl", "--material", "steel", "--limit", limit, "--junit", "j.xml", cwd=tmp_path)
+    assert "INCONCLUSIVE" in ElementTree.parse(tmp_path / "j.xml").find("*/*/failure").get("message")
 
 
 def test_folders_globs_and_the_other_outputs(vault):

@@ -10,7 +10,7 @@ import pytest
 from pytest import approx
 
 import cadbal
-from tests.fea.engine import ENGINE, shaking
+from tests.fea.engine import ENGINE, SQUARED, shaking
 from tests.support import omega, polar
 
 ORDERS = pytest.mark.parametrize("order", [1, 2])
@@ -111,6 +111,29 @@ def test_transient_forces_come_at_their_times_in_seconds(engine):
     )
     assert (times[0], times[-1]) == approx((0, 60 / 3000))
     assert x + 1j * y == approx(shaking(np.degrees(omega(3000) * times)))
+
+
+@pytest.mark.parametrize(("units", "unit", "length"), [("mm-t-s", "mm", 1), ("si", "m", 1e-3)])
+def test_the_spin_case_puts_the_bobweights_pull_on_nodes_at_the_bearings(units, unit, length, tmp_path):
+    cadbal.loads(ENGINE, tmp_path, formats=["csv"], units=units)
+    table = rows(tmp_path / "spin.csv")
+    pull = (300 + 500 / 2) * 40 * SQUARED
+    assert [float(row[f"z_{unit}"]) for row in table] == approx([-40 * length, 60 * length])
+    assert [float(row["Fx_N"]) for row in table] == approx([0.6 * pull, 0.4 * pull])
+
+
+@pytest.mark.parametrize(
+    ("units", "modulus", "density"),
+    [("mm-t-s", 210e3, 7.85e-9), ("si", 210e9, 7850), ("in-lbf-s", 30.458e6, 7.3454e-4)],
+)
+def test_a_meshs_material_is_in_the_decks_units(bar, units, modulus, density, tmp_path):
+    mesh = bar.parent / "bar.vtu"
+    cadbal.loads(
+        mesh, tmp_path, material="steel", axis="z", rpm=3000, bearings=[0, 160], mesh=mesh, units=units
+    )
+    deck = "".join(path.read_text() for path in tmp_path.glob("*.inp"))
+    written = [float(re.search(rf"\*{card}\n([^,\n]+)", deck)[1]) for card in ("ELASTIC", "DENSITY")]
+    assert written == approx([modulus, density], rel=1e-4)
 
 
 def test_nastran_bricks_have_their_mid_side_nodes_in_its_order(bar):
