@@ -2,7 +2,7 @@
 <package format="1" xmlns="https://wiki.freecad.org/Package_Metadata">
   <name>cadbal</name>
   <description>Balance the selected bodies with the cadbal command.</description>
-  <version>0.1.0</version>
+  <version>0.2.0</version>
   <maintainer email="">The cadbal project</maintainer>
   <content>
     <workbench>
