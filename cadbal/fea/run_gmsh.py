@@ -7,6 +7,7 @@ import numpy as np
 
 _TET10 = 11
 _TO_VTK = [0, 1, 2, 3, 4, 5, 6, 7, 9, 8]  # gmsh has the last two nodes the other way round
+_LEAST_JACOBIAN = 0.01  # scaled; a solver's own rounding can turn a flatter element inside out
 
 
 def _generate(size: float) -> bool:
@@ -29,7 +30,7 @@ def _generate(size: float) -> bool:
             except Exception:  # gmsh raises the bare class when it falls short of its own target
                 continue
         elements = gmsh.model.mesh.getElementsByType(_TET10)[0]
-        if len(elements) and gmsh.model.mesh.getElementQualities(elements, "minSJ").min() > 0.01:
+        if len(elements) and gmsh.model.mesh.getElementQualities(elements, "minSJ").min() > _LEAST_JACOBIAN:
             return True
     return False
 

@@ -16,6 +16,8 @@ from cadbal.geometry.mesh.elements import face_quadrature, outer_faces
 from cadbal.recognition.lines import Cylinder
 
 _MOST_SUPPORT_NODES = 120  # solvers slow down badly on long constraint equations
+_LEAST_SHARE = 0.02  # of the greatest; a second-order face's corners take none of a pressure, or less
+_ON_CYLINDER = 2e-3  # of its radius; a mesher puts its nodes far nearer than this
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,15 +49,14 @@ class SeatFinder:
         for faces in (faces for faces in chosen if len(faces)):
             _, vectors, shapes = face_quadrature(self.mesh.points, faces)
             np.add.at(areas, faces, norm(vectors) @ shapes)
-        # The corners of second-order faces take no share of a pressure, or a negative one.
-        nodes = np.flatnonzero(areas > 0.02 * areas.max())
+        nodes = np.flatnonzero(areas > _LEAST_SHARE * areas.max())
         return Seat(nodes, areas[nodes], centre)
 
     def on_cylinder(
         self, cylinder: Cylinder, centre: complex, position: float, width: float, what: str
     ) -> Seat:
         """The faces on a cylinder that reach into a band about `position`."""
-        on = np.abs(np.abs(across(self._local) - centre) - cylinder.radius) < 2e-3 * cylinder.radius
+        on = np.abs(np.abs(across(self._local) - centre) - cylinder.radius) < _ON_CYLINDER * cylinder.radius
         chosen = []
         for faces in self._faces:
             corners = faces[:, : 3 if faces.shape[1] in (3, 6) else 4]

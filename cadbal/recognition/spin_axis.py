@@ -32,11 +32,12 @@ class Candidate:
             return self.line.area / (thresholds.OFFSET_FLOOR + self.offset)
         low, high = np.array([(c.start, c.end) for c in self.cylinders]).T
         span = high.max() - low.min() if self.kind == "journals" else _covered(low, high)
-        radius = min(c.radius for c in self.cylinders) * max(c.radius for c in self.cylinders)
+        radii = [c.radius for c in self.cylinders]
+        girth = (min(radii) * max(radii)) ** (thresholds.GIRTH_POWER / 2)
         outermost = all(
             c.convex and c.radius >= thresholds.RIM_RADIUS * self.line.outer_radius for c in self.cylinders
         )
-        return float(span * radius**0.25 / (thresholds.OFFSET_FLOOR + self.offset)) * (
+        return float(span * girth / (thresholds.OFFSET_FLOOR + self.offset)) * (
             thresholds.RIM_WEIGHT if outermost else 1
         )
 

@@ -44,6 +44,7 @@ BEARING_INSET = 0.25  # of the seat's length, at most; two bearings on one seat 
 
 # The spin axis. An offset is that of the centre of mass, over the part's radius about the line.
 CLEAR_LEAD = 1.5  # the best line must score this many times the next, or the user is asked
+GIRTH_POWER = 0.5  # a candidate's radius counts to this power, since its span says more
 OFFSET_FLOOR = 0.1  # keeps a small offset from outweighing the size of the seats
 RIM_WEIGHT = 0.25  # a rim is poorer evidence than a journal, since nothing runs on it
 BRACKET_SLACK = 0.02  # of a pin's span; mains may reach this far over its ends

@@ -59,9 +59,8 @@ class Bolt:
 
     def _shank(self, plate: float) -> float:
         """The longest stock length that clears the bottom of the hole, or one cut to suit."""
-        longest = max(
-            (n for n in _LENGTHS if n <= plate + self.tapped_depth - 0.1 * self.diameter), default=0
-        )
+        room = plate + self.tapped_depth - thresholds.TIP_GAP * self.diameter
+        longest = max((n for n in _LENGTHS if n <= room), default=0)
         return (
             longest
             if longest >= plate + thresholds.LEAST_ENGAGEMENT * self.diameter
@@ -74,8 +73,7 @@ class Bolt:
         """One operation for each screw, and the clearance holes through the plate."""
         radius, side, length = steps.mm((patch.inner + patch.outer) / 2), face.side, self._shank(patch.height)
         top, half = face.position + side * patch.height, self.diameter / 2
-        # The head is drawn plain, a little low, which allows for its socket.
-        crown = -0.85 * self.head_height
+        crown = -thresholds.SOLID_HEAD * self.head_height
         outline = [
             (0, crown),
             (self.head / 2, crown),

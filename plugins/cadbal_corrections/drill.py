@@ -111,7 +111,7 @@ class AxialDrilling(_Drilling, AxialHoleSite):
             cut=self._tool(
                 ring.diameter,
                 depth,
-                0.1 * ring.diameter,
+                thresholds.TOOL_LEAD * ring.diameter,
                 [centre.real, centre.imag, face.position],
                 [0, 0, -face.side],
             ),

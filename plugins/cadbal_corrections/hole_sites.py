@@ -59,7 +59,7 @@ def axial_rings(
             thresholds.PITCH_CIRCLE_RANGE * outermost,
             max(size / 2, thresholds.PITCH_CIRCLE_STEP * outermost),
         )
-        grid = 0.5 if outermost > 20 else 0.1
+        grid = thresholds.PITCH_GRID if outermost > thresholds.SMALL_FACE else thresholds.FINE_PITCH_GRID
         covered, kept = np.zeros(360), 0
         for radius in [settings.radius] if settings.radius else np.floor((outermost - steps) / grid) * grid:
             if radius <= size / 2:
@@ -170,7 +170,8 @@ class HoleSite(ABC):
 
     def _fewest(self, target: complex) -> tuple[_Choice, Array, Array] | None:
         aim = int(np.angle(target, deg=True)) % 360
-        able = [c for c, reach in zip(self._choices, self._reaches) if reach[aim] > 0.9 * abs(target)]
+        least = thresholds.NEARLY_ENOUGH * abs(target)
+        able = [c for c, reach in zip(self._choices, self._reaches) if reach[aim] > least]
         fallback = None
         for sets in zip_longest(*(patterns(c.gains, target, c.pitch, self.settings.max_holes) for c in able)):
             workable = []

@@ -152,7 +152,7 @@ class FlatCut(_RimCut):
         return unbalance, (outline**2 - inner**2).sum(1) / 2 * np.radians(0.25), allowed
 
     def _distances(self, count: int) -> Array:
-        return self.rim.outline.max() * (1 - 0.7 * np.linspace(0, 1, count) ** 2)
+        return self.rim.outline.max() * (1 - thresholds.DEEPEST_FLAT * np.linspace(0, 1, count) ** 2)
 
     def capacity(self, angles: Array) -> Array:
         aims = np.arange(0, 360, 6.0)
@@ -256,9 +256,8 @@ class Pocket:
         if found is None:
             return Design()
         (patch, layout), face, angle = found, self.face, steps.degrees(angle_of(-correction))
-        ends = sorted(
-            (face.position + face.side * 0.01 * face.outer_radius, face.position - face.side * patch.height)
-        )
+        lead = thresholds.POCKET_LEAD * face.outer_radius
+        ends = sorted((face.position + face.side * lead, face.position - face.side * patch.height))
         operation = Operation(
             "pocket",
             face.position,

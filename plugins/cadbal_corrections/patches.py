@@ -166,14 +166,12 @@ class Patches:
             fitting = [h for h in self.stock_heights if h <= room + 1e-5]
             heights = np.array([min((h for h in fitting if h >= needed), default=max(fitting))])
         else:
-            least = max(
-                steps.mm_up(needed), steps.mm_up(min(thresholds.THINNEST_PLATE, 0.1 * (outer - inner)))
-            )
+            thinnest = min(thresholds.THINNEST_PLATE, thresholds.THINNEST_SHIM * (outer - inner))
+            least = steps.mm_up(max(needed, thinnest))
             heights = np.minimum(least + steps.length * np.arange(3), steps.mm_down(room))
         # Many roundings of the radius and the height are tried, for one whose span comes out nearly whole.
-        inners = (
-            inner + steps.length * np.arange(min(30, int(0.1 * (outer - inner) / steps.length) + 1))[:, None]
-        )
+        play = int(thresholds.INNER_PLAY * (outer - inner) / steps.length)
+        inners = inner + steps.length * np.arange(min(30, play + 1))[:, None]
         half_turn = self.density * heights * ring_unbalance(inners, outer, 180)
         spans = (
             np.round(np.degrees(2 * np.arcsin(np.minimum(size / half_turn, 1))) / steps.angle) * steps.angle

@@ -66,10 +66,11 @@ class Plugging(AxialHoleSite):
     def operation(self, ring: HoleRing, angle: float, depth: float, steps: Steps) -> Operation:
         hole, face = self.hole("slug", ring, angle, depth, steps), self.face
         centre, bottom = polar(hole.radius, angle), face.position - face.side * depth
+        lead = face.position + face.side * thresholds.TOOL_LEAD * ring.diameter
         return replace(
             hole,
             note="flat bottom; press in flush",
-            cut=rod(centre, ring.diameter, face.position + face.side * 0.1 * ring.diameter, bottom),
+            cut=rod(centre, ring.diameter, lead, bottom),
             cut_volume=np.pi * ring.diameter**2 / 4 * depth,
             piece=rod(centre, ring.diameter, face.position, bottom),
             material=self.settings.material,

@@ -215,7 +215,7 @@ class FlankSector:
         if arc is None:
             return Design()
         hollow, outline = arcs.within(rim.hollow, arc).max(), arcs.within(rim.outline, arc).min()
-        buried = min(hollow + 0.2 * (outline - hollow), 0.9 * outline)
+        buried = min(hollow + thresholds.SHALLOW_ROOT * (outline - hollow), thresholds.DEEP_ROOT * outline)
         start, end = rim.start + self.inset, rim.end - self.inset
         weight = Operation(
             "counterweight",

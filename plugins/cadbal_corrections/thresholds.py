@@ -30,6 +30,11 @@ ON_FACE = 0.05  # a plane that near a face is drilled axially for choice
 DRILL_SLOPE = 0.8  # the cosine of 37°; a drill skids on a steeper rim
 RADIAL_FLOOR = 0.45  # of the rim's radius; deeper holes gain little, and run together
 LEVEL_ENTRY = 0.5  # in diameters; a higher step beside the hole would deflect the drill
+TOOL_LEAD = 0.1  # a cut starts this far off its face, so that the boolean leaves no skin
+PITCH_GRID = 0.5  # mm; a pitch radius is a figure that is easy to mark out
+FINE_PITCH_GRID = 0.1  # mm; on a small face the coarse grid would waste the lever
+SMALL_FACE = 20  # mm of radius, up to which the fine grid is used
+NEARLY_ENOUGH = 0.9  # of the target; a ring's reach is an estimate, so one that comes this near is tried
 RADIAL_BAND = 1.3  # in diameters, beside two walls: the rim that a hole of a given size needs
 
 # Milling
@@ -39,6 +44,8 @@ CUTTER_ROOM = 0.2  # the clear height that an end mill needs in front of a pocke
 RIM_CUT_RADIUS = 0.9  # of the outline: about where a rim cut's metal will be
 POCKET_RADIUS = 0.75  # of the face's radius: about where a pocket's metal will be
 POCKET_CENTRE = 0.03  # of the face's radius behind it: about where a pocket's metal will be
+DEEPEST_FLAT = 0.7  # of the outline; a deeper flat takes metal that has almost no lever
+POCKET_LEAD = 0.01  # of the face's radius; the cut starts this far off, so that it leaves no skin
 WIDEST_TRIM = 165  # degrees; a wider arc gains almost nothing from its ends
 
 # Sectors and pockets
@@ -53,6 +60,10 @@ SHAPE_COST = 0.03  # the extra mass that other lengths count as, for each factor
 OVERHANG_COST = 3  # the extra mass that the unseated share counts as
 ROOM_IN_HAND = 0.85  # of the free height; a taller patch leaves nothing for trimming
 THINNEST_PLATE = 0.3  # mm; thinner sheet cannot be faced to a thickness
+THINNEST_SHIM = 0.1  # of its width; on a tiny part this takes the place of THINNEST_PLATE
+INNER_PLAY = 0.1  # of its width; the inner radius may move this far to make the span a round figure
+SHALLOW_ROOT = 0.2  # of the rim's thickness; a flank weight's blank starts this far out from the hollow
+DEEP_ROOT = 0.9  # of the outline; and no farther out than this, so that it starts inside metal
 THINNEST_FLANK = 0.04  # a thinner weight on a flank is a sliver with nothing to weld
 LOW_COLLAR = 0.1  # a weight can be relieved over a step no higher than this
 NARROW_COLLAR = 0.9  # of the face's radius; a wider step is a face in its own right
@@ -66,6 +77,8 @@ SCREW_SIZE = 20  # the face's radius over the diameter of the screw that suits i
 SCREW_LAND = 0.6  # the plate round a head, so that it does not break out
 TAPPED_DEPTH = 1.75  # full strength in cast iron and in most aluminium
 UNDER_THREAD = 0.25  # the metal that is left under a tapped hole
+TIP_GAP = 0.1  # under a screw's end, so that its head seats before it bottoms
+SOLID_HEAD = 0.85  # of the head's height; a plain head that high weighs as one with a socket does
 LEAST_ENGAGEMENT = 0.8  # a stock screw that engages less is replaced by one cut to suit
 CUT_ENGAGEMENT = 1.5  # how far a screw that is cut to suit engages
 
@@ -78,4 +91,10 @@ WEIGHT_SPACING = 0.95  # of the distance between two places, so that their weigh
 TALLEST_STACK = 1.5  # in diameters; a taller stack would topple under its own pull
 LARGEST_BOLT_HOLE = 0.12  # in radius; a larger hole is for lightness or for flow
 WEIGHT_INSET = 0.13  # from the face's edge to the weights' circle, so that they are wholly on it
+BLADE_SLOPE = 0.5  # the cosine of 60°; a weight cannot be seated on a steeper surface
+WEIGHT_CENTRE = 0.2  # in diameters above its seat: about where a weight's metal will be
+LEAST_PROUD = 0.6  # of the blade's rise under it; a lower weight is mostly buried
+TWO_BLADE_MISS = 0.02  # radians; two blades act along one line, and a miss this slight is borne
+HOLE_MOUTH = 0.5  # of its radius; a hole that ends this near a face opens on it, past its chamfer
+SAME_CIRCLE = 0.02  # mm; a radius that is typed to this names one of the part's bolt circles
 FAR_SIDE = 0.35  # the cosine of 110°; a weight farther from the target only cancels others

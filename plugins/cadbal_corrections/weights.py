@@ -136,7 +136,7 @@ class WeightCircle:
         else:
             under = (
                 near
-                & (self.side * around.cloud.normal_z > 0.5)
+                & (self.side * around.cloud.normal_z > thresholds.BLADE_SLOPE)
                 & (height > height[near].max(initial=-np.inf) - 2 * half)
             )
             base, rise, room = (
@@ -183,7 +183,7 @@ class WeightCircle:
     @property
     def position(self) -> float:
         bases = [seat.position for seat in self._seats.values()] or [self.face.position if self.face else 0.0]
-        return float(np.mean(bases)) + self.side * 0.2 * self._diameter
+        return float(np.mean(bases)) + self.side * thresholds.WEIGHT_CENTRE * self._diameter
 
     @property
     def limit(self) -> str:
@@ -201,8 +201,8 @@ class WeightCircle:
             return np.zeros(len(angles))
         normals = np.arange(0, 360, 2.0)
         along = np.maximum(np.cos(np.radians(normals[:, None] - list(self._seats))), 0).sum(1)
-        if len(self._seats) <= 2:  # on one line, as on two blades: a slight miss in angle is borne
-            along += 0.02
+        if len(self._seats) <= 2:
+            along += thresholds.TWO_BLADE_MISS
         facing = np.cos(np.radians(angles[:, None] - normals))
         return (
             thresholds.EXACT_CAPACITY
@@ -247,7 +247,7 @@ class WeightCircle:
             height = max(
                 height
                 + (sum(masses) - self.workpiece.modeller.effect(stack(height)).added.mass) / self._per_height,
-                0.6 * seat.rise,
+                thresholds.LEAST_PROUD * seat.rise,
             )
         # A stock weight is bought by its mass; any other is faced to a thickness.
         return stack(round(height, 6) if self.settings.stock else max(steps.mm(height), steps.length))
@@ -268,7 +268,7 @@ def _bolt_circles(workpiece: Workpiece, face: FaceMap) -> list[_Circle]:
     for hole in workpiece.features.holes:
         end = hole.cylinder.end if face.side > 0 else hole.cylinder.start
         if (
-            abs(end - face.position) < 0.5 * hole.cylinder.radius
+            abs(end - face.position) < thresholds.HOLE_MOUTH * hole.cylinder.radius
             and hole.cylinder.radius < thresholds.LARGEST_BOLT_HOLE * workpiece.features.radius
         ):
             key = round(abs(hole.centre), 2), round(2 * hole.cylinder.radius, 2)
@@ -294,7 +294,7 @@ class WeightsMethod:
             circles = [
                 c
                 for c in _bolt_circles(workpiece, face)
-                if abs((settings.radius or c.radius) - c.radius) < 0.02
+                if abs((settings.radius or c.radius) - c.radius) < thresholds.SAME_CIRCLE
             ]
             if circles and fixed is None:
                 found.append(WeightCircle(workpiece, settings, circles[0], face.side, face, 0))

@@ -16,6 +16,7 @@ from cadbal.geometry.flux import enclosed_moments
 from cadbal.geometry.model import RoundFace, Skin
 
 _QUARTERS = np.array([[0, 3, 5], [3, 1, 4], [5, 4, 2], [3, 4, 5]])
+_DAMAGED = 5e-3  # of the volume; a sound solid's extrapolated triangles come far nearer than this
 
 
 class BrepShape:
@@ -68,7 +69,7 @@ class BrepShape:
         skins = [(4 / 3, fine), (-1 / 3, coarse)]
         centre = self.moments.centre
         volume = sum(w * enclosed_moments(s.vertices - centre, s.triangles)[3, 3] for w, s in skins)
-        if abs(volume / self.moments.mass - 1) > 5e-3:
+        if abs(volume / self.moments.mass - 1) > _DAMAGED:
             raise CadbalError(
                 f"A solid's faces enclose {self.moments.mass:.6g} mm³ but its triangles {volume:.6g} mm³, "
                 "so it is damaged. Heal the model and export it again."

@@ -19,6 +19,7 @@ from cadbal.geometry.cells import (
 )
 from cadbal.geometry.element_mesh import Block, ElementMesh, ElementSet
 from cadbal.geometry.flux import flux_moments
+from cadbal.geometry.mesh import thresholds
 from cadbal.geometry.mesh.mend import resolution_of
 from cadbal.geometry.mesh.shape import MESHED, MeshShape
 from cadbal.geometry.mesh.topology import compacted, without_collapsed
@@ -91,7 +92,10 @@ class ElementShape:
         for faces in (faces for faces in self.faces if faces.shape[1] > 4):
             corners, middles = np.split(self.points[faces], 2, axis=1)
             sides = np.roll(corners, -1, axis=1) - corners
-            if (norm(middles - corners - sides / 2) > 1e-3 * norm(sides) + 2 * self.resolution).any():
+            if (
+                norm(middles - corners - sides / 2)
+                > thresholds.STRAIGHT_SIDE * norm(sides) + 2 * self.resolution
+            ).any():
                 return True
         return False
 
@@ -126,15 +130,15 @@ class ElementShape:
                 matrix += flux_moments(places.reshape(-1, 3) - origin, areas.reshape(-1, 3))[0]
         matrix = Moments(matrix).moved(translation(origin)).matrix
         if not self._curved:
-            # Sides too few to tell from true edges hide an unknown amount, for which this is a rough floor.
             exact = Moments(matrix)
-            shifts = (
-                1e-3 * exact.gyration * np.eye(3) if exact.mass > 0 and self.is_coarse else np.zeros((1, 3))
-            )
+            hidden = thresholds.COARSE_DOUBT * exact.gyration if exact.mass > 0 and self.is_coarse else None
+            shifts = np.zeros((1, 3)) if hidden is None else hidden * np.eye(3)
             floor = [exact.moved(translation(shift)).matrix - matrix for shift in shifts]
             return Moments(matrix, np.concatenate([self.surface.moments.errors, floor]))
-        # A parabola through three nodes recovers all but a few hundredths of what flat facets miss.
-        errors = [0.1 * (matrix - self.surface.faceted.matrix), *(0.25 * self.surface.moments.errors)]
+        errors = [
+            thresholds.PARABOLA_MISS * (matrix - self.surface.faceted.matrix),
+            *(thresholds.CURVED_DOUBT * self.surface.moments.errors),
+        ]
         return Moments(matrix, np.array(errors))
 
     def refined(self, divisions: int) -> Skin:

@@ -75,3 +75,9 @@ LEAST_ERROR = 0.02  # no fit is claimed to be better, however well its vertices 
 RING_FOLD = 0.02  # about 1°: flatter edges only divide a face, and would join one ring to the next
 MOST_RINGS = 12  # those with most edges are enough to agree on an axis
 FEWEST_RING_POINTS = 10  # the corners of a square, a hexagon or an octagon lie on a circle too
+
+# Finite elements
+STRAIGHT_SIDE = 1e-3  # of its length; a mid-side node that near the middle follows no curve
+COARSE_DOUBT = 1e-3  # of the radius of gyration; sides too few to tell from true edges hide about this
+PARABOLA_MISS = 0.1  # of what flat facets miss; a parabola through three nodes leaves a few hundredths
+CURVED_DOUBT = 0.25  # of the corners' own doubt, since mid-side nodes halve each side
