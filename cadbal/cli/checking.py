@@ -61,12 +61,13 @@ def check_inputs(
         results = [Result(answer["result"]) for answer in answers]
         if earlier is not None:
             results = [compared(result, earlier, len(results) == len(earlier) == 1) for result in results]
-        texts = {
-            report: answers[0].get("report"),
-            junit: many.junit(results),
-            markdown: many.markdown(results),
-        }
-        delivery.deliver({path: sealed(text) for path, text in texts.items() if path and text})
+        texts = {junit: many.junit(results), markdown: many.markdown(results)}
+        if report:
+            from cadbal.output.report import render_report
+
+            # An error gets its page too, so that an earlier verdict is not left standing.
+            texts[report] = answers[0].get("report") or render_report(results[0])
+        delivery.deliver({path: sealed(text) for path, text in texts.items() if path})
     for warning in notes.warnings:
         print(f"Warning: {warning}", file=sys.stderr)
     if single:

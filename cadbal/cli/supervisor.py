@@ -13,7 +13,7 @@ _WINDOWS_FAULT, _WINDOWS_CTRL_C = 0xC0000000, 0xC000013A
 
 def _end_with_parent(lifeline: int) -> None:
     os.read(lifeline, 1)
-    os._exit(1)
+    os.kill(os.getpid(), signal.SIGTERM)  # which waits for a delivery that has begun
 
 
 def _forked(work: Callable[[], None]) -> tuple[int, int]:

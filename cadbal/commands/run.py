@@ -97,13 +97,11 @@ class Run:
         if self.report:
             delivery.claim_file(self.report)
         if self.folder:
-            document.files = (
-                self.files | ({"report": "report.html"} if with_report else {}) | {"result": "result.json"}
-            )
-            document.outputs = sorted(
-                {*document.files.values(), *(path.name for path in self.scratch.iterdir())}
-            )
-            delivery.claim_folder(self.folder, document.outputs, supersede)
+            to_come = ({"report": "report.html"} if with_report else {}) | {"result": "result.json"}
+            drafts = (path.relative_to(self.scratch) for path in self.scratch.rglob("*") if path.is_file())
+            document.files = self.files | to_come
+            document.outputs = sorted({*to_come.values(), *(path.as_posix() for path in drafts)})
+            delivery.claim_folder(self.folder, self.scratch, document.outputs, supersede)
         document.cadbal_version, document.sha256 = __version__, self._digests()
         document.warnings, document.assumptions = list(self.notes.warnings), list(self.notes.assumptions)
         result, page = Result(document, bodies), b""
@@ -116,7 +114,5 @@ class Run:
             (self.scratch / "result.json").write_text(result.to_json(), "utf-8")
             if with_report:
                 (self.scratch / "report.html").write_bytes(page)
-        delivery.deliver(
-            {self.report: page} if self.report else {}, [self.scratch / name for name in document.outputs]
-        )
+        delivery.deliver({self.report: page} if self.report else {})
         return result

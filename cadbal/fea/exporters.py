@@ -25,4 +25,5 @@ EXPORTERS: PluginGroup[Exporter] = PluginGroup("exporters", "export format", Exp
 def export(loads: LoadModel, formats: Sequence[str], scratch: Path) -> dict[str, str]:
     """Write every format, and name the first file of the first one as the `deck`."""
     written = [path for name in dict.fromkeys(formats) for path in EXPORTERS.load(name).write(loads, scratch)]
-    return {"deck": written[0].name} if written else {}
+    inside = [path.relative_to(scratch) for path in written if path.is_relative_to(scratch)]
+    return {"deck": inside[0].as_posix()} if inside else {}

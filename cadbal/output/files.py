@@ -9,8 +9,9 @@ import json
 import os
 import re
 import shutil
-from collections.abc import Collection, Iterable, Mapping, Sequence
-from contextlib import suppress
+import signal
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path
 
@@ -28,6 +29,8 @@ _UNSEALED = re.compile(
     rb"|<!doctype html>\n.*<footer>\ncadbal 0\.1\.0, <code>.*</html>\n?",
     re.DOTALL,
 )
+# They cannot be told from edited copies of them, so they are kept.
+_FIRST_RELEASES = "The files that an earlier release of cadbal wrote"
 Content = bytes | Path | None  # the bytes, a file that holds them, or nothing for a file that is to go
 
 
@@ -52,12 +55,17 @@ def _is_plain_file(path: Path) -> bool:
     return path.is_file() and not path.is_symlink()
 
 
+def _state(path: Path) -> str | bool:
+    return digest(path) if _is_plain_file(path) else os.path.lexists(path)
+
+
 def _read_record(folder: Path) -> dict[str, str | None]:
     """Each file's digest. The first release kept none, so for its files there is only a name."""
     if (record := folder / RECORD).exists():
         with suppress(ValueError, KeyError, TypeError, AttributeError):
             listed = json.loads(record.read_bytes())["sha256"].items()
-            return {name: known for name, known in listed if Path(name).name == name}
+            inside = folder.resolve()
+            return {name: known for name, known in listed if inside in (folder / name).resolve().parents}
         raise CadbalError(
             f"{record} is damaged, so cadbal cannot tell its own files there. Choose another folder."
         )
@@ -77,6 +85,25 @@ def _swap(target: Path, new: Path | None) -> None:
         target.unlink()
 
 
+@contextmanager
+def _stops_deferred() -> Iterator[None]:
+    """A request to stop, such as a cancelled CI job sends, waits until the block is over."""
+    caught: list[int] = []
+    handlers = {}
+    with suppress(ValueError):  # only the main thread may set handlers
+        for stop in (stop for stop in signal.Signals if stop.name in ("SIGTERM", "SIGHUP", "SIGBREAK")):
+            if signal.getsignal(stop) is not None:
+                handlers[stop] = signal.signal(stop, lambda number, _: caught.append(number))
+    try:
+        yield
+    finally:
+        for stop, handler in handlers.items():
+            signal.signal(stop, handler)
+        for number in caught:
+            signal.raise_signal(number)
+
+
+@_stops_deferred()
 def commit(changes: Mapping[Path, Content]) -> None:
     """Make every change, or else undo those that were made. No file is ever missing or half written."""
     mark = f".cadbal-{os.urandom(4).hex()}"
@@ -133,7 +160,8 @@ class Delivery:
         self._notes = notes
         self._claimed: set[Path] = set()
         self._changes: dict[Path, Content] = {}
-        self._records: dict[Path, dict[str, str | None]] = {}
+        self._seen: dict[Path, str | bool] = {}  # each place, as it was when it was claimed
+        self._folder: tuple[Path, dict[str, str | None], dict[str, Path]] | None = None
 
     def _is_input(self, path: Path) -> bool:
         return any(read.exists() and path.samefile(read) for read in self._notes.files)
@@ -142,6 +170,7 @@ class Delivery:
         if path.resolve() in self._claimed:
             raise CadbalError(f"{path} is named for two outputs. Give each a file of its own.")
         self._claimed.add(path.resolve())
+        self._seen[path] = _state(path)
         if blocking := next((folder for folder in path.parents if folder.is_file()), None):
             raise CadbalError(f"{blocking} is a file. The output needs a folder.")
         if path.is_dir():
@@ -157,29 +186,32 @@ class Delivery:
                 "Move it, or choose another place for the output."
             )
 
-    def _set_aside(self, folder: Path, paths: Sequence[Path]) -> None:
-        """The first release's files cannot be told from edited copies of them, so they are kept."""
+    def _set_aside(self, folder: Path, paths: Sequence[Path], what: str) -> None:
         names = (folder / f"cadbal-earlier{f'-{number}' * (number > 1)}" for number in count(1))
-        aside = next(path for path in names if not os.path.lexists(path))
-        self._changes |= {aside / path.name: path for path in paths}
         if paths:
-            self._notes.warn(f"The files that an earlier release of cadbal wrote were moved to {aside}.")
+            aside = next(p for p in names if not os.path.lexists(p))
+            self._changes |= {aside / path.name: path for path in paths}
+            self._notes.warn(f"{what} were moved to {aside}.")
 
     def claim_file(self, path: Path) -> None:
         """For a single report, which may replace only an earlier one."""
         is_sealed = _is_plain_file(path) and _has_seal(path)
         is_earlier = _is_plain_file(path) and not is_sealed and bool(_UNSEALED.fullmatch(_text_of(path)))
         self._claim(path, is_sealed or is_earlier)
-        self._set_aside(path.parent, [path] * is_earlier)
+        self._set_aside(path.parent, [path] * is_earlier, _FIRST_RELEASES)
 
-    def claim_folder(self, folder: Path, names: Collection[str], supersede: bool) -> None:
-        """With `supersede`, the rest of cadbal's files there go too, so that no stale weight gets made."""
+    def claim_folder(self, folder: Path, scratch: Path, names: Collection[str], supersede: bool) -> None:
+        """For the drafts in `scratch`. With `supersede`, cadbal's other files go, as stale ones."""
         record = {
             name: known for name, known in _read_record(folder).items() if _is_plain_file(folder / name)
         }
-        stale = [name for name in record if supersede and name not in (*names, MEASUREMENTS)]
+        stale = [name for name in record if name not in (*names, MEASUREMENTS)]
+        if stale and not supersede:
+            self._notes.warn(
+                f"An earlier run left files that are no part of this result: {', '.join(stale)}."
+            )
         earlier = []
-        for name in (*names, *stale):
+        for name in (*names, *stale * supersede):
             path = folder / name
             is_own = _is_plain_file(path) and (
                 record.get(name, "") in (None, digest(path)) or _has_seal(path)
@@ -193,17 +225,22 @@ class Delivery:
                 )
                 continue
             elif path.resolve() not in self._claimed:
-                self._changes[path] = None
-            if record.pop(name, "") is None:
+                self._changes[path], self._seen[path] = None, _state(path)
+            if (known := record.pop(name, "")) is None:
                 earlier.append(path)
-        self._set_aside(folder, earlier)
-        self._records[folder] = record
+            elif name == MEASUREMENTS and known not in ("", digest(scratch / name)):
+                self._set_aside(folder, [path], "The coefficients from other measurements")
+        self._set_aside(folder, earlier, _FIRST_RELEASES)
+        self._folder = folder, record, {name: scratch / name for name in names}
 
-    def deliver(self, singles: Mapping[Path, bytes], drafts: Iterable[Path] = ()) -> None:
+    def deliver(self, singles: Mapping[Path, bytes]) -> None:
         """Put in place the single files that were claimed and, in the claimed folder, the drafts."""
         changes = {**self._changes, **singles}
-        for folder, record in self._records.items():
-            for draft in drafts:
-                changes[folder / draft.name], record[draft.name] = draft, digest(draft)
+        if self._folder:
+            folder, record, drafts = self._folder
+            for name, draft in drafts.items():
+                changes[folder / name], record[name] = draft, digest(draft)
             changes[folder / RECORD] = json.dumps({"schema": 1, "sha256": record}, indent=2).encode()
+        for path in (path for path, state in self._seen.items() if _state(path) != state):
+            raise CadbalError(f"{path} changed while cadbal ran, so nothing was written. Run it again.")
         commit(changes)

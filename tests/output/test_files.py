@@ -4,12 +4,18 @@ import itertools
 import json
 import os
 import shutil
+import signal
+import subprocess
+import sys
+import tomllib
 from pathlib import Path
 
 import pytest
 
 import cadbal
-from cadbal.output.files import RECORD, commit
+from cadbal.fea.exporters import EXPORTERS
+from cadbal.notes import Notes
+from cadbal.output.files import RECORD, Delivery, commit
 from tests.parts import disc, step, two_discs
 from tests.support import SAMPLES, cli, contents, said
 
@@ -186,3 +192,68 @@ def test_init_replaces_nothing(tmp_path):
     (tmp_path / "a.toml").write_text("mine")
     assert cli("init", step(disc(), tmp_path / "a.step")).returncode == 2
     assert (tmp_path / "a.toml").read_text() == "mine"
+
+
+@pytest.mark.parametrize("existed", [False, True])
+def test_a_file_that_is_saved_while_cadbal_runs_is_kept(existed, tmp_path):
+    path = tmp_path / "notes.md"
+    if existed:
+        cli("check", LUMPED, "--markdown", path)
+    delivery = Delivery(Notes())
+    delivery.claim_file(path)
+    path.write_text("mine")
+    refused(tmp_path, "changed while cadbal ran", lambda: delivery.deliver({path: b"report"}))
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows cannot defer a termination")
+@pytest.mark.parametrize("stop", ["SIGTERM", "SIGHUP"])
+def test_a_request_to_stop_waits_for_the_delivery(stop, tmp_path):
+    (tmp_path / "replaced").write_text("old"), (tmp_path / "removed").write_text("old")
+    script = f"""
+import os, signal
+from pathlib import Path
+from cadbal.output import files
+signal.signal(signal.{stop}, signal.SIG_DFL)
+swap = files._swap
+files._swap = lambda *paths: (swap(*paths), os.kill(os.getpid(), signal.{stop}))
+files.commit({{Path("removed"): None, Path("replaced"): b"new"}})
+"""
+    done = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, check=False)
+    assert (done.returncode, contents(tmp_path)) == (-signal.Signals[stop], {"replaced": b"new"})
+
+
+def test_an_exporter_may_write_into_folders(tmp_path, monkeypatch):
+    def write(loads, folder):
+        (folder / "decks").mkdir()
+        (folder / "decks/a.txt").write_text("deck")
+        return [folder / "decks/a.txt"]
+
+    monkeypatch.setattr(type(EXPORTERS.load("nastran")), "write", staticmethod(write))
+    for _ in range(2):
+        result = cadbal.loads(LUMPED, tmp_path, formats=["nastran"], rpm=100)
+    assert (result.files["deck"], (tmp_path / "decks/a.txt").read_text()) == ("decks/a.txt", "deck")
+    cadbal.balance(LUMPED, tmp_path)
+    assert not (tmp_path / "decks/a.txt").exists()
+
+
+def test_coefficients_from_other_measurements_are_set_aside(tmp_path):
+    job = tomllib.loads((SAMPLES / "field.toml").read_text())
+    cadbal.field(job, tmp_path)
+    first = (tmp_path / "coefficients.json").read_bytes()
+    assert not cadbal.field(job, tmp_path).warnings
+    job["field"]["initial"][0] = "5@100"
+    assert said(cadbal.field(job, tmp_path), "coefficients from other measurements were moved")
+    assert contents(tmp_path / "cadbal-earlier") == {"coefficients.json": first}
+    assert (tmp_path / "coefficients.json").read_bytes() != first
+
+
+def test_weights_that_a_run_leaves_in_place_are_named(out):
+    assert said(cadbal.field(SAMPLES / "field.toml", out), "no part of this result: balanced.step")
+
+
+def test_an_error_replaces_the_earlier_verdict_in_a_report(tmp_path):
+    cli("check", LUMPED, "--limit", "1e9", "--report", report := tmp_path / "r.html")
+    assert "PASS" in report.read_text()
+    (bad := tmp_path / "bad.toml").write_text("[rotor]\nrmp = 1")
+    assert cli("check", bad, "--report", report).returncode == 2
+    assert "Did you mean" in report.read_text() and "PASS" not in report.read_text()
