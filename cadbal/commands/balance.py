@@ -23,7 +23,6 @@ if TYPE_CHECKING:
 def _model(run: Run) -> Sequence[Body]:
     from cadbal.commands.correcting import correct_model, draft_corrections
 
-    require_exporters(run)
     solution, after, bodies = correct_model(run, run.corrections())
     draft_corrections(run, solution, after)
     draft_loads(run, after)
@@ -69,6 +68,7 @@ def _locomotive(run: Run, table: LocomotiveTable) -> None:
 def balance(run: Run) -> Result:
     """With no folder, a model is still written and read back, in the scratch folder."""
     job, bodies = run.job, []
+    require_exporters(run)
     if job.has_unknowns:
         _unknowns(run)
     elif run.request.has_model:
@@ -79,6 +79,8 @@ def balance(run: Run) -> Result:
         from cadbal.commands.shake import describe_linkage
 
         describe_linkage(run, job.linkage)
+        if job.loads.model_fields_set:
+            run.notes.warn("[loads] has no effect: a linkage's loads come from `cadbal loads`.")
     else:
         _masses(run)
     return run.finish(bodies, with_report=True, supersede=True)

@@ -7,10 +7,11 @@ from cadbal.rotor.rotor import Rotor
 
 def require_exporters(run: Run) -> None:
     """Refuse an unknown format before the long work, and not after it."""
-    from cadbal.fea.exporters import EXPORTERS
+    if run.folder or "formats" in run.job.loads.model_fields_set:
+        from cadbal.fea.exporters import EXPORTERS
 
-    for name in run.job.loads.formats:
-        EXPORTERS.load(name)
+        for name in run.job.loads.formats:
+            EXPORTERS.load(name)
 
 
 def draft_loads(run: Run, rotor: Rotor) -> None:

@@ -26,9 +26,9 @@ def field(run: Run) -> Result:
     document, notes, has_model = run.document, run.notes, run.request.has_model
     if (table := run.job.field) is None:
         raise CadbalError(f"{run.name}: `cadbal field` needs a job with a [field] table.")
-    measured, spec = measurements_of(table, notes), run.corrections()
-    plan = plan_weights(measured, table.max_mass, spec, has_model, notes)
-    wanted = plan.weights * plan.levers
+    measured = measurements_of(table, notes)
+    plan = plan_weights(measured, table.max_mass, run.corrections(), has_model, notes)
+    spec, wanted = plan.spec, plan.weights * plan.levers
     bodies: list[Body] = []
     if has_model:
         from cadbal.commands.correcting import correct_model, draft_corrections
@@ -43,7 +43,8 @@ def field(run: Run) -> Result:
         document.corrections = PlaneCorrection.lumped(plan.lumped, masses, run.job.rotor.rpm)
         fitted = np.array([Moments.total(own).unbalance for own in masses]) / plan.levers
     document.field = FieldBalancing.of(measured, plan.weights, fitted)
-    if not document.shortfall and (missing := field_shortfall(plan, fitted, spec.table.mass_limit, notes)):
+    may_say = not document.shortfall or plan.is_held_by_own_limit
+    if may_say and (missing := field_shortfall(plan, fitted, spec.table.mass_limit, notes)):
         # [field]'s own max_mass asks for the best within it, and to get that is no failure.
         document.shortfall, document.status = (
             Shortfall.of(missing),

@@ -1,6 +1,6 @@
 """`cadbal shake`: an engine, a linkage or a plain rotor, and what it does to its mounts."""
 
-from cadbal.commands.exporting import draft_loads
+from cadbal.commands.exporting import draft_loads, require_exporters
 from cadbal.commands.run import Run
 from cadbal.dynamics.linkage import ORDERS, Linkage
 from cadbal.errors import CadbalError
@@ -36,6 +36,7 @@ def shake(run: Run, rank: bool = False) -> Result:
     job, document, notes = run.job, run.document, run.notes
     document.rpm = rpm = job.rotor.speed("Shaking forces")
     rotor, shaking, torque, orders = None, None, None, [1]
+    require_exporters(run)
     if rank and not job.engine:
         raise CadbalError("--rank needs an [engine].")
     if job.linkage:

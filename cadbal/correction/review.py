@@ -80,6 +80,9 @@ def say_choices(solution: Solution, rotor: Rotor, spec: CorrectionSpec, notes: N
         notes.assume(
             f"Weights stay within the part's own radius, {radius:.5g} mm. Change that with --max-radius."
         )
+    if corrections and not any(op.material for op in solution.operations.values()):
+        for key in sorted({"max_radius", "envelope"} & spec.table.model_fields_set):
+            notes.warn(f"correction.{key} has no effect: it is for what is added, and metal is only cut.")
     if len(solution.plan.candidates) == 1 and (spec.positions or not rotor.bearings):
         notes.assume("One plane corrects the static unbalance only; the couple that remains is reported.")
     if steps.angle != spec.workshop.angle_step:

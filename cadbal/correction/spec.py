@@ -1,7 +1,7 @@
 """What the job asks of the corrections: each plane's method, with its settings and limits."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -28,6 +28,12 @@ class PlaneSpec:
     def method_name(self) -> str:
         """In lower case, as the plugin is registered."""
         return (self.keys.method or DEFAULT_METHOD).lower()
+
+    def no_heavier_than(self, mass: float) -> "PlaneSpec":
+        """With the lower of this and its own max_mass."""
+        if mass >= (self.keys.max_mass or np.inf):
+            return self
+        return replace(self, keys=self.keys.model_copy(update={"max_mass": float(mass)}))
 
     def limited(self, position: float, radius: float) -> Plane:
         """For the solver: its mass acts at `radius`, within the job's limits on its size and angles."""

@@ -17,6 +17,7 @@ EQUALLY_NEAR = 1.05  # a web whose distances from two throws are within this rat
 TOKEN_WEIGHT = 0.06  # of the largest correction; a smaller one is not worth making
 STRAIN_COST = 2  # a site at its capacity makes a clumsy weight, and counts this much extra mass
 RADIUS_MARGIN = 0.99  # on a measured radius, so that a second plan keeps inside its mass limit
+MASS_CUT_BACKS = (1.0, 0.99, 0.97, 0.93, 0.85)  # in turn, as rounding can keep a cut over its mass limit
 WORTH_FINER_STEPS = 0.5  # finer dimensions must cut what is left to this share of it
 STOCK_CUT_BACK = 1.01  # each try at split weights within a mass limit asks for this much less again
 MOST_PASSES = 24  # trimming that has not converged by then never does

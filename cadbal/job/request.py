@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TypedDict
 
 from cadbal.errors import CadbalError, did_you_mean
+from cadbal.job.corrections import PlaneTable
 from cadbal.job.fields import Tables, validated
 from cadbal.job.schema import Job
 from cadbal.job.text import read_text
@@ -89,10 +90,25 @@ def _read_tables(path: Path, notes: Notes) -> Tables:
         raise CadbalError(f"{path}: not valid TOML: {error}.{hint}") from None
 
 
-def _override(tables: Tables, options: Tables) -> None:
+def _planes_at(positions: Sequence[Quantity], tables: object, notes: Notes) -> list[Tables]:
+    """Each keeps the keys of the job's plane at the same position."""
+
+    def millimetres(position: object) -> float:
+        return round(validated(PlaneTable, {"position": position}, "plane", Path()).position, 6)
+
+    written = [table for table in tables if isinstance(table, dict)] if isinstance(tables, list) else []
+    keyed = {millimetres(table.get("position")): table for table in written if len(table) > 1}
+    planes = [(keyed.pop(millimetres(at), {}) if keyed else {}) | {"position": at} for at in positions]
+    for at, table in keyed.items():
+        keys = ", ".join(key for key in table if key != "position")
+        notes.warn(f"--plane replaces the job's plane at {at:g} mm, so these keys have no effect: {keys}.")
+    return planes
+
+
+def _override(tables: Tables, options: Tables, notes: Notes) -> None:
     for key, value in options.items():
         if key == "planes":
-            tables["plane"] = [{"position": position} for position in value]
+            tables["plane"] = _planes_at(value, tables.get("plane"), notes)
             continue
         if key not in _TABLE_OF:
             raise CadbalError(f"Unknown option '{key}'. {did_you_mean(key, Options.__annotations__)}")
@@ -130,7 +146,7 @@ def make_request(source: object, options: Options, notes: Notes) -> Request:
             table.pop("file", None)
         elif table and "file" not in table:
             raise CadbalError(f"{job_file or 'The job'}: model.file: this is required.")
-    _override(tables, given)
+    _override(tables, given, notes)
     name = str(model or job_file or ("job" if shape is None else "model"))
     parsed = validated(Job, tables, str(job_file or name), job_file.parent if job_file else Path())
     return Request(parsed, tables, name, job_file, shape)

@@ -46,14 +46,23 @@ class HoleSettings(CutSettings):
 
 
 def axial_rings(
-    face: FaceMap, settings: HoleSettings, stock: Sequence[float], largest: float, access: float
+    face: FaceMap,
+    settings: HoleSettings,
+    stock: Sequence[float],
+    largest: float,
+    access: float,
+    reach: float = np.inf,
 ) -> list[HoleRing]:
-    """For each size, the outermost pitch circles that have metal for it. `access` is in diameters."""
+    """For each size, the outermost pitch circles that have metal for it.
+
+    `access` is in diameters, and no hole passes the radius `reach`.
+    """
     wall, sizes = settings.wall(face.around.part_radius), settings.sizes(stock, largest)
     probe = AxialProbe(face, max(settings.max_depth or 0, 6 * max(sizes)) + 2 * wall)
     rings = []
     for size in sizes:
-        outermost = face.outer_radius - size / 2 - wall - 0.6 * face.around.cloud.spacing
+        edge = face.outer_radius - wall - thresholds.EDGE_DOUBT * face.around.cloud.spacing
+        outermost = min(edge, reach) - size / 2
         steps = np.arange(
             0,
             thresholds.PITCH_CIRCLE_RANGE * outermost,
@@ -62,7 +71,7 @@ def axial_rings(
         grid = thresholds.PITCH_GRID if outermost > thresholds.SMALL_FACE else thresholds.FINE_PITCH_GRID
         covered, kept = np.zeros(360), 0
         for radius in [settings.radius] if settings.radius else np.floor((outermost - steps) / grid) * grid:
-            if radius <= size / 2:
+            if not size / 2 < radius <= reach - size / 2 + 1e-9:
                 break
             ring = probe.ring(round(float(radius), 6), size, wall, access * size)
             worth = np.minimum(ring.deepest, settings.max_depth or thresholds.DEEPEST_HOLE * size) * radius

@@ -48,7 +48,16 @@ class Plugging(AxialHoleSite):
             _SLUGS,
             thresholds.LARGEST_SLUG * self.part_radius,
             thresholds.SLUG_ACCESS,
+            self.face.around.radius_limit,
         )
+
+    @property
+    def limit(self) -> str:
+        if (most := self.face.around.radius_limit) < self.face.outer_radius - self.settings.wall(
+            self.part_radius
+        ):
+            return f"radius {most:.5g} mm, and {super().limit}, or raise max_radius"
+        return super().limit
 
     def point(self, diameter: float) -> float:
         return 0.0

@@ -4,6 +4,7 @@
 WALL = 0.03  # thick enough not to bulge under a drill or a pressed slug
 WALL_RANGE = (0.4, 6.0)  # mm; no tool holds a thinner wall, and no cut needs a thicker one
 THINNEST_GAP = 1.2  # in point spacings; less room than this cannot be told from a wall
+EDGE_DOUBT = 0.6  # in point spacings; a face's true edge may lie this far inside its outermost point
 EXACT_CAPACITY = 0.99  # for patches and weights, which lose only their rounding
 ARC_CAPACITY = 0.97  # an arc follows an outline that is known only by columns
 HOLE_CAPACITY = 0.95  # holes need some depth in hand for trimming

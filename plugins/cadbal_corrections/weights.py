@@ -187,7 +187,7 @@ class WeightCircle:
 
     @property
     def limit(self) -> str:
-        if self.radius + self._diameter / 2 > self.workpiece.radius_limit + 1e-6:
+        if self.radius + max(self._diameter, 0) / 2 > self.workpiece.radius_limit - 1e-6:
             return (
                 f"radius {self.workpiece.radius_limit:.5g} mm: raise max_radius, or lower radius or diameter"
             )
@@ -302,7 +302,11 @@ class WeightsMethod:
             radius = settings.radius or (
                 circles[0].radius
                 if circles and fixed is not None
-                else round(face.outer_radius - thresholds.WEIGHT_INSET * workpiece.features.radius, 1)
+                else round(
+                    min(face.outer_radius, workpiece.radius_limit)
+                    - thresholds.WEIGHT_INSET * workpiece.features.radius,
+                    1,
+                )
             )
             hole = next((c.hole for c in circles if abs(c.radius - radius) < 0.02 and fixed is not None), 0.0)
             if radius > 0 and not (circles and settings.radius and fixed is None):

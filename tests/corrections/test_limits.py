@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 
 import cadbal
-from tests.parts import disc, two_discs
+from tests.parts import DISC_UNBALANCE, cylinder, disc, two_discs
 from tests.support import SAMPLES, operations, polar, said, vector
 
 HEAVY = {"mass": [{"mass": "100 g", "radius": 50, "angle": 0}]}  # 5,000 g·mm, to be met at 180°
@@ -99,3 +99,56 @@ def test_a_flat_keeps_to_its_span():
     job = {"correction": {"method": "mill", "form": "flat", "max_span": 24}}
     (flat,) = operations(cadbal.balance(disc(), job=job))
     assert 2 * math.degrees(math.acos(flat["inner_radius_mm"] / 50)) <= 24.5
+
+
+METHODS = ["sector", "drill", "mill", "plug", "weights"]
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_limit_on_all_the_mass_gives_a_shortfall_on_a_model(method):
+    result = cadbal.balance(disc(), job={"correction": {"method": method, "mass_limit": "2 g"}})
+    assert 0.0018 < sum(correction.mass_kg for correction in result.corrections) <= 0.002
+    # No 2 g within the disc's radius does more than 100 g·mm.
+    assert abs(DISC_UNBALANCE) - 100 < result.shortfall.missing_g_mm < abs(DISC_UNBALANCE) - 60
+    assert result.status == "fail" and said(result, "mass_limit is 0.002 kg")
+
+
+@pytest.mark.parametrize("method", ["sector", "plug", "weights"])
+def test_all_that_is_added_keeps_within_max_radius(method):
+    made = operations(cadbal.balance(disc(), method=method, max_radius=32))
+    assert made and all(op["radius_mm"] + (op["diameter_mm"] or 0) / 2 <= 32 for op in made)
+
+
+def test_max_radius_is_said_not_to_limit_a_cut():
+    assert said(cadbal.balance(disc(), method="drill", max_radius=20), "max_radius has no effect")
+
+
+@pytest.mark.parametrize("method", ["sector", "plug"])
+def test_planes_do_not_trade_faces_to_escape_their_limits(method):
+    part = cylinder(10, -60, 80).fuse(cylinder(60, 0, 20)).cut(cylinder(5, -1, 8, 40)).clean().Solids()[0]
+    job = {"plane": [{"position": 0, "max_mass": "1 g"}, {"position": 20}]}
+    result = cadbal.balance(part, job=job, method=method)
+    assert [{op.position_mm for op in plane.operations} for plane in result.corrections] == [{0}, {20}]
+    assert result.corrections[0].mass_kg <= 0.001 and result.shortfall
+
+
+@pytest.mark.parametrize("on_model", [False, True])
+def test_the_fields_max_mass_holds_at_the_radius_where_the_weights_sit(on_model):
+    job = {"field": FIELD | {"max_mass": "1 g"}, "correction": {"max_radius": 30}}
+    planes = {"plane": [{"position": 50}, {"position": 150}]}
+    result = cadbal.field(two_discs(), job=job | planes) if on_model else cadbal.field(job)
+    # A sector's mass is planned at 85% of its outer radius, and cannot act beyond that radius.
+    assert 0.00085 < max(correction.mass_kg for correction in result.corrections) <= 0.001 + 1e-9
+    assert result.shortfall
+
+
+def test_a_flag_for_a_plane_keeps_its_keys_or_says_that_they_are_dropped():
+    job = HEAVY | {"plane": [{"position": "2 cm", "max_mass": "10 g"}], "correction": {"radius": 100}}
+    assert cadbal.balance(job, planes=[20]).corrections[0].mass_kg == approx(0.01)
+    assert said(cadbal.balance(job, planes=[30]), "these keys have no effect: max_mass")
+
+
+def test_a_format_is_never_dropped_in_silence(tmp_path):
+    assert said(cadbal.balance(SAMPLES / "four-bar.toml", tmp_path, formats=["nastran"]), "cadbal loads")
+    with pytest.raises(cadbal.CadbalError, match="nastrn"):
+        cadbal.balance(SAMPLES / "lumped.toml", formats=["nastrn"])

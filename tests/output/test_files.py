@@ -253,7 +253,7 @@ def test_weights_that_a_run_leaves_in_place_are_named(out):
 
 def test_an_error_replaces_the_earlier_verdict_in_a_report(tmp_path):
     cli("check", LUMPED, "--limit", "1e9", "--report", report := tmp_path / "r.html")
-    assert "PASS" in report.read_text()
+    assert "<b>PASS</b>" in report.read_text()
     (bad := tmp_path / "bad.toml").write_text("[rotor]\nrmp = 1")
     assert cli("check", bad, "--report", report).returncode == 2
-    assert "Did you mean" in report.read_text() and "PASS" not in report.read_text()
+    assert "unknown key" in report.read_text() and "<b>ERROR</b>" in report.read_text()

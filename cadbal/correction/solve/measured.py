@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import cycle
 
 import numpy as np
 
@@ -22,6 +23,7 @@ from cadbal.units import angle_of
 class FieldPlan:
     """Weights are in kg at the trial `radii`, and so are the `limited` planes. `lumped` is for no model."""
 
+    spec: CorrectionSpec  # with [field]'s own max_mass on each plane
     radii: list[float | None]
     lumped: list[LumpedPlane]
     limited: list[Plane]
@@ -37,6 +39,11 @@ class FieldPlan:
     def apart(self, first: Array, second: Array) -> float:
         """How much two sets of weights differ, as a share of the unlimited ones."""
         return float(np.abs(first - second) @ self.levers / (np.abs(self.unlimited) @ self.levers or 1))
+
+    @property
+    def is_held_by_own_limit(self) -> bool:
+        """Whether [field]'s own max_mass binds."""
+        return self.apart(self.asked, self.unlimited) > thresholds.AIM
 
     def is_as_asked(self, fitted: Array) -> bool:
         """Whether nothing but [field]'s own max_mass and the sizes of the stock keeps them from the best."""
@@ -55,7 +62,8 @@ def plan_weights(
         )
     if len(max_mass) not in (0, 1, count):
         raise CadbalError(f"field.max_mass needs one value, or one for each of the {count} planes.")
-    specs = list(spec.planes) * (1 if spec.positions else count)
+    mosts = np.resize(max_mass or np.inf, count)
+    specs = [plane.no_heavier_than(most) for plane, most in zip(cycle(spec.planes), mosts)]
     radii = [own or plane.keys.radius for own, plane in zip(measured.influence.radii, specs)]
     if has_model and None in radii:
         raise CadbalError("field.trial: with a model, give the radius at which each trial weight sat.")
@@ -63,16 +71,17 @@ def plan_weights(
     planes = [plane.limited for plane in lumped] or [
         Plane(plane.position or 0.0, at, (plane.keys.max_mass or np.inf) * at)
         for plane, radius in zip(specs, radii)
-        for at in [plane.keys.radius or radius or 1.0]
+        for at in [min(plane.keys.radius or radius or 1.0, spec.table.max_radius or np.inf)]
     ]
-    mosts = np.resize(max_mass or np.inf, count)
     limited = [
-        replace(plane, radius=plane.radius / (at or 1), largest=min(plane.largest / (at or 1), most))
-        for plane, at, most in zip(planes, radii, mosts)
+        replace(plane, radius=plane.radius / (at or 1), largest=plane.largest / (at or 1))
+        for plane, at in zip(planes, radii)
     ]
     weights = measured.best_weights(limited, None if has_model else spec.table.mass_limit)
-    asked = measured.best_weights([Plane(0.0, 1.0, most) for most in mosts])
-    return FieldPlan(radii, lumped, limited, weights, measured.best_weights(), asked)
+    asked = measured.best_weights([Plane(0.0, 1.0, most * p.radius) for p, most in zip(limited, mosts)])
+    return FieldPlan(
+        replace(spec, planes=specs), radii, lumped, limited, weights, measured.best_weights(), asked
+    )
 
 
 def in_planes(made: Sequence[tuple[int, Moments]], positions: Sequence[float]) -> Array:

@@ -72,6 +72,11 @@ class Plan:
             sum(abs(c) / candidate.site.radius for candidate, c in zip(self.candidates, self.corrections))
         )
 
+    def is_at_mass_limit(self, target: BalanceTarget) -> bool:
+        """Whether it falls short with all of the job's mass_limit used."""
+        mass = sum(abs(c) / own.plane.radius for own, c in zip(self.candidates, self.corrections))
+        return not self.reachable and mass > thresholds.RADIUS_MARGIN * (target.mass_limit or np.inf)
+
 
 def _exact(target: BalanceTarget, candidates: Sequence[CandidatePlane]) -> Plan | None:
     found = exact_corrections(target, [candidate.plane for candidate in candidates])

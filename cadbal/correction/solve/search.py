@@ -56,7 +56,7 @@ class Solution:
 def _check_clashes(corrections: list[Correction], modeller: Modeller) -> None:
     """Each method keeps clear of the part. What two planes do to each other is checked here."""
     for first, second in combinations(corrections, 2):
-        lesser = min(first, second, key=lambda correction: abs(correction.net.unbalance)).candidate
+        lesser = min(first, second, key=lambda correction: abs(correction.net.unbalance)).candidate.site
         for a, b in product(first.design.operations, second.design.operations):
             if a.material and b.material and is_nearer(a.piece, b.piece, 1e-6):
                 shared = volume_moments(common(modeller.piece(a), modeller.piece(b))).mass
@@ -80,24 +80,31 @@ def _too_heavy(solution: Solution) -> bool:
     return total > (solution.target.mass_limit or np.inf) or any(mass > most for mass, most in masses)
 
 
+def _remeasured(solution: Solution, share: float = np.inf) -> Solution:
+    """Planned and trimmed again, with the radii at which the masses were measured to act.
+
+    None is taken as more than `share` of the radius that was planned with.
+    """
+    target, candidates = solution.target, solution.plan.candidates
+    radii = {candidate: candidate.plane.radius for candidate in candidates}
+    for made in solution.corrections:
+        measured = thresholds.RADIUS_MARGIN * abs(made.net.unbalance / made.net.mass)
+        radii[made.candidate] = min(measured, share * radii[made.candidate])
+    plan = replan(target, [replace(candidate, measured_radius=radii[candidate]) for candidate in candidates])
+    return replace(solution, plan=plan, corrections=trim(target, plan, solution.modeller, solution.steps))
+
+
 def _solve(shop: WorkshopTable, target: BalanceTarget, plan: Plan, modeller: Modeller) -> Solution:
     if len(plan.candidates) == 1 and plan.reachable:
         target = replace(target, references=None)
     steps = Steps(shop.length_step, shop.angle_step)
     solution = Solution(target, plan, trim(target, plan, modeller, steps), steps, modeller, [])
-    for _ in range(4):
-        if not _too_heavy(solution):
-            break
-        # The masses were planned from estimated radii, so plan again with those that were measured.
-        radii = {
-            c.candidate: thresholds.RADIUS_MARGIN * abs(c.net.unbalance / c.net.mass)
-            for c in solution.corrections
-        }
-        plan = replan(
-            target,
-            [replace(p, measured_radius=min(radii.get(p, np.inf), p.plane.radius)) for p in plan.candidates],
-        )
-        solution = replace(solution, plan=plan, corrections=trim(target, plan, modeller, steps))
+    if plan.is_at_mass_limit(target):
+        solution = _remeasured(solution)
+    for share in thresholds.MASS_CUT_BACKS:
+        if _too_heavy(solution):
+            solution = _remeasured(solution, share)
+    plan = solution.plan
     if _too_heavy(solution):
         raise UnsoundGeometry("No corrections were found that keep to max_mass and mass_limit. Raise them.")
     sites = [correction.candidate.site for correction in solution.corrections]
@@ -130,11 +137,10 @@ def _attempts(
                 break
             except UnsoundGeometry as error:
                 yield error
-                if not isinstance(error, PlanesClash) or len(plan.candidates) <= 2 or target.response:
+                fewest = 2 if plan.reachable or spec.positions else 1
+                if not isinstance(error, PlanesClash) or len(plan.candidates) <= fewest or target.response:
                     break
-                plan = replan(
-                    target, [candidate for candidate in plan.candidates if candidate is not error.lesser]
-                )
+                plan = replan(target, [own for own in plan.candidates if own.site is not error.lesser])
 
 
 def _is_enough(tried: list[Solution]) -> bool:

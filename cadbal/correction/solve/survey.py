@@ -53,4 +53,5 @@ def survey(rotor: Rotor, spec: CorrectionSpec, notes: Notes) -> Workpiece:
             max(zone.inner for zone in housing), thresholds.ENVELOPE_MOST_RADIUS * features.radius
         )
     cutting = own + no_cutting(features, rotor.bearings)
-    return Workpiece(rotor.bodies, axis, features, modeller, limit or features.radius, adding, cutting)
+    limit = limit or features.radius
+    return Workpiece(rotor.bodies, axis, features, modeller, limit, adding, cutting, spec.positions)

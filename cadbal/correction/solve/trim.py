@@ -109,6 +109,7 @@ def trim(target: BalanceTarget, plan: Plan, modeller: Modeller, steps: Steps) ->
             change = np.where(discrete, planned - wanted, planned - achieved)
         reach = np.array([abs(p.plane.clipped(1.005 * c)) for p, c in zip(plan.candidates, wanted)])
         free = (wanted != 0) & (reach > 1.004 * np.abs(wanted) if not plan.reachable else True)
+        free &= not plan.is_at_mass_limit(target)
         if discrete.any() and not discrete[free].all():
             free &= ~discrete
         influence = target.influence(np.array([correction.centre for correction in made]))

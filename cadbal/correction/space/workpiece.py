@@ -27,6 +27,7 @@ class Workpiece:
     radius_limit: float
     no_adding: list[Zone]
     no_cutting: list[Zone]
+    planes: Sequence[float] = ()  # the positions of those that the job gives
 
     @property
     def stock(self) -> Modeller:
@@ -56,11 +57,20 @@ class Workpiece:
             if level.area > thresholds.SMALLEST_FACE * largest[0].area
         ]
 
+    def _serving(self, position: float) -> list[FaceMap]:
+        serving = [face for face in self._faces if face.carries(position)]
+        return sorted(serving, key=lambda face: abs(face.position - position))
+
+    @cached_property
+    def _spoken_for(self) -> list[FaceMap]:
+        """Each given plane's nearest face. Another plane that took it would escape that plane's limits."""
+        return [face for position in self.planes for face in self._serving(position)[:1]]
+
     def faces(self, position: float | None) -> list[FaceMap]:
         """The flat faces that can serve a plane, nearest first; with None, all but the ends of journals."""
         if position is not None:
-            serving = [face for face in self._faces if face.carries(position)]
-            return sorted(serving, key=lambda face: abs(face.position - position))[:4]
+            serving = self._serving(position)
+            return serving[:1] + [face for face in serving[1:4] if face not in self._spoken_for]
         seats = [*self.features.journals, *(pin.cylinder for pin in self.features.pins)]
         slim = [seat for seat in seats if seat.radius < thresholds.SLIM_SEAT * self.features.radius]
         return [
