@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import dataclasses
 import json
 from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
+from operator import attrgetter, itemgetter
 from typing import TYPE_CHECKING, Any
 
 from cadbal.results.document import Document, Sections
@@ -15,6 +18,7 @@ if TYPE_CHECKING:
     from cadbal.geometry.model import Body
 
 
+@dataclasses.dataclass(frozen=True, eq=False)
 class Result(Sections, Mapping[str, Any]):
     """A mapping of the plain `data` that `--json` prints, with each section also as a typed attribute.
 
@@ -22,15 +26,25 @@ class Result(Sections, Mapping[str, Any]):
     """
 
     data: Json
-    bodies: tuple[Body, ...]
+    bodies: tuple[Body, ...] = dataclasses.field(default=(), repr=False)
 
-    def __init__(self, data: Json | Document, bodies: Sequence[Body] = ()) -> None:
-        document = data if isinstance(data, Document) else Document.model_validate(data)
-        plain = data.as_json() if isinstance(data, Document) else data
-        vars(self).update(vars(document), data=plain, bodies=tuple(bodies))
+    @classmethod
+    def of(cls, document: Document, bodies: Sequence[Body] = ()) -> Result:
+        """From the typed sections, which then need not be read back from the data."""
+        result = cls(document.as_json(), tuple(bodies))
+        vars(result)["_document"] = document
+        return result
 
-    def __setattr__(self, name: str, value: object) -> None:
-        raise AttributeError("A result cannot be changed.")
+    @classmethod
+    def validated(cls, data: Json) -> Result:
+        """From stored data. What is not a whole result raises ValueError now, and not on first use."""
+        result = cls(data)
+        vars(result)["_document"] = Document.model_validate(data)
+        return result
+
+    @cached_property
+    def _document(self) -> Document:
+        return Document.model_validate(self.data)
 
     def __getitem__(self, key: str) -> Any:
         return self.data[key]
@@ -40,9 +54,6 @@ class Result(Sections, Mapping[str, Any]):
 
     def __len__(self) -> int:
         return len(self.data)
-
-    def __repr__(self) -> str:
-        return f"Result(data={self.data!r})"
 
     def to_json(self) -> str:
         """The text of result.json."""
@@ -54,3 +65,9 @@ class Result(Sections, Mapping[str, Any]):
         from cadbal.geometry.brep.show import assembly_of
 
         return assembly_of(self.bodies)
+
+
+# Sections are typed on first use, so that part of a result still serves as a mapping with a status.
+for _name in Sections.__annotations__:
+    _is_plain = _name in ("status", "warnings")
+    setattr(Result, _name, property(itemgetter(_name) if _is_plain else attrgetter(f"_document.{_name}")))

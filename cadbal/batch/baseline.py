@@ -18,7 +18,7 @@ def read_baseline(path: Path, notes: Notes) -> list[Result]:
     """One result or many, as `--json` printed them."""
     with suppress(ValueError, KeyError, TypeError, AttributeError):
         document = json.loads(read_text(path, notes, 2**30))
-        results = [Result(data) for data in document.get("results", [document])]
+        results = [Result.validated(data) for data in document.get("results", [document])]
         if document["schema"] == 1 and all(result.input for result in results):
             return results
     raise CadbalError(f"{path}: this is not a result of cadbal's. Make one with `cadbal check --json`.")

@@ -37,7 +37,7 @@ class Cache:
         with suppress(OSError, ValueError, KeyError, TypeError, AttributeError):
             stored: Answer = json.loads(self._entry(task, digest(Path(task["input"]))).read_bytes())
             if all(digest(Path(path)) == known for path, known in stored["files"].items()):
-                stored["result"] = Result(stored["result"] | {"cached": True}).data
+                stored["result"] = Result.validated(stored["result"] | {"cached": True}).data
                 return stored
         return None
 

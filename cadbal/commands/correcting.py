@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import tomli_w
 
+from cadbal.commands.loading import load_rotor
 from cadbal.commands.run import Run
 from cadbal.correction.build.written import write_corrected
 from cadbal.correction.review import as_made, require_faithful, say_choices, still_missing
@@ -18,7 +19,6 @@ from cadbal.output.checking_job import checking_job
 from cadbal.results.corrections import PlaneCorrection, Shortfall, Workshop
 from cadbal.results.describe import describe_after, describe_before, describe_rotor, describe_slabs
 from cadbal.rotor.alignment import as_surface_mesh
-from cadbal.rotor.assemble import load_rotor
 from cadbal.rotor.rotor import Rotor
 
 
@@ -30,7 +30,7 @@ def _write_and_read_back(run: Run, rotor: Rotor, bodies: Sequence[Body], with_jo
     run.files["model"] = written.path.name
     run.notes.progress("Measuring the written model")
     checking = make_request(checking_job(written, rotor, run.request.tables, None), {}, Notes())
-    after = load_rotor(checking.job, None, checking.name, Notes())
+    after = load_rotor(checking, Notes())
     assert after.aligned
     require_faithful(after.aligned, bodies, rotor.aligned)
     if with_job and run.folder:

@@ -37,7 +37,7 @@ def init(
         notes.warn(str(error))
         lines += [*rotor_lines(job.rotor, None), *(f"# {line.strip()}" for line in str(error).splitlines())]
     else:
-        lines += rotor_lines(job.rotor, assemble(job, aligned, request.name, Notes()))
+        lines += rotor_lines(job.rotor, assemble(aligned, job.rotor, job.mass, job.engine, Notes()))
         lines += correction_lines(aligned.features)
         pins = aligned.features.pins
     if pins:

@@ -25,7 +25,7 @@ def inspect(run: Run) -> Result:
             notes.warn(str(error))
             document.model, document.axis = MassProperties.of(part), None
             return run.finish(part.bodies)
-    rotor = assemble(job, aligned, run.name, notes)
+    rotor = assemble(aligned, job.rotor, job.mass, job.engine, notes) if aligned else run.rotor()
     document.status = explain_verdict(rotor, notes)
     describe_before(document, rotor)
     describe_slabs(document, rotor)

@@ -11,7 +11,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
-from cadbal.correction.spec import CorrectionSpec, correction_spec
+from cadbal.commands.loading import load_rotor
+from cadbal.correction.spec import CorrectionSpec, plane_specs
 from cadbal.job.request import Options, make_request
 from cadbal.job.unused import warn_of_unused_keys
 from cadbal.notes import Notes
@@ -19,7 +20,6 @@ from cadbal.output.files import Delivery, sealed
 from cadbal.registry import PluginUnavailable
 from cadbal.result import Result
 from cadbal.results.document import Document
-from cadbal.rotor.assemble import load_rotor
 from cadbal.rotor.rotor import Rotor
 from cadbal.version import __version__
 
@@ -68,14 +68,14 @@ class Run:
 
     def rotor(self) -> Rotor:
         """The job's model, masses and engine, read and measured."""
-        return load_rotor(self.job, self.request.shape, self.name, self.notes)
+        return load_rotor(self.request, self.notes)
 
     def corrections(self) -> CorrectionSpec:
         """What the job asks of the corrections, with every method's keys checked."""
-        request = self.request
-        return correction_spec(
-            self.job, request.has_model, str(request.job_file or self.name), request.folder
-        )
+        job, request = self.job, self.request
+        source = str(request.job_file or self.name)
+        planes = plane_specs(job.correction, job.plane, request.has_model, source, request.folder)
+        return CorrectionSpec(planes, job.correction, job.workshop, job.keep_out)
 
     def _digests(self) -> dict[str, str]:
         """By each file's name or, where two share a name, by their paths."""
@@ -104,7 +104,7 @@ class Run:
             delivery.claim_folder(self.folder, self.scratch, document.outputs, supersede)
         document.cadbal_version, document.sha256 = __version__, self._digests()
         document.warnings, document.assumptions = list(self.notes.warnings), list(self.notes.assumptions)
-        result, page = Result(document, bodies), b""
+        result, page = Result.of(document, bodies), b""
         if self.report or (self.folder and with_report):
             from cadbal.output.report import render_report
 

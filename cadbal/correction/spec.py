@@ -11,7 +11,6 @@ from cadbal.dynamics.planes import Plane
 from cadbal.errors import CadbalError, did_you_mean
 from cadbal.job.corrections import CorrectionTable, KeepOutTable, MethodKeys, PlaneTable, WorkshopTable
 from cadbal.job.fields import validated
-from cadbal.job.schema import Job
 
 DEFAULT_METHOD = "sector"
 
@@ -78,17 +77,17 @@ def _written(table: MethodKeys) -> dict[str, object]:
     }
 
 
-def correction_spec(job: Job, needs_methods: bool, source: str, folder: Path) -> CorrectionSpec:
+def plane_specs(
+    correction: CorrectionTable, tables: Sequence[PlaneTable], needs_methods: bool, source: str, folder: Path
+) -> list[PlaneSpec]:
     """Check every method's keys. One under [correction] goes to each plane whose method has it.
 
     Unless `needs_methods`, the default method is loaded only where there are keys for it to check.
     """
-    shared: Mapping[str, object] = job.correction.model_extra or {}
+    shared: Mapping[str, object] = correction.model_extra or {}
     planes, known = [], set[str]()
-    for number, plane in enumerate(job.plane or [None], 1):
-        keys = MethodKeys.model_construct(
-            None, **_written(job.correction) | (_written(plane) if plane else {})
-        )
+    for number, plane in enumerate(tables or [None], 1):
+        keys = MethodKeys.model_construct(None, **_written(correction) | (_written(plane) if plane else {}))
         own, name = dict((plane and plane.model_extra) or {}), (keys.method or DEFAULT_METHOD).lower()
         loads = needs_methods or own or shared or name != DEFAULT_METHOD
         schema = METHODS.load(name).settings if loads else MethodSettings
@@ -102,4 +101,4 @@ def correction_spec(job: Job, needs_methods: bool, source: str, folder: Path) ->
         methods = " or ".join(dict.fromkeys(plane.method_name for plane in planes))
         near = did_you_mean(key, [*known, *CorrectionTable.model_fields])
         raise CadbalError(f"{source}: correction ({methods}): unknown key '{key}'. {near}")
-    return CorrectionSpec(planes, job.correction, job.workshop, job.keep_out)
+    return planes

@@ -108,10 +108,10 @@ def load_part(table: ModelTable, shape: object, notes: Notes, key: str = "model"
 
         model = live_model(shape, notes)
     bodies = list(model.bodies)
-    chosen = {i for pattern in table.include for i in _matching(bodies, pattern, f"{key}.include")}
+    chosen = {i for pattern in table.include for i in _matching(bodies, str(pattern), f"{key}.include")}
     # Counterweights that cadbal added turn with the part, and keep the density that they were sized for.
     chosen = chosen | {i for i, body in enumerate(bodies) if body.correction or not table.include}
-    chosen -= {i for pattern in table.exclude for i in _matching(bodies, pattern, f"{key}.exclude")}
+    chosen -= {i for pattern in table.exclude for i in _matching(bodies, str(pattern), f"{key}.exclude")}
     if not chosen:
         raise CadbalError(f"{key}.exclude leaves no body.")
     for index in (i for i in chosen if not bodies[i].correction or bodies[i].density is None):
@@ -120,10 +120,10 @@ def load_part(table: ModelTable, shape: object, notes: Notes, key: str = "model"
         elif bodies[index].density is None:
             bodies[index] = replace(_made_of(bodies[index], STEEL), density_source="assumed")
     for pattern, material in table.materials.items():
-        for index in _matching(bodies, pattern, f"{key}.materials"):
+        for index in _matching(bodies, str(pattern), f"{key}.materials"):
             bodies[index] = _made_of(bodies[index], material)
     for pattern, mass in table.masses.items():
-        for index in _matching(bodies, pattern, f"{key}.masses"):
+        for index in _matching(bodies, str(pattern), f"{key}.masses"):
             bodies[index] = _weighed(bodies[index], mass / bodies[index].shape.moments.mass)
     if table.mass:
         free = [i for i in chosen if bodies[i].density_source != "weighed" and not bodies[i].correction]

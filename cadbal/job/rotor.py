@@ -1,7 +1,7 @@
 """The job's tables for the model, the rotor and lumped masses."""
 
 import re
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
 import numpy as np
 from pydantic import (
@@ -53,7 +53,7 @@ def _unknown(value: object, known: ValidatorFunctionWrapHandler) -> object:
 
 
 UNKNOWN = WrapValidator(_unknown, json_schema_input_type=float | str)
-Selection = Annotated[list[Any], ONE_OR_MANY, AfterValidator(lambda items: [str(item) for item in items])]
+Selection = Annotated[list[object], ONE_OR_MANY]
 
 
 class ModelTable(Table):

@@ -10,8 +10,8 @@ from cadbal.dynamics.moments import Moments
 from cadbal.dynamics.tolerance import Tolerance
 from cadbal.errors import CadbalError
 from cadbal.geometry.axis import NAMED_AXES, Axis
+from cadbal.job.engine import EngineTable
 from cadbal.job.rotor import MassTable, RotorTable
-from cadbal.job.schema import Job
 from cadbal.notes import Notes
 from cadbal.rotor.rotor import Rotor
 from cadbal.units import polar
@@ -57,34 +57,28 @@ def _bearings(rotor: Rotor, given: Sequence[float] | None, notes: Notes) -> Sequ
     return []
 
 
-def assemble(job: Job, aligned: AlignedPart | None, name: str, notes: Notes) -> Rotor:
-    """Join a part, if there is one, with the job's masses, engine and bearings. `name` is for messages."""
-    if not (aligned or job.mass or job.engine):
-        tables = (
-            ("field", "field", job.field),
-            ("locomotive", "balance", job.locomotive),
-            ("linkage", "shake", job.linkage),
-        )
-        for key, command, _ in (entry for entry in tables if entry[2]):
-            raise CadbalError(f"{name}: a job with a [{key}] table is run with `cadbal {command}`.")
-        raise CadbalError(
-            f"{name}: there is nothing to balance. Give a [model], [[mass]] entries or an [engine]."
-        )
-    table = job.rotor
+def assemble(
+    aligned: AlignedPart | None,
+    table: RotorTable,
+    masses: Sequence[MassTable],
+    engine: EngineTable | None,
+    notes: Notes,
+) -> Rotor:
+    """Join a part, if there is one, with the job's masses, engine and bearings."""
     rotor = Rotor(
         aligned.axis if aligned else given_axis(table) or NAMED_AXES["z"],
         Tolerance(table.rpm, table.grade, table.limit, table.standard == "api"),
         aligned,
-        masses=list(_lumped(job.mass)),
-        mass_names=[mass.name for mass in job.mass],
+        masses=list(_lumped(masses)),
+        mass_names=[mass.name for mass in masses],
         bearings_given=table.bearings is not None,
         slab_count=table.slabs,
     )
-    if job.engine:
+    if engine:
         from cadbal.engine.setup import set_up_engine
 
-        rotor = replace(rotor, engine=set_up_engine(job.engine, rotor.features, notes))
-    elif aligned and not job.mass and any(pin.cylinder.shoulders == 2 for pin in aligned.features.pins):
+        rotor = replace(rotor, engine=set_up_engine(engine, rotor.features, notes))
+    elif aligned and not masses and any(pin.cylinder.shoulders == 2 for pin in aligned.features.pins):
         notes.warn(
             "This is a crankshaft, but there is no [engine], so no bobweights for its rods and "
             "pistons are counted."
@@ -95,14 +89,3 @@ def assemble(job: Job, aligned: AlignedPart | None, name: str, notes: Notes) -> 
             "radius 0."
         )
     return replace(rotor, bearings=tuple(_bearings(rotor, table.bearings, notes)))
-
-
-def load_rotor(job: Job, shape: object, name: str, notes: Notes) -> Rotor:
-    """Read and align the job's model, or else the live CAD `shape` if there is one, and assemble it."""
-    if shape is None and job.model.file is None:
-        return assemble(job, None, name, notes)
-    from cadbal.geometry.part import load_part
-    from cadbal.rotor.alignment import align
-
-    part = load_part(job.model, shape, notes)
-    return assemble(job, align(part, given_axis(job.rotor), name, notes), name, notes)

@@ -119,7 +119,7 @@ class RimArcs:
         arc = self._trimmed(previous, target) if previous else None
         if arc is None:
             options = [self._sized(target, span) for span in self._spans]
-            enough = [arc for arc, size in options if size > 0.999 * abs(target)]
+            enough = [arc for arc, size in options if size > thresholds.ARC_ENOUGH * abs(target)]
             deep = [
                 arc
                 for arc in enough

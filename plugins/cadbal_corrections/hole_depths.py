@@ -32,7 +32,7 @@ def _least_by_degree(angle: Array, reach: Array, values: Array) -> Array:
 
 def _padded(radius: float, spacing: float) -> float:
     """A true wall may lie between the cloud's points, or behind a facet."""
-    return float(np.hypot(radius, 0.7 * spacing) + 0.15 * spacing)
+    return float(np.hypot(radius, thresholds.POINT_GAP * spacing) + thresholds.FACET_SAG * spacing)
 
 
 class AxialProbe:
@@ -53,7 +53,7 @@ class AxialProbe:
             r = np.maximum(points.radius[near], 1e-9)
             half = np.degrees(np.arccos(np.clip((r**2 + radius**2 - reach**2) / (2 * r * radius), -1, 1)))
             distance = np.abs(points.z[near] - face.position) - 0.5 * spacing * (
-                np.abs(points.normal_z[near]) < 0.999
+                np.abs(points.normal_z[near]) < thresholds.LEVEL_NORMAL
             )
             return _least_by_degree(points.angle[near], half, distance)
 
@@ -62,7 +62,11 @@ class AxialProbe:
         free = nearest(self.in_front, _padded(diameter / 2, spacing)) >= access
         centres = radius * np.exp(1j * np.radians(DEGREES))
         allowed = clear_run(
-            face.around.no_cutting, centres, face.position, -face.side, diameter / 2 + wall + 0.009 * radius
+            face.around.no_cutting,
+            centres,
+            face.position,
+            -face.side,
+            diameter / 2 + wall + thresholds.HALF_DEGREE * radius,
         )
         deepest = np.where(seated & free & (metal > spacing), np.minimum(metal, allowed) - wall, 0)
         return HoleRing(diameter, np.full(360, radius), np.maximum(deepest, 0), False)
@@ -80,7 +84,9 @@ def radial_ring(rim: RimMap, diameter: float, wall: float) -> HoleRing:
     def farthest(chosen: Array, spread: Array) -> Array:
         return np.maximum(-_least_by_degree(points.angle[chosen], spread[chosen], -points.radius[chosen]), 0)
 
-    central = facing & (np.abs(points.z - rim.position) < max(around.cloud.spacing, 0.1 * diameter))
+    central = facing & (
+        np.abs(points.z - rim.position) < max(around.cloud.spacing, thresholds.DRILL_TIP * diameter)
+    )
     entry = farthest(central, np.degrees(around.cloud.spacing / np.maximum(points.radius, 1e-9)))
     floor = np.maximum(
         farthest(~facing, half) + wall + 0.5 * around.cloud.spacing, thresholds.RADIAL_FLOOR * entry

@@ -124,7 +124,10 @@ class HoleSite(ABC):
         return np.where(depth >= self._shallowest(ring), depth, 0)
 
     def _shallowest(self, ring: HoleRing) -> float:
-        return min(self.least_depth * ring.diameter, 0.5 * (self.settings.max_depth or np.inf))
+        return min(
+            self.least_depth * ring.diameter,
+            thresholds.SHALLOWEST_OF_LIMIT * (self.settings.max_depth or np.inf),
+        )
 
     @cached_property
     def _choices(self) -> list[_Choice]:
@@ -142,7 +145,7 @@ class HoleSite(ABC):
                     _Choice(
                         ring,
                         np.where(depth > 0, self.gain(ring, ring.entry, depth), 0),
-                        int(np.ceil(pitch + 0.1)),
+                        int(np.ceil(pitch + thresholds.PITCH_PLAY)),
                     )
                 )
         return found
@@ -218,7 +221,7 @@ class HoleSite(ABC):
             angles = angles if len(angles) > 1 else np.angle([target], deg=True) % 360
             if (depths := self._depths(choice, angles, target)) is not None:
                 found = choice, angles, depths
-        for share in () if found else (1, 0.98, 0.95, 0.9, 0.8, 0.6, 0.4, 0.2):
+        for share in () if found else thresholds.PART_TARGETS:
             if found := self._fewest(share * target):
                 break
         if found is None:

@@ -66,9 +66,14 @@ class _RimCut:
         # A cavity just beside the band counts too.
         hollow = RimMap(around, rim.start - wall, rim.end + wall).hollow
         hollow = np.where(hollow > rim.outline + wall, rim.hollow, hollow)
-        cells = int(np.ceil(np.degrees(wall / max(0.5 * rim.outline.max(), wall)) / COLUMN_DEGREES))
+        cells = int(
+            np.ceil(
+                np.degrees(wall / max(thresholds.HOLLOW_RADIUS * rim.outline.max(), wall)) / COLUMN_DEGREES
+            )
+        )
         floor = np.maximum(
-            _widened(hollow, cells, 0) + wall + 0.3 * around.cloud.spacing, rim.protected(wall)
+            _widened(hollow, cells, 0) + wall + thresholds.HOLLOW_DOUBT * around.cloud.spacing,
+            rim.protected(wall),
         )
         return np.maximum(
             floor, rim.outline - (self.settings.max_depth or thresholds.DEEPEST_CUT * around.part_radius)
@@ -90,8 +95,8 @@ class _RimCut:
 
     def _ends(self, steps: Steps) -> tuple[float, float]:
         """Past the rim's own faces, so that no skin is left standing."""
-        return steps.mm_down(self.rim.start - 0.3 * steps.length), steps.mm_up(
-            self.rim.end + 0.3 * steps.length
+        return steps.mm_down(self.rim.start - thresholds.RUN_OUT * steps.length), steps.mm_up(
+            self.rim.end + thresholds.RUN_OUT * steps.length
         )
 
 

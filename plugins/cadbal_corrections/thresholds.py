@@ -5,6 +5,10 @@ WALL = 0.03  # thick enough not to bulge under a drill or a pressed slug
 WALL_RANGE = (0.4, 6.0)  # mm; no tool holds a thinner wall, and no cut needs a thicker one
 THINNEST_GAP = 1.2  # in point spacings; less room than this cannot be told from a wall
 EDGE_DOUBT = 0.6  # in point spacings; a face's true edge may lie this far inside its outermost point
+POINT_GAP = 0.7  # in point spacings: half a cell's diagonal, the farthest that a wall is from a point
+FACET_SAG = 0.15  # in point spacings; a curved wall lies up to this far behind its facets
+HOLLOW_DOUBT = 0.3  # in point spacings; a cavity may reach this far beyond its outermost point
+LEVEL_NORMAL = 0.999  # the cosine of 2.6°; a point on so level a face tells its height exactly
 EXACT_CAPACITY = 0.99  # for patches and weights, which lose only their rounding
 ARC_CAPACITY = 0.97  # an arc follows an outline that is known only by columns
 HOLE_CAPACITY = 0.95  # holes need some depth in hand for trimming
@@ -37,6 +41,11 @@ FINE_PITCH_GRID = 0.1  # mm; on a small face the coarse grid would waste the lev
 SMALL_FACE = 20  # mm of radius, up to which the fine grid is used
 NEARLY_ENOUGH = 0.9  # of the target; a ring's reach is an estimate, so one that comes this near is tried
 RADIAL_BAND = 1.3  # in diameters, beside two walls: the rim that a hole of a given size needs
+HALF_DEGREE = 0.009  # radians; holes are tried at whole degrees, and may be made this far from one
+DRILL_TIP = 0.1  # in diameters; the strip of the rim on which a drill first bites
+SHALLOWEST_OF_LIMIT = 0.5  # of max_depth; a hole may always be this shallow, to leave a range to trim in
+PITCH_PLAY = 0.1  # degrees between holes, so that rounding their angles keeps the spacing
+PART_TARGETS = (1, 0.98, 0.95, 0.9, 0.8, 0.6, 0.4, 0.2)  # tried in turn, where no pattern makes the whole
 
 # Milling
 DEEPEST_CUT = 0.35  # beyond it a cut weakens the part more than it balances it
@@ -47,6 +56,9 @@ POCKET_RADIUS = 0.75  # of the face's radius: about where a pocket's metal will 
 POCKET_CENTRE = 0.03  # of the face's radius behind it: about where a pocket's metal will be
 DEEPEST_FLAT = 0.7  # of the outline; a deeper flat takes metal that has almost no lever
 POCKET_LEAD = 0.01  # of the face's radius; the cut starts this far off, so that it leaves no skin
+HOLLOW_RADIUS = 0.5  # of the outline; a wall's angle is reckoned here, as no rim cut goes deeper
+RUN_OUT = 0.3  # in length steps; a rim cut passes its faces by at least this, to leave no skin
+ARC_ENOUGH = 0.999  # of the target; an arc that comes this near lacks only its trimming
 WIDEST_TRIM = 165  # degrees; a wider arc gains almost nothing from its ends
 
 # Sectors and pockets
@@ -90,6 +102,7 @@ BLADE_WEIGHT = 0.15  # of that diameter, on a blade, which is narrow and curved
 NARROWEST_WASHER = 1.1  # of its hole's diameter; less leaves no ring to make
 WEIGHT_SPACING = 0.95  # of the distance between two places, so that their weights do not touch
 TALLEST_STACK = 1.5  # in diameters; a taller stack would topple under its own pull
+FULL_ROOM = 0.995  # of the tallest stack; a seat with this much room was not cut short by the part
 LARGEST_BOLT_HOLE = 0.12  # in radius; a larger hole is for lightness or for flow
 WEIGHT_INSET = 0.13  # from the face's edge to the weights' circle, so that they are wholly on it
 BLADE_SLOPE = 0.5  # the cosine of 60°; a weight cannot be seated on a steeper surface

@@ -170,7 +170,7 @@ class WeightCircle:
             if seat.room >= least
             or (
                 not self.settings.max_height
-                and seat.room >= 0.995 * thresholds.TALLEST_STACK * self._diameter
+                and seat.room >= thresholds.FULL_ROOM * thresholds.TALLEST_STACK * self._diameter
             )
         }
 
@@ -308,7 +308,14 @@ class WeightsMethod:
                     1,
                 )
             )
-            hole = next((c.hole for c in circles if abs(c.radius - radius) < 0.02 and fixed is not None), 0.0)
+            hole = next(
+                (
+                    c.hole
+                    for c in circles
+                    if abs(c.radius - radius) < thresholds.SAME_CIRCLE and fixed is not None
+                ),
+                0.0,
+            )
             if radius > 0 and not (circles and settings.radius and fixed is None):
                 found.append(
                     WeightCircle(workpiece, settings, _Circle(radius, angles % 360, hole), face.side, face, 1)

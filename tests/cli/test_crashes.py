@@ -94,7 +94,7 @@ def shop(tmp_path):
     "arguments",
     [
         "inspect a.odd --report r.html",
-        "check a.odd --report r.html",
+        "check a.odd",
         "init a.odd",
         "balance a.odd -o out",
         "loads a.odd --rpm 1 -o out",
@@ -111,6 +111,12 @@ def test_every_command_reports_a_crash_and_leaves_the_files_alone(arguments, sho
     assert (done.returncode, json.loads(done.stdout)["status"]) == (2, "error")
     assert "crashed" in done.stderr and len(done.stderr.splitlines()) == 1
     assert (contents(work), contents(work.parent / "temporary")) == (before, {})
+
+
+def test_the_report_of_a_check_that_crashes_says_so(shop):
+    work, env = shop
+    assert cli("check", "a.odd", "--report", "r.html", cwd=work, env=env).returncode == 2
+    assert "<b>ERROR</b>" in (page := (work / "r.html").read_text()) and "crashed" in page
 
 
 def test_a_crash_is_reported_where_the_system_cannot_fork(shop):

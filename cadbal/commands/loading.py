@@ -1,0 +1,29 @@
+"""The step that takes a request as far as its rotor."""
+
+from cadbal.errors import CadbalError
+from cadbal.job.request import Request
+from cadbal.notes import Notes
+from cadbal.rotor.assemble import assemble, given_axis
+from cadbal.rotor.rotor import Rotor
+
+
+def load_rotor(request: Request, notes: Notes) -> Rotor:
+    """Read and align the model, if there is one, and join it with the job's masses and engine."""
+    job, name, aligned = request.job, request.name, None
+    if request.has_model:
+        from cadbal.geometry.part import load_part
+        from cadbal.rotor.alignment import align
+
+        aligned = align(load_part(job.model, request.shape, notes), given_axis(job.rotor), name, notes)
+    elif not (job.mass or job.engine):
+        tables = (
+            ("field", "field", job.field),
+            ("locomotive", "balance", job.locomotive),
+            ("linkage", "shake", job.linkage),
+        )
+        for key, command, _ in (entry for entry in tables if entry[2]):
+            raise CadbalError(f"{name}: a job with a [{key}] table is run with `cadbal {command}`.")
+        raise CadbalError(
+            f"{name}: there is nothing to balance. Give a [model], [[mass]] entries or an [engine]."
+        )
+    return assemble(aligned, job.rotor, job.mass, job.engine, notes)
