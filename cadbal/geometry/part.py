@@ -120,10 +120,10 @@ def load_part(table: ModelTable, shape: object, notes: Notes, key: str = "model"
         elif bodies[index].density is None:
             bodies[index] = replace(_made_of(bodies[index], STEEL), density_source="assumed")
     for pattern, material in table.materials.items():
-        for index in _matching(bodies, str(pattern), f"{key}.materials"):
+        for index in _matching(bodies, pattern, f"{key}.materials"):
             bodies[index] = _made_of(bodies[index], material)
     for pattern, mass in table.masses.items():
-        for index in _matching(bodies, str(pattern), f"{key}.masses"):
+        for index in _matching(bodies, pattern, f"{key}.masses"):
             bodies[index] = _weighed(bodies[index], mass / bodies[index].shape.moments.mass)
     if table.mass:
         free = [i for i in chosen if bodies[i].density_source != "weighed" and not bodies[i].correction]

@@ -256,4 +256,5 @@ def test_an_error_replaces_the_earlier_verdict_in_a_report(tmp_path):
     assert "<b>PASS</b>" in report.read_text()
     (bad := tmp_path / "bad.toml").write_text("[rotor]\nrmp = 1")
     assert cli("check", bad, "--report", report).returncode == 2
-    assert "unknown key" in report.read_text() and "<b>ERROR</b>" in report.read_text()
+    page = report.read_text()
+    assert "Did you mean" in page and "<b>ERROR</b>" in page and "<b>PASS</b>" not in page

@@ -67,15 +67,14 @@ class Plan:
 
     @property
     def mass(self) -> float:
-        """An estimate, from the radii that the sites expect."""
+        """An estimate, from the radii at which the planes' masses are taken to act."""
         return float(
-            sum(abs(c) / candidate.site.radius for candidate, c in zip(self.candidates, self.corrections))
+            sum(abs(c) / candidate.plane.radius for candidate, c in zip(self.candidates, self.corrections))
         )
 
     def is_at_mass_limit(self, target: BalanceTarget) -> bool:
         """Whether it falls short with all of the job's mass_limit used."""
-        mass = sum(abs(c) / own.plane.radius for own, c in zip(self.candidates, self.corrections))
-        return not self.reachable and mass > thresholds.RADIUS_MARGIN * (target.mass_limit or np.inf)
+        return not self.reachable and self.mass > thresholds.RADIUS_MARGIN * (target.mass_limit or np.inf)
 
 
 def _exact(target: BalanceTarget, candidates: Sequence[CandidatePlane]) -> Plan | None:

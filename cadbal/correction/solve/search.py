@@ -83,7 +83,7 @@ def _too_heavy(solution: Solution) -> bool:
 def _remeasured(solution: Solution, share: float = np.inf) -> Solution:
     """Planned and trimmed again, with the radii at which the masses were measured to act.
 
-    None is taken as more than `share` of the radius that was planned with.
+    No radius is taken as more than `share` of the one that was planned with.
     """
     target, candidates = solution.target, solution.plan.candidates
     radii = {candidate: candidate.plane.radius for candidate in candidates}
