@@ -11,6 +11,10 @@ class UnsoundGeometry(CadbalError):
     """A planned operation cannot be built truly. Another plan may still work."""
 
 
+class Untriangulated(CadbalError):
+    """A solid can be weighed whole, but its triangles do not enclose it, so it cannot be cut into slabs."""
+
+
 def did_you_mean(word: str, known: Iterable[str]) -> str:
     """A sentence that offers the nearest known name, or else lists them."""
     from difflib import get_close_matches

@@ -35,12 +35,15 @@ class PluginGroup(Generic[Plugin]):
     name: str
     noun: str
     protocol: type
+    also: tuple[str, ...] = ()  # names that cadbal takes itself
 
     def load(self, name: str) -> Plugin:
         """Import a plugin, and refuse one that lacks any member of the protocol."""
         entries = installed(self.name)
         if (entry := entries.get(name.lower())) is None:
-            raise PluginUnavailable(f"Unknown {self.noun} '{name}'. {did_you_mean(name, entries)}")
+            raise PluginUnavailable(
+                f"Unknown {self.noun} '{name}'. {did_you_mean(name, [*entries, *self.also])}"
+            )
         failed = f"The plugin '{name}' from {package_of(entry)} failed to load"
         try:
             plugin: Plugin = entry.load()

@@ -28,8 +28,9 @@ _FLAGS: dict[str, tuple[type, str, str, str]] = {
     "limit": (str, "--limit", "G·MM", "The permissible unbalance of the whole rotor, in place of a grade."),
     "slabs": (int, "--slabs", "N", "Report N equal slabs. By default they follow the part's steps."),
     "planes": (list[str], "--plane", "Z", "A correction plane. Repeatable. By default cadbal chooses."),
-    "method": (str, "--method", "NAME", "sector (the default), drill, mill, plug or weights."),
+    "method": (str, "--method", "NAME", "auto, reshape, sector, drill, mill, plug or weights."),
     "max_radius": (str, "--max-radius", "R", "How far out weights may reach. By default, the part's radius."),
+    "release": (list[str], "--release", "NAME", "A protected place that may be worked. Repeatable."),
     "formats": (list[str], "--format", "NAME", "calculix, abaqus, nastran, ansys, vtu or csv. Repeatable."),
     "units": (str, "--units", "SYSTEM", "The loads' units: mm-t-s, si or in-lbf-s."),
     "mesh": (str, "--mesh", "auto|FILE", "Put the loads on a mesh: gmsh's, or your own."),
@@ -55,7 +56,7 @@ ROTOR = (
     "limit",
     "slabs",
 )
-CORRECTION = ("planes", "method", "max_radius")
+CORRECTION = ("planes", "method", "max_radius", "release")
 EXPORT = ("formats", "units", "mesh", "id_offset", "angles")
 
 AsJson = Annotated[bool, Option("--json", help="Print the result as one JSON document.")]

@@ -24,11 +24,13 @@ def _model(run: Run) -> Sequence[Body]:
     from cadbal.commands.correcting import correct_model, draft_corrections
 
     spec, rotor = run.corrections(), run.rotor()
+    solution, after, bodies = (
+        (None, rotor, rotor.bodies) if run.notes.question else correct_model(run, rotor, spec)
+    )
     if run.notes.question:  # metal must not be cut on a guess
         describe_before(run.document, rotor)
         run.notes.warn("No correction was made, since it depends on the answer.")
         return rotor.bodies
-    solution, after, bodies = correct_model(run, rotor, spec)
     draft_corrections(run, solution, after)
     draft_loads(run, after)
     return bodies

@@ -8,17 +8,28 @@ import tomli_w
 from cadbal.commands.loading import load_rotor
 from cadbal.commands.run import Run
 from cadbal.correction.build.written import write_corrected
-from cadbal.correction.review import as_made, require_faithful, say_choices, still_missing
-from cadbal.correction.solve.search import Solution, find_solution
+from cadbal.correction.datum import find_datum
+from cadbal.correction.remarks import all_missing, as_made, say_choices, still_missing
+from cadbal.correction.review.whole import review
+from cadbal.correction.solve.candidates import refuse_impossible_planes
+from cadbal.correction.solve.choice import Choice, choose
+from cadbal.correction.solve.goal import Goal
+from cadbal.correction.solve.solution import Solution
+from cadbal.correction.solve.survey import survey
 from cadbal.correction.solve.target import needs_nothing
+from cadbal.correction.space.workpiece import Workpiece
 from cadbal.correction.spec import CorrectionSpec
+from cadbal.dynamics.moments import Moments
+from cadbal.errors import Untriangulated
 from cadbal.geometry.model import Body
 from cadbal.job.request import make_request
 from cadbal.notes import Notes
 from cadbal.output.checking_job import checking_job
 from cadbal.results.corrections import PlaneCorrection, Shortfall, Workshop
 from cadbal.results.describe import describe_after, describe_before, describe_rotor, describe_slabs
+from cadbal.results.review import Alternative, DrawingDatum, ProtectedPlace, ReviewCheck
 from cadbal.rotor.alignment import as_surface_mesh
+from cadbal.rotor.bobweights import ask_for_bobweights
 from cadbal.rotor.rotor import Rotor
 
 
@@ -31,8 +42,6 @@ def _write_and_read_back(run: Run, rotor: Rotor, bodies: Sequence[Body], with_jo
     run.notes.progress("Measuring the written model")
     checking = make_request(checking_job(written, rotor, run.request.tables, None), {}, Notes())
     after = load_rotor(checking, Notes())
-    assert after.aligned
-    require_faithful(after.aligned, bodies, rotor.aligned)
     if with_job and run.folder:
         text = tomli_w.dumps(checking_job(written, rotor, run.request.tables, run.folder))
         run.files["job"] = "balanced.toml"
@@ -42,39 +51,90 @@ def _write_and_read_back(run: Run, rotor: Rotor, bodies: Sequence[Body], with_jo
     return after
 
 
-def correct_model(
-    run: Run, original: Rotor, spec: CorrectionSpec, measured: Sequence[complex] | None = None
-) -> tuple[Solution | None, Rotor, list[Body]]:
-    """Gives the solution, the written rotor and its bodies. `measured` corrections get no verdict."""
-    document, notes = run.document, run.notes
-    rotor = original
-    (describe_before if measured is None else describe_rotor)(document, original)
-    describe_slabs(document, original)
-    if original.aligned and original.aligned.part.model.kind == "fe-mesh":
-        notes.assume("The FE mesh is corrected and written as a surface mesh.")
-        rotor = replace(original, aligned=as_surface_mesh(original.aligned))
-
-    needless = needs_nothing(original, spec) if measured is None else not any(measured)
-    solution = None if needless else find_solution(rotor, spec, notes, measured)
-    bodies = solution.bodies if solution else rotor.bodies
-    after = _write_and_read_back(run, rotor, bodies, with_job=measured is None)
-    document.corrections, reached = [], after.moments
-    if measured is None:
-        describe_after(document, after, original, notes)
-    if solution is None:
-        notes.assume("The part needs no correction, so none was made.")
-        return None, after, bodies
-
-    document.corrections = PlaneCorrection.built(solution.corrections, list(solution.operations), rotor.rpm)
+def _describe_solution(run: Run, choice: Choice, solution: Solution, after: Rotor, reached: Moments) -> None:
+    document, notes, rotor, spec = run.document, run.notes, solution.goal.rotor, solution.spec
+    datum = find_datum(rotor, solution.workpiece.anatomy)
+    document.datum = DrawingDatum.of(datum)
+    document.corrections = PlaneCorrection.built(solution, datum.angle)
     say_choices(solution, rotor, spec, notes)
-    if measured is not None:
-        reached = solution.target.rotor + after.moments + rotor.moments * -1
-    if missing := still_missing(solution, reached, notes):
+    if missing := still_missing(solution, reached, choice.remedies, notes):
         document.shortfall, document.status = Shortfall.of(missing), document.status or "fail"
     elif document.status == "fail" and solution.target.references is None and after.bearings:
         notes.warn("The couple that one plane leaves is out of tolerance. Add a second plane.")
     worst, within = as_made(solution, reached, after, spec.workshop, notes)
     document.workshop = Workshop.of(solution.steps, spec.workshop, worst, within)
+
+
+def _describe_review(
+    run: Run, solution: Solution | None, workpiece: Workpiece, rotor: Rotor, after: Rotor
+) -> None:
+    assert after.aligned and rotor.aligned
+    found = solution.review if solution else review({}, rotor, workpiece, None, 0)
+    found = found.of_written(after.aligned, rotor.aligned)
+    run.document.review = [ReviewCheck.of(check) for check in found.checks]
+    run.document.protected = [ProtectedPlace.of(place, workpiece.features) for place in workpiece.places]
+    run.picture = (
+        replace(run.picture, places=workpiece.guarded, cloud=workpiece.anatomy.cloud)
+        if solution or run.document.shortfall
+        else run.picture
+    )
+    for fault in found.faults:
+        run.notes.warn(f"The review fails: {fault}")
+        run.document.status = "fail"
+    for place in (place for place in workpiece.places if place.released):
+        run.notes.assume(f"The job releases {place}, so it is not protected.")
+
+
+def correct_model(
+    run: Run, original: Rotor, spec: CorrectionSpec, measured: Sequence[complex] | None = None
+) -> tuple[Solution | None, Rotor, list[Body]]:
+    """Gives the solution, the written rotor and its bodies. `measured` corrections get no verdict."""
+    document, notes, rotor = run.document, run.notes, original
+    (describe_before if measured is None else describe_rotor)(document, original)
+    if original.aligned and original.aligned.part.model.kind == "fe-mesh":
+        notes.assume("The FE mesh is corrected and written as a surface mesh.")
+        rotor = replace(original, aligned=as_surface_mesh(original.aligned))
+    notes.progress("Finding the protected places")
+    workpiece = survey(rotor, spec, notes)
+    needless = needs_nothing(original, spec) if measured is None else not any(measured)
+    refuse_impossible_planes(spec.positions * (not needless), workpiece)
+    if measured is None:
+        ask_for_bobweights(rotor, workpiece.anatomy.rod_paths, bool(workpiece.anatomy.webs), notes)
+        if notes.question:
+            return None, original, original.bodies
+    try:
+        describe_slabs(document, original)
+    except Untriangulated as error:  # no correction depends on the slabs
+        notes.warn(f"{error} The slabs are left out.")
+
+    notes.progress("Fitting the corrections")
+    choice = (
+        Choice(None)
+        if needless
+        else choose(Goal.of(rotor, spec, workpiece.anatomy, measured), spec, workpiece, notes)
+    )
+    solution = choice.solution
+    bodies = solution.bodies if solution else rotor.bodies
+    after = _write_and_read_back(run, rotor, bodies, with_job=measured is None)
+    document.corrections = []
+    if measured is None:
+        describe_after(document, after, original, notes)
+    if choice.runners_up:
+        document.alternatives = [Alternative.of(other) for other in choice.runners_up]
+    if solution:
+        _describe_solution(
+            run,
+            choice,
+            solution,
+            after,
+            solution.target.rotor + after.moments + rotor.moments * -1 if measured else after.moments,
+        )
+    elif needless:
+        notes.assume("The part needs no correction, so none was made.")
+    else:
+        document.shortfall = Shortfall.of(all_missing(rotor, choice.remedies, notes))
+        document.status = document.status or "fail"
+    _describe_review(run, solution, workpiece, rotor, after)
     return solution, after, bodies
 
 
@@ -85,5 +145,4 @@ def draft_corrections(run: Run, solution: Solution | None, rotor: Rotor) -> None
 
         run.notes.progress("Writing the parts and the drawing")
         run.files |= draft_for_workshop(solution, rotor.axis, run.document, run.scratch)
-        cuts = [op for op in solution.operations.values() if op.cut is not None and not op.material]
-        run.removed = [skin for cut in cuts for skin in solution.modeller.removed(cut)]
+        run.picture = replace(run.picture, changes=solution.review.changes)

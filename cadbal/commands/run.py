@@ -17,6 +17,7 @@ from cadbal.job.request import Options, make_request
 from cadbal.job.unused import warn_of_unused_keys
 from cadbal.notes import Notes
 from cadbal.output.files import Delivery, sealed
+from cadbal.output.picture import Picture
 from cadbal.registry import PluginUnavailable
 from cadbal.result import Result
 from cadbal.results.document import Document
@@ -24,7 +25,7 @@ from cadbal.rotor.rotor import Rotor
 from cadbal.version import __version__
 
 if TYPE_CHECKING:
-    from cadbal.geometry.model import Body, Skin
+    from cadbal.geometry.model import Body
 
 
 class Run:
@@ -45,7 +46,7 @@ class Run:
         self.job, self.name = self.request.job, self.request.name
         self.document = Document.begin(command, self.name)
         self.files: dict[str, str] = {}  # the main drafts, by their roles
-        self.removed: Sequence[Skin] = ()  # the metal that was cut away, for the report
+        self.picture = Picture()
         warn_of_unused_keys(self.job, self.request.has_model, self.notes)
         if any(table.model_extra for table in (self.job.correction, *self.job.plane)):
             # Every command refuses a misspelt key, but a missing method stops only those that need it.
@@ -116,7 +117,7 @@ class Run:
             from cadbal.output.report import render_report
 
             self.notes.progress("Writing the report")
-            page = sealed(render_report(result, self.removed))
+            page = sealed(render_report(result, self.picture))
         if self.folder:
             (self.scratch / "result.json").write_text(result.to_json(), "utf-8")
             if with_report:

@@ -96,5 +96,5 @@ class SplittingMethod(Protocol[Settings]):
 
 
 METHODS: PluginGroup[CorrectionMethod[MethodSettings]] = PluginGroup(
-    "corrections", "method", CorrectionMethod
+    "corrections", "method", CorrectionMethod, ("auto",)
 )

@@ -62,6 +62,9 @@ class Operation:
     piece: TopoShape | None = field(default=None, compare=False)
     material: Material | None = None
     fitted: bool = False  # the piece is a blank, from which the part is subtracted
+    integral: bool = False  # it changes the part's own outline, so the piece becomes one with the part
+    through: bool = False  # the cut comes out at the far face
+    fastening: str = ""  # how the piece is held; left empty, it is welded, brazed or bonded to suit
 
     def __post_init__(self) -> None:
         # A method may build its solids itself, so the sizes that it states are checked as well.

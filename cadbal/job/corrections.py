@@ -6,6 +6,7 @@ from pydantic import ConfigDict, Field, model_validator
 
 from cadbal.job.fields import (
     NOT_NEGATIVE,
+    ONE_OR_MANY,
     Angle,
     Distance,
     File,
@@ -52,6 +53,7 @@ class CorrectionTable(MethodKeys):
     envelope: File | None = None
     clearance: Distance = 1.0
     aim: Literal["least-mass", "least-residual", "bearing-load", "internal-moment"] = "least-mass"
+    release: Annotated[list[str], ONE_OR_MANY] = Field(default_factory=list)
     mass_limit: PositiveMass | None = None
     counterweight_rate: (
         Annotated[float, Field(ge=0, le=2)] | list[Annotated[float, Field(ge=0, le=2)]] | None
@@ -61,6 +63,7 @@ class CorrectionTable(MethodKeys):
 class KeepOutTable(Table):
     """A zone in which nothing may be added or cut."""
 
+    name: str = ""
     start: Length = Field(-1e9, alias="from")
     end: Length = Field(1e9, alias="to")
     inner_radius: Distance = 0.0

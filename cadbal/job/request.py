@@ -35,6 +35,7 @@ class Options(TypedDict, total=False):
     planes: Sequence[Quantity] | None
     method: str | None
     max_radius: Quantity | None
+    release: Sequence[str] | None
     formats: Sequence[str] | None
     units: str | None
     mesh: str | os.PathLike[str] | None
@@ -46,7 +47,7 @@ class Options(TypedDict, total=False):
 _TABLE_OF = {
     **dict.fromkeys(("material", "density", "unit", "include"), "model"),
     **dict.fromkeys(("shaft", "axis", "bearings", "rpm", "grade", "limit", "slabs"), "rotor"),
-    **dict.fromkeys(("method", "max_radius"), "correction"),
+    **dict.fromkeys(("method", "max_radius", "release"), "correction"),
     **dict.fromkeys(("formats", "units", "mesh", "id_offset", "angles"), "loads"),
 }
 _RIVALS = {

@@ -68,7 +68,7 @@ def _rules(job: Job, has_model: bool) -> Iterator[Rule]:
         "nothing is placed in a model's coordinates",
     )
     yield job.rotor, "rotor", "rpm", job.has_unknowns, "the unknowns do not depend on the speed"
-    yield correction, "correction", "clearance", not correction.envelope, "there is no envelope"
+    yield correction, "correction", "clearance release", not has_model, "there is no model"
     yield (
         correction,
         "correction",

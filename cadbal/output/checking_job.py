@@ -29,10 +29,6 @@ def checking_job(
         keys = ["position", "crank_angle", "bank_angle", "crank_radius"]
         if setup.from_assembly:
             keys += ["rod_length", "offset"]
-        if setup.from_assembly and written.path.suffix != ".step":  # a mesh is written without its rods
-            keys += ["reciprocating_mass", "rotating_mass"]
-            for part in ("piston", "rod", "oil"):
-                engine.pop(part, None)
         for settled in ("cylinders", "pitch", "bank_angles"):
             engine.pop(settled, None)
         engine["balance_factor"] = setup.balance_factor

@@ -2,8 +2,9 @@
 
 import textwrap
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import groupby, islice
 from pathlib import Path
 from typing import Any
 
@@ -15,11 +16,20 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
 from cadbal.arrays import Array
-from cadbal.geometry.axis import across
+from cadbal.geometry.axis import Axis, across
 from cadbal.geometry.model import Skin
-from cadbal.output.rotor_tables import operation_dimensions
+from cadbal.output.rotor_tables import held_how, operation_dimensions
 from cadbal.output.text import direction_name, number
-from cadbal.output.views import ADDED, INK, METAL, REMOVED, draw_edges, draw_section, sharp_edges
+from cadbal.output.views import (
+    ADDED,
+    INK,
+    METAL,
+    REMOVED,
+    draw_edges,
+    draw_section,
+    draw_silhouette,
+    sharp_edges,
+)
 from cadbal.results.corrections import WorkshopOperation
 from cadbal.results.document import Sections
 from cadbal.version import __version__
@@ -59,7 +69,7 @@ def _extent(operation: WorkshopOperation) -> tuple[float, float]:
 @dataclass(frozen=True, eq=False)
 class _Sheet:
     skins: Sequence[Skin]
-    added: Sequence[bool]
+    fills: Sequence[str]
     edges: Array
     operations: Sequence[WorkshopOperation]
 
@@ -103,16 +113,6 @@ class _Sheet:
             f"({index + 1}) {number(angle, exact=True)}°",
             weight="bold",
         )
-        if operation.removed_kg and span:
-            edge = np.linspace(angle - span / 2, angle + span / 2, 60)
-            axes.fill(
-                *np.vstack([self._at(inner, edge), self._at(outer, edge[::-1])]).T,
-                facecolor="none",
-                edgecolor=REMOVED,
-                hatch="/////",
-                linewidth=0.6,
-                zorder=4,
-            )
         if not first:
             return
         if angle > 3:
@@ -127,7 +127,7 @@ class _Sheet:
                     zorder=4,
                 )
             _label(axes, self._at(1.07 * reach, angle + max(span / 4, 12)), f"{number(span, exact=True)}°")
-        radii = [(outer, -(span or 0) / 3, 0.62)] * (operation.kind not in ("arc-cut", "flat")) + [
+        radii = [(outer, -(span or 0) / 3, 0.62)] * (operation.kind not in ("arc-cut", "flat", "trim")) + [
             (inner, (span or 0) / 3, 0.4)
         ] * bool(inner)
         for radius, turn, along in radii:
@@ -145,11 +145,11 @@ class _Sheet:
         draw_edges(axes, self.edges, self._paper, 3)
         weight_on_face = first.sense and not first.removed_kg
         cuts = [first.position_mm - self.side * 2e-3 * reach, middle] if weight_on_face else [middle]
-        for skin, added in zip(self.skins, self.added):
-            for cut in cuts[-1:] if added else cuts:
-                draw_section(
-                    axes, skin, np.array([0, 0, 1.0]), cut + 1e-5, self._paper, ADDED if added else METAL
-                )
+        for skin, fill in zip(self.skins, self.fills):
+            if fill == METAL:
+                draw_silhouette(axes, skin, self._paper)
+            for cut in cuts if fill == METAL else cuts[-1:]:
+                draw_section(axes, skin, np.array([0, 0, 1.0]), cut + 1e-5, self._paper, fill)
         axes.plot([0, 0], [0, 1.42 * reach], color=INK, linewidth=0.9, zorder=4)
         axes.plot([0], [1.42 * reach], marker="v", color=INK, markersize=7)
         _label(axes, (0, 1.51 * reach), "0°  ZERO MARK", weight="bold")
@@ -167,8 +167,9 @@ class _Sheet:
             return np.stack([points[..., 2], points[..., 0] * cos + points[..., 1] * sin], axis=-1)
 
         draw_edges(axes, self.edges, paper, 1)
-        for skin, added in zip(self.skins, self.added):
-            draw_section(axes, skin, np.array([-sin, cos, 0]), 1e-4 * reach, paper, ADDED if added else METAL)
+        for skin, fill in zip(self.skins, self.fills):
+            draw_silhouette(axes, skin, paper)
+            draw_section(axes, skin, np.array([-sin, cos, 0]), 1e-4 * reach, paper, fill)
         start, end = (
             float(pick([pick(skin.vertices[:, 2]) for skin in self.skins])) for pick in (np.min, np.max)
         )
@@ -179,7 +180,7 @@ class _Sheet:
         seen_from = end + gap if self.side > 0 else start - gap
         _arrow(axes, (seen_from + 1.3 * gap * self.side, 0), (seen_from, 0), "-|>")
         _label(axes, (seen_from + 0.9 * gap * self.side, 0.6 * gap), "A", weight="bold", fontsize=10)
-        own = [skin.vertices[:, 2].min() for skin, added in zip(self.skins, self.added) if not added]
+        own = [skin.vertices[:, 2].min() for skin, fill in zip(self.skins, self.fills) if fill == METAL]
         datum, at = float(min(own)), first.position_mm
         for x in (datum, at):
             axes.plot([x, x], [0, -reach - 1.3 * gap], color=INK, linewidth=0.35, zorder=4)
@@ -204,11 +205,21 @@ class _Sheet:
 
 
 def _table(figure: Figure, operations: Sequence[WorkshopOperation], first_number: int) -> None:
-    columns = (0.035, 0.06, 0.17, 0.235, 0.29, 0.76, 0.84, 0.905)
-    rows = [("No.", "Operation", "Position", "Angle", "Dimensions", "Material", "Mass", "Pull at speed")]
+    columns = (0.035, 0.06, 0.15, 0.2, 0.25, 0.66, 0.735, 0.79)
+    rows = [
+        (
+            "No.",
+            "Operation",
+            "Position",
+            "Angle",
+            "Dimensions",
+            "Material",
+            "Mass",
+            "Held, and its pull at speed",
+        )
+    ]
     for index, op in enumerate(operations, first_number + 1):
         mass = f"{'+' if op.added_kg else '−'}{number((op.added_kg or op.removed_kg) * 1e3)} g"
-        force = f"{number(op.fastening_force_N)} N" if op.fastening_force_N else ""
         rows.append(
             (
                 f"({index})",
@@ -218,7 +229,7 @@ def _table(figure: Figure, operations: Sequence[WorkshopOperation], first_number
                 operation_dimensions(op),
                 (op.material or "")[:16],
                 mass,
-                force,
+                held_how(op),
             )
         )
     for line, row in enumerate(rows):
@@ -228,7 +239,7 @@ def _table(figure: Figure, operations: Sequence[WorkshopOperation], first_number
 
 def _title_block(figure: Figure, result: Sections, plane: int, sheet: str) -> None:
     shop, correction, name = result.workshop, result.corrections[plane], Path(result.input).name
-    assert shop
+    assert shop and result.datum
     status = {
         "pass": "within tolerance",
         "fail": "NOT WITHIN TOLERANCE",
@@ -251,10 +262,16 @@ def _title_block(figure: Figure, result: Sections, plane: int, sheet: str) -> No
         f"±{shop.angle_tolerance_deg:g}°. "
         "Position is the model's coordinate along the axis. Do not scale.\n"
         f"Corrects {number(correction.unbalance_g_mm)} g·mm at "
-        f"{round(correction.angle_deg, 1) % 360:.1f}°. "
+        f"{round(correction.angle_deg - result.datum.angle_deg, 1) % 360:.1f}°. "
         + (
             f"As drawn: {status}, {result.tolerance}" + (f" at {result.rpm:g} rpm. " if result.rpm else ". ")
             if status and result.tolerance
+            else ""
+        )
+        + ("THE REVIEW FAILS: DO NOT MAKE THIS. " if not all(check.ok for check in result.review) else "")
+        + (
+            "Trim on a balancing machine. "
+            if result.status == "pass" and shop.within_tolerance is False
             else ""
         )
         + ("THE TARGET IS NOT REACHED. " if result.shortfall and result.status != "pass" else "")
@@ -267,29 +284,42 @@ def _title_block(figure: Figure, result: Sections, plane: int, sheet: str) -> No
         )
 
 
-def write_drawing(path: Path, result: Sections, skins: Sequence[Skin], added: Sequence[bool]) -> None:
-    """`skins` are the corrected bodies, in the axis's frame; `added` marks the new ones."""
-    assert result.axis
-    edges = np.concatenate([sharp_edges(skin) for skin in skins])
-    pages = [
-        (plane, at)
-        for plane, c in enumerate(result.corrections)
-        for at in range(0, len(c.operations), _ROWS_A_SHEET)
-    ]
-    direction, zero = np.array(result.axis.direction), result.axis.zero
+def _pages(result: Sections) -> Iterator[tuple[int, int, list[WorkshopOperation]]]:
+    """Each sheet's plane, its first operation's index, and its operations with their angles from the datum."""
+    for plane, correction in enumerate(result.corrections):
+        own = [op.model_copy(update={"angle_deg": op.angle_from_datum_deg}) for op in correction.operations]
+        at = 0
+        for _, side in groupby(own, lambda op: op.seen_from):
+            while rows := list(islice(side, _ROWS_A_SHEET)):
+                yield plane, at, rows
+                at += len(rows)
+
+
+def write_drawing(
+    path: Path, result: Sections, part: Sequence[Skin], added: Sequence[Skin], removed: Sequence[Skin]
+) -> None:
+    """The corrected `part`, and the metal that came and went, are in the axis's frame."""
+    assert result.axis and result.datum
+    zero = np.radians(result.datum.angle_deg)
+    turn = Axis.through([0, 0, 0], [0, 0, 1], [np.cos(zero), np.sin(zero), 0]).from_model
+    skins = [skin.moved(turn) for skin in (*part, *added, *removed)]
+    fills = [METAL] * len(part) + [ADDED] * len(added) + [REMOVED] * len(removed)
+    edges = np.concatenate([sharp_edges(skin) for skin in skins[: len(part) + len(added)]])
+    pages, direction = list(_pages(result)), np.array(result.axis.direction)
     with (
         matplotlib.rc_context(_STYLE),
         warnings.catch_warnings(),
         PdfPages(path, metadata={"CreationDate": None}) as pdf,
     ):
         warnings.filterwarnings("ignore", "Glyph")  # a name in a script that the font lacks
-        for page, (plane, at) in enumerate(pages, 1):
-            sheet = _Sheet(skins, added, edges, result.corrections[plane].operations[at : at + _ROWS_A_SHEET])
+        for page, (plane, at, rows) in enumerate(pages, 1):
+            sheet = _Sheet(skins, fills, edges, rows)
             figure = Figure(figsize=(11.69, 8.27))
             end, side = (
                 figure.add_axes(box, aspect="equal", xticks=[], yticks=[], frame_on=False)
                 for box in ((0.03, 0.32, 0.46, 0.59), (0.5, 0.32, 0.47, 0.59))
             )
+            sense = "anticlockwise" if sheet.side > 0 else "clockwise"
             sheet.end_view(end, at)
             sheet.side_view(side)
             figure.text(
@@ -302,9 +332,9 @@ def write_drawing(path: Path, result: Sections, skins: Sequence[Skin], added: Se
             )
             figure.text(
                 0.26,
-                0.925,
-                f"Angles run {'anticlockwise' if sheet.side > 0 else 'clockwise'} from the zero mark, "
-                f"which is the model's {direction_name(zero)}. Faint lines show the rest of the part.",
+                0.935,
+                textwrap.fill(f"Angles run {sense} from the zero mark: {result.datum.what}.", 100),
+                va="top",
                 ha="center",
                 fontsize=7,
             )
@@ -313,7 +343,7 @@ def write_drawing(path: Path, result: Sections, skins: Sequence[Skin], added: Se
                 0.735,
                 0.925,
                 f"{direction_name(direction)} is to the right; "
-                f"{number(sheet.operations[0].angle_deg, exact=True)}° is up.",
+                f"{number(sheet.operations[0].angle_deg, exact=True)}° is up. Orange is added, and red is cut away.",
                 ha="center",
                 fontsize=7,
             )

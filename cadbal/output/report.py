@@ -1,29 +1,25 @@
 """report.html: one file that opens offline and prints well."""
 
-from collections.abc import Sequence
 from importlib.resources import files
-from typing import TYPE_CHECKING
 
+from cadbal.output.picture import Picture
 from cadbal.output.plots import figures
 from cadbal.output.rotor_tables import verdict
 from cadbal.output.tables import tables
 from cadbal.result import Result
 
-if TYPE_CHECKING:
-    from cadbal.geometry.model import Skin
-
-_FIRST = ("Unbalance, g·mm", "What to do", "Unknowns", "In words")
+_FIRST = ("Unbalance, g·mm", "What to do", "Review", "Unknowns", "In words")
 
 
-def render_report(result: Result, removed: Sequence["Skin"] = ()) -> str:
-    """The whole page, with Plotly inside it. `removed` is the metal that was cut away."""
+def render_report(result: Result, picture: Picture | None = None) -> str:
+    """The whole page, with Plotly inside it."""
     from jinja2 import Environment
 
     plots = list(figures(result))
     if result.bodies:
         from cadbal.output.scene import scene
 
-        plots.insert(0, scene(result, result.bodies, removed))
+        plots.insert(0, scene(result, result.bodies, picture or Picture()))
     every = list(tables(result, True))
     lead = [table for table in every if table.title in _FIRST] if plots else every
     template = Environment(autoescape=True).from_string(

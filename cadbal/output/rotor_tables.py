@@ -26,6 +26,10 @@ def verdict(result: Sections) -> tuple[str, str]:
         return "INCONCLUSIVE", "the answer depends on the question under Warnings"
     if result.shortfall and result.status != "pass":
         parts.append("the target is out of reach")
+    if failed := [check.check for check in result.review if not check.ok]:
+        parts.append(f"the review fails: {', '.join(failed)}")
+    if result.status == "pass" and result.workshop and result.workshop.within_tolerance is False:
+        parts.append("workshop tolerances can use up the limit, so trim the made part on a balancing machine")
     if result.status is None and result.command in ("check", "balance") and state:
         parts.append("no tolerance was given")
     return (result.status or "done").upper(), "; ".join(parts)
@@ -124,11 +128,18 @@ def operation_dimensions(op: WorkshopOperation) -> str:
         parts.append(f"{start} {radius}")
     if op.span_deg:
         parts.append(f"over {number(op.span_deg, exact=True)}°")
-    if op.depth_mm and (op.removed_kg or not radial):
+    if op.through:
+        parts.append("through")
+    elif op.depth_mm and (op.removed_kg or not radial):
         parts.append(f"{number(op.depth_mm, exact=True)} {'deep' if op.removed_kg else 'thick'}")
     if op.width_mm:
         parts.append(f"{number(op.width_mm, exact=True)} wide")
     return ", ".join(parts) + (f"; {op.note}" if op.note else "")
+
+
+def held_how(op: WorkshopOperation) -> str:
+    """An added part's fastening, and the force on it."""
+    return (op.fastening or "") + (f", {number(op.fastening_force_N)} N" if op.fastening_force_N else "")
 
 
 def operations_table(result: Sections) -> Iterator[Table]:
@@ -141,13 +152,33 @@ def operations_table(result: Sections) -> Iterator[Table]:
             f"{op.angle_deg:.2f}°" if op.kind == "mass" else f"{number(op.angle_deg, exact=True)}°",
             operation_dimensions(op) if op.radius_mm else "",
             f"{'+' if op.added_kg else '−'}{number((op.added_kg or op.removed_kg) * 1e3)} g"
-            + (f" {op.material}" if op.material else ""),
+            + (f" {op.material}" if op.material else "")
+            + (f", {held_how(op)}" if op.fastening else ""),
         ]
         for op in operations
     ]
     ideal = [weight.mass_kg for weight in result.field.weights] if result.field and not result.model else []
     if rows and [number(op.added_kg * 1e3) for op in operations] != [number(mass * 1e3) for mass in ideal]:
         yield Table("What to do", ["", "position", "angle", "dimensions, mm", "mass"], rows)
+    if datum := result.datum:
+        yield Table("", [], [["drawing's 0°", f"{datum.what}; it lies at {datum.angle_deg:g}° in the model"]])
+
+
+def review_tables(result: Sections, full: bool) -> Iterator[Table]:
+    """The checks and the runners-up. The protected places are listed where they may be in the way."""
+    if result.corrections:
+        rows = [[check.check, "ok" if check.ok else "FAIL", check.detail] for check in result.review]
+        yield from [Table("Review", ["check", "", "found"], rows)] * bool(rows)
+    others = [other for other in result.alternatives if other.suffices or full or result.shortfall]
+    if rows := [[other.method, other.what, other.summary] for other in others]:
+        yield Table("Other ways", ["method", "", ""], rows)
+    if result.protected and (full or result.status == "fail"):
+        bans = [["adding"] * place.no_adding + ["cutting"] * place.no_cutting for place in result.protected]
+        rows = [
+            [place.name, place.what, "released" if place.released else f"no {' or '.join(own)}"]
+            for place, own in zip(result.protected, bans)
+        ]
+        yield Table("Protected places", ["name", "what", ""], rows)
 
 
 def part_tables(result: Sections, full: bool) -> Iterator[Table]:

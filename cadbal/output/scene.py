@@ -1,18 +1,21 @@
-"""The 3D view: the part, its axis and planes, and what was added and removed."""
+"""The 3D view: the part, its axis and planes, what was added and removed, and what is protected."""
 
 import base64
 import html
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from cadbal.arrays import Array
+from cadbal.arrays import Array, unit
 from cadbal.geometry.axis import NAMED_AXES, Axis, across
-from cadbal.geometry.model import Body, Skin
+from cadbal.geometry.model import Body, Skin, area_vectors
+from cadbal.output.picture import Picture
 from cadbal.output.plots import Figure
 from cadbal.results.document import Sections
 
-_MOST_TRIANGLES = 150_000
+_MOST_TRIANGLES, _MOST_DOTS = 150_000, 30_000
+_PROUD = 6e-3  # of its radius: more than the facets stray
+PROTECTED = "#6b3fb0"
 ADDED, REMOVED, PART, PLANE = "#f08a1c", "#d6281e", "#aab2bf", "#2a6fd6"
 
 
@@ -37,8 +40,8 @@ def _coarser(skin: Skin, most: int) -> Skin:
     return skin
 
 
-def _mesh(name: str, skins: Sequence[Skin], colour: str, axis: Axis, flat: bool) -> Figure:
-    skin = _coarser(Skin.joined(list(skins)), _MOST_TRIANGLES).moved(axis.from_model)
+def _mesh(name: str, skins: Sequence[Skin], colour: str, flat: bool) -> Figure:
+    skin = _coarser(Skin.joined(list(skins)), _MOST_TRIANGLES)
     return {
         "type": "mesh3d",
         "name": html.escape(name),
@@ -75,16 +78,57 @@ def _line(name: str, points: Array, colour: str, legend: bool = True, **more: ob
     }
 
 
-def scene(result: Sections, bodies: Sequence[Body], removed: Sequence[Skin]) -> Figure:
+def _proud(corners: Array) -> Skin:
+    """A little larger, so that it shows on the part that it has become one with."""
+    return Skin.loose(
+        corners + _PROUD * np.abs(corners[..., :2]).max() * unit(area_vectors(corners))[:, None]
+    )
+
+
+def _protected(picture: Picture) -> Iterator[Figure]:
+    """Dots on the part's surface, wherever nothing may be cut or added."""
+    if picture.cloud is None:
+        return
+    cloud = picture.cloud[
+        np.random.default_rng(0).random(len(picture.cloud.z)) < _MOST_DOTS / len(picture.cloud.z)
+    ]
+    lift = cloud.spacing / 3
+    names = np.full(len(cloud.z), "", object)
+    for place in picture.places:
+        for zones, side in ((place.no_cutting, -lift), (() if place.no_cutting else place.no_adding, lift)):
+            at, height = cloud.across + side * cloud.normal_across, cloud.z + side * cloud.normal_z
+            for zone in zones:
+                within = np.flatnonzero((height > zone.start) & (height < zone.end))
+                names[within[zone.covers(at[within], 0.0)]] = place.name
+    at, height = cloud.across + lift * cloud.normal_across, cloud.z + lift * cloud.normal_z
+    for index, place in enumerate(own for own in picture.places if own.name in names):
+        own = names == place.name
+        yield {
+            "type": "scatter3d",
+            "mode": "markers",
+            "name": "protected",
+            "legendgroup": "protected",
+            "showlegend": index == 0,
+            "hoverinfo": "text",
+            "hovertext": html.escape(str(place)),
+            "marker": {"size": 1.3, "color": PROTECTED},
+            **{key: _packed(values[own], "f4") for key, values in zip("xyz", (height, at.real, at.imag))},
+        }
+
+
+def scene(result: Sections, bodies: Sequence[Body], picture: Picture) -> Figure:
     """The axis lies across the page, whatever the model's pose."""
     known, flat = result.axis, bool(result.model and result.model.kind != "cad")
     axis = Axis.through(known.point_mm, known.direction, known.zero) if known else NAMED_AXES["z"]
+    grown = [_proud(c.added.corners) for c in picture.changes if c.operation.integral and c.added.area]
+    removed = [Skin.loose(c.removed.corners) for c in picture.changes if not c.operation.material]
     groups = (
-        ("part", [b.shape.skin for b in bodies if not b.correction], PART),
-        ("added", [b.shape.skin for b in bodies if b.correction], ADDED),
-        ("removed", list(removed), REMOVED),
+        ("part", [b.shape.skin.moved(axis.from_model) for b in bodies if not b.correction], PART),
+        ("added", [b.shape.skin.moved(axis.from_model) for b in bodies if b.correction] + grown, ADDED),
+        ("removed", removed, REMOVED),
     )
-    traces = [_mesh(name, skins, colour, axis, flat) for name, skins, colour in groups if skins]
+    traces = [_mesh(name, skins, colour, flat) for name, skins, colour in groups if skins]
+    traces += _protected(picture)
     points = axis.local(np.concatenate([body.shape.skin.vertices for body in bodies]))
     reach, low, high = 1.15 * float(np.abs(across(points)).max()), points[:, 2].min(), points[:, 2].max()
     low, high = low - 0.3 * reach, high + 0.3 * reach

@@ -141,7 +141,7 @@ def correction_lines(features: Features) -> list[str]:
     return [
         "",
         "[correction]",
-        _key("method", "sector", "", "or drill, mill, plug, weights"),
+        _key("method", "auto", "", "or reshape, sector, drill, mill, plug, weights"),
         _key("max_radius", None, f"{features.radius:.5g}", "for added weights; by default the part's own"),
         "",
         "# With no [[plane]], cadbal chooses.",

@@ -3,7 +3,13 @@
 from collections.abc import Iterator
 
 from cadbal.output.machine_tables import shaking_tables, solution_tables
-from cadbal.output.rotor_tables import causes_table, operations_table, part_tables, unbalance_table
+from cadbal.output.rotor_tables import (
+    causes_table,
+    operations_table,
+    part_tables,
+    review_tables,
+    unbalance_table,
+)
 from cadbal.output.text import Table, facts, whole_section
 from cadbal.results.document import Sections
 
@@ -13,6 +19,7 @@ def tables(result: Sections, full: bool) -> Iterator[Table]:
     yield from unbalance_table(result)
     yield from causes_table(result, full)
     yield from operations_table(result)
+    yield from review_tables(result, full)
     yield from solution_tables(result)
     yield from shaking_tables(result, full)
     yield from whole_section("Field balancing", result.field)

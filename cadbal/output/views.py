@@ -13,7 +13,9 @@ from cadbal.geometry.mesh.topology import knitted, paired_sides
 from cadbal.geometry.model import Skin
 
 Projection = Callable[[Array], Array]  # points (..., 3) to the paper (..., 2)
-INK, FAINT, METAL, ADDED, REMOVED = "#111111", "#b4b8bf", "#e4e7ec", "#f7b267", "#c0271d"
+INK, FAINT, METAL, ADDED, REMOVED = "#111111", "#b4b8bf", "#c9ced6", "#f7b267", "#f3a39d"
+BEHIND = "#e9ebf0"
+_MOST_VECTORS = 30_000  # a finer mesh goes into the drawing as a picture
 
 
 def draw_section(
@@ -36,6 +38,19 @@ def draw_section(
     axes.add_artist(
         PathPatch(_loops(*ends), facecolor=fill, edgecolor=INK, linewidth=0.7, zorder=2, joinstyle="round")
     )
+
+
+def draw_silhouette(axes: Axes, skin: Skin, project: Projection) -> None:
+    """Fill all that the part covers, so that a section's pieces are seen to be one."""
+    corners = project(skin.corners)
+    (ax, ay), (bx, by) = (corners[:, 1] - corners[:, 0]).T, (corners[:, 2] - corners[:, 0]).T
+    facing = corners[ax * by - ay * bx > 1e-9]
+    codes = np.tile([Path.MOVETO, Path.LINETO, Path.LINETO], len(facing))
+    if len(facing):
+        outline = Path(facing.reshape(-1, 2), codes)
+        patch = PathPatch(outline, facecolor=BEHIND, edgecolor=BEHIND, linewidth=0.2, zorder=0)
+        patch.set_rasterized(len(facing) > _MOST_VECTORS)
+        axes.add_artist(patch)
 
 
 def _loops(starts: Array, ends: Array) -> Path:

@@ -19,7 +19,7 @@ class Holding:
     held_by: str | None
 
 
-def _mains(features: Features) -> list[Cylinder]:
+def main_journals(features: Features) -> list[Cylinder]:
     """A crank's journals that lie against a web."""
     ends = {end for web in features.webs for end in web}
     beside = [j for j in features.journals if j.start in ends or j.end in ends]
@@ -78,7 +78,7 @@ def _stretch(start: float, end: float) -> str:
 
 def find_bearings(features: Features, centre: float) -> Holding:
     """From the part alone. A disc on one short bore is held by it, and has no bearings."""
-    mains = list(dict.fromkeys(_mains(features)))
+    mains = list(dict.fromkeys(main_journals(features)))
     if len(mains) >= 2:
         return Holding(
             sorted(main.middle for main in mains), "the middle of each main journal", "its main journals"

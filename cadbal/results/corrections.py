@@ -12,9 +12,10 @@ from cadbal.units import G_MM, angle_of, centrifugal
 if TYPE_CHECKING:
     from cadbal.correction.build.modeller import Effect
     from cadbal.correction.operation import Operation, Steps
+    from cadbal.correction.review.fastening import Joint
     from cadbal.correction.solve.lumped import LumpedPlane
     from cadbal.correction.solve.shortfall import Missing
-    from cadbal.correction.solve.trim import Correction
+    from cadbal.correction.solve.solution import Solution
     from cadbal.job.corrections import WorkshopTable
 
 Direction = Literal["axial +", "axial -", "radial"]
@@ -41,6 +42,9 @@ class WorkshopOperation(Section):
     removed_kg: float
     fastening_force_N: float | None
     note: str = ""
+    fastening: str | None = None
+    through: bool = False
+    angle_from_datum_deg: float | None = None
 
     @property
     def sense(self) -> int:
@@ -53,9 +57,8 @@ class WorkshopOperation(Section):
         return self.sense * (-1 if self.removed_kg else 1) or 1
 
     @classmethod
-    def of(cls, name: str, operation: Operation, effect: Effect, rpm: float | None) -> Self:
+    def of(cls, name: str, operation: Operation, effect: Effect, joint: Joint | None, datum: float) -> Self:
         """The dimensions are those that were built, and the masses those that were measured."""
-        pull = centrifugal(abs(effect.added.unbalance), rpm) if rpm and operation.material else None
         return cls(
             name=name,
             kind=operation.kind,
@@ -72,8 +75,11 @@ class WorkshopOperation(Section):
             mass_kg=effect.added.mass or effect.removed.mass,
             added_kg=effect.added.mass,
             removed_kg=effect.removed.mass,
-            fastening_force_N=pull,
+            fastening_force_N=joint.pull if joint else None,
             note=operation.note,
+            fastening=joint.how if joint else None,
+            through=operation.through,
+            angle_from_datum_deg=round((operation.angle - datum) % 360, 6) % 360,
         )
 
 
@@ -91,9 +97,9 @@ class PlaneCorrection(Section):
     operations: list[WorkshopOperation]
 
     @classmethod
-    def built(cls, corrections: Sequence[Correction], names: Sequence[str], rpm: float | None) -> list[Self]:
-        """As measured on a model. `names` runs through the operations of all the planes."""
-        named = iter(names)
+    def built(cls, solution: Solution, datum: float) -> list[Self]:
+        """As measured on a model. `datum` is the angle from which the drawing measures."""
+        named, joints = iter(solution.operations), solution.review.joints
         return [
             cls(
                 position_mm=correction.position,
@@ -104,11 +110,13 @@ class PlaneCorrection(Section):
                 mass_change_kg=correction.net.mass,
                 centre_mm=correction.centre,
                 operations=[
-                    WorkshopOperation.of(next(named), operation, effect, rpm)
-                    for operation, effect in zip(correction.design.operations, correction.effects)
+                    WorkshopOperation.of(name, operation, effect, joints.get(name), datum)
+                    for operation, effect, name in zip(
+                        correction.design.operations, correction.effects, named
+                    )
                 ],
             )
-            for correction in corrections
+            for correction in solution.corrections
         ]
 
     @classmethod
@@ -162,6 +170,7 @@ class Shortfall(Section):
     missing_g_mm: float | None
     binding: list[BindingLimit]
     message: str
+    remedies: Sequence[str] = ()
 
     @classmethod
     def of(cls, missing: Missing) -> Self:
@@ -177,7 +186,9 @@ class Shortfall(Section):
             for plane in missing.planes
         ]
         size = None if missing.unbalance is None else missing.unbalance * G_MM
-        return cls(missing_g_mm=size, binding=binding, message=missing.message)
+        return cls(
+            missing_g_mm=size, binding=binding, message=missing.message, remedies=list(missing.remedies)
+        )
 
 
 class Workshop(Section):

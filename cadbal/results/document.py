@@ -15,6 +15,7 @@ from cadbal.results.machine import KeyedJoint, MachineRoles, UnbalanceCause
 from cadbal.results.mesh import LoadedMesh
 from cadbal.results.model import Crankpin, Journal, MassProperties, Slab, SpinAxis
 from cadbal.results.mounts import MountsResponse
+from cadbal.results.review import Alternative, DrawingDatum, ProtectedPlace, ReviewCheck
 from cadbal.results.section import Json, Section, Status
 from cadbal.results.shaking import Order, ShakingCycle
 from cadbal.results.unbalance import Baseline, LumpedMass, PointMass, RotorState
@@ -51,6 +52,10 @@ class Sections:
     after: RotorState | None = None
     shortfall: Shortfall | None = None
     workshop: Workshop | None = None
+    datum: DrawingDatum | None = None
+    review: Sequence[ReviewCheck] = ()
+    alternatives: Sequence[Alternative] = ()
+    protected: Sequence[ProtectedPlace] = ()
     engine: EngineCard | None = None
     orders: Sequence[Order] = ()
     orders_without_counterweights: Sequence[Order] = ()

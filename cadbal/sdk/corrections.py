@@ -11,6 +11,7 @@ from cadbal.correction.method import (
     SplittingMethod,
 )
 from cadbal.correction.operation import Design, Operation, Steps
+from cadbal.correction.space.anatomy import Web
 from cadbal.correction.space.cloud import Cloud
 from cadbal.correction.space.faces_and_rims import (
     COLUMN_ANGLES,
@@ -23,8 +24,10 @@ from cadbal.correction.space.faces_and_rims import (
     least_in,
 )
 from cadbal.correction.space.workpiece import Workpiece
-from cadbal.correction.space.zones import clear_run
+from cadbal.correction.space.zones import clear_run, radial_run
+from cadbal.correction.thresholds import TOOL_ROOM
 from cadbal.errors import CadbalError
+from cadbal.geometry.sections import RAY_ANGLES
 from cadbal.job.fields import ONE_OR_MANY, Angle, Count, Distance, PositiveMass, Size, Substance
 from cadbal.job.materials import MATERIALS, Material
 from cadbal.units import angle_of, polar
@@ -37,7 +40,9 @@ __all__ = [
     "COLUMN_DEGREES",
     "MATERIALS",
     "ONE_OR_MANY",
+    "RAY_ANGLES",
     "RINGS",
+    "TOOL_ROOM",
     "Angle",
     "Array",
     "CadbalError",
@@ -61,6 +66,7 @@ __all__ = [
     "SplittingMethod",
     "Steps",
     "Substance",
+    "Web",
     "Workpiece",
     "angle_of",
     "clear_run",
@@ -68,4 +74,5 @@ __all__ = [
     "expand",
     "least_in",
     "polar",
+    "radial_run",
 ]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from cadbal.sdk.cad import TopoShape, rod, turned
-from cadbal.sdk.corrections import MATERIALS, Array, FaceMap, Operation, Steps, clear_run, polar
+from cadbal.sdk.corrections import MATERIALS, TOOL_ROOM, Array, FaceMap, Operation, Steps, clear_run, polar
 from cadbal_corrections import thresholds
 from cadbal_corrections.patches import Patch
 
@@ -53,8 +53,10 @@ class Bolt:
         """The cells with metal enough for the thread, outside every no-cut zone."""
         centres, size = face.around.cell_discs
         clear = clear_run(face.around.no_cutting, centres, face.position, -face.side, size)
-        return (face.metal >= self.tapped_depth + thresholds.UNDER_THREAD * self.diameter) & (
-            clear >= self.tapped_depth
+        return (
+            (face.metal >= self.tapped_depth + thresholds.UNDER_THREAD * self.diameter)
+            & (clear >= self.tapped_depth)
+            & (face.headroom >= TOOL_ROOM)
         )
 
     def _shank(self, plate: float) -> float:
@@ -103,6 +105,7 @@ class Bolt:
                     cut_volume=math.pi * half**2 * self.tapped_depth,
                     piece=turned(outline, (centre.real, centre.imag, top), (0, 0, -side)),
                     material=MATERIALS["steel"],
+                    fastening="screwed in",
                 )
             )
         return operations, holes

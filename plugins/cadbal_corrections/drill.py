@@ -1,4 +1,4 @@
-"""`drill`: blind holes, along the axis into a face or towards it into a rim."""
+"""`drill`: holes along the axis, into a face or through a plate, or towards the axis into a rim."""
 
 import math
 from dataclasses import dataclass, replace
@@ -23,17 +23,25 @@ from cadbal.sdk.corrections import (
 from cadbal_corrections import thresholds
 from cadbal_corrections.hole_depths import HoleRing, radial_ring
 from cadbal_corrections.hole_sites import AxialHoleSite, HoleSettings, HoleSite, axial_rings
+from cadbal_corrections.plates import plates
+from cadbal_corrections.through_holes import ThroughHoles
 
 _DRILLS = {
     "metric": [0.5, 0.6, 0.8, 1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10, 12, 14, 16, 20, 25, 30, 40, 50],
     "inch": [25.4 * n / 64 for n in (1, 2, 3, 4, 6, 8, 10, 12, 16, 20, 24, 32, 40, 48, 64, 80, 96, 128)],
 }
+# A through hole has no depth to trim, so it needs the sizes between as well.
+_BETWEEN = [3.5, 4.5, 5.5, 7, 9, 11, 13, 18, 22, 28]
 
 
 class DrillSettings(HoleSettings):
-    """With no `direction`, webs are drilled radially and faces axially, for choice."""
+    """With no `direction`, webs are drilled radially and faces axially, for choice.
+
+    Unless `through` says which, a thin plate is drilled through, and any other part blind.
+    """
 
     direction: Literal["axial", "radial"] | None = None
+    through: bool | None = None
     drills: Literal["metric", "inch"] = "metric"
     point_angle: Annotated[Angle, Field(ge=60, le=180)] = 118.0
 
@@ -41,11 +49,17 @@ class DrillSettings(HoleSettings):
     def _consistent(self) -> Self:
         if self.radius and self.direction == "radial":
             raise ValueError("radius is the pitch circle of axial holes: for radial ones, give max_depth")
+        if self.through and self.direction == "radial":
+            raise ValueError("only axial holes go through")
         if self.drills == "inch" and any(
             abs(math.remainder(size, 25.4 / 64)) > 1e-3 for size in self.diameter
         ):
             raise ValueError('with drills = "inch", each diameter is a number of 64ths, as in "5/32 in"')
         return self
+
+    def drill_name(self, diameter: float) -> str:
+        """Where its diameter in mm does not name it."""
+        return f"{Fraction(diameter / 25.4).limit_denominator(64)} in drill" * (self.drills == "inch")
 
 
 @dataclass(eq=False)
@@ -76,12 +90,11 @@ class _Drilling(HoleSite):
         return turned(outline, origin, direction)
 
     def _note(self, diameter: float) -> str:
-        size = (
-            f"{Fraction(diameter / 25.4).limit_denominator(64)} in drill; "
-            if self.settings.drills == "inch"
-            else ""
+        parts = (
+            self.settings.drill_name(diameter),
+            f"{self.settings.point_angle:g}° point; depth to the shoulder",
         )
-        return f"{size}{self.settings.point_angle:g}° point; depth to the shoulder"
+        return "; ".join(filter(None, parts))
 
 
 @dataclass(eq=False)
@@ -89,7 +102,7 @@ class AxialDrilling(_Drilling, AxialHoleSite):
     """Holes on a pitch circle of one flat face."""
 
     face: FaceMap
-    rank = 0
+    rank: int
 
     def rings(self) -> list[HoleRing]:
         return axial_rings(
@@ -186,15 +199,29 @@ class RadialDrilling(_Drilling):
 class DrillMethod:
     """Offers every face and rim, in the order in which a workshop would drill them."""
 
-    description = "the fewest blind holes, axial or radial, with standard drills"
+    description = "the fewest holes, blind or through, axial or radial, with standard drills"
     settings = DrillSettings
 
     def sites(
         self, workpiece: Workpiece, settings: DrillSettings, position: float | None
     ) -> list[CorrectionSite]:
-        radius, on_webs = workpiece.features.radius, bool(workpiece.features.webs)
+        radius, on_webs = workpiece.features.radius, bool(workpiece.anatomy.webs)
         faces = workpiece.faces(position)
-        axial: list[CorrectionSite] = [AxialDrilling(settings, radius, face) for face in faces]
+        flat = plates(workpiece, position, settings.wall(radius)) if settings.through is not False else []
+        stock = sorted({*_DRILLS[settings.drills], *_BETWEEN * (settings.drills == "metric")})
+        through = [
+            ThroughHoles(plate, settings, stock, settings.drill_name, 2 * (not plate.is_thin))
+            for plate in flat
+        ]
+        if settings.through:
+            return list(through)
+        thin = [site.plate.face for site in through if not site.rank]
+        blind = [AxialDrilling(settings, radius, face, int(face in thin)) for face in faces]
+        axial: list[CorrectionSite] = [
+            *(site for site in through if not site.rank),
+            *blind,
+            *(site for site in through if site.rank),
+        ]
         width = (
             2 * settings.wall(radius) + thresholds.RADIAL_BAND * max(settings.diameter)
             if settings.diameter and position is not None

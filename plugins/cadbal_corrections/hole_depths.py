@@ -8,6 +8,7 @@ from cadbal.sdk.corrections import Array, Cloud, FaceMap, RimMap, clear_run, exp
 from cadbal_corrections import thresholds
 
 DEGREES = np.arange(360)
+_COLUMNS = 720
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,31 +36,64 @@ def _padded(radius: float, spacing: float) -> float:
     return float(np.hypot(radius, thresholds.POINT_GAP * spacing) + thresholds.FACET_SAG * spacing)
 
 
+class _Distances:
+    """How far from a face the nearest point is, in each cell of a fine polar grid and in runs of cells."""
+
+    def __init__(self, points: Cloud, position: float) -> None:
+        self.step = points.spacing / 2
+        rings = (points.radius / self.step).astype(int)
+        distance = np.abs(points.z - position) - 0.5 * points.spacing * (
+            np.abs(points.normal_z) < thresholds.LEVEL_NORMAL
+        )
+        cells = rings * _COLUMNS + np.round(points.angle * _COLUMNS / 360).astype(int) % _COLUMNS
+        runs = [
+            least_in(cells, distance, (rings.max(initial=0) + 1) * _COLUMNS)
+            .astype(np.float32)
+            .reshape(-1, _COLUMNS)
+        ]
+        while 2 ** len(runs) <= _COLUMNS:  # each table holds the least of twice as many columns as the last
+            runs.append(np.minimum(runs[-1], np.roll(runs[-1], -(2 ** (len(runs) - 1)), axis=1)))
+        self.runs = np.array(runs)
+
+    def least(self, radius: float, reach: float) -> Array:
+        """Within `reach` of the point at this radius, at each whole degree."""
+        rings = np.arange(
+            max(int((radius - reach) / self.step), 0),
+            min(int((radius + reach) / self.step) + 1, self.runs.shape[1]),
+        )
+        r = np.clip(radius, rings * self.step + 1e-9, (rings + 1) * self.step)
+        half = np.arccos(np.clip((r**2 + radius**2 - reach**2) / (2 * r * radius), -1, 1))
+        # A hole may be made half a degree from where it was tried.
+        half = np.minimum(np.round(half * _COLUMNS / (2 * np.pi)).astype(int) + 1, _COLUMNS // 2 - 1)[:, None]
+        table, middles = np.log2(2 * half + 1).astype(int), DEGREES * (_COLUMNS // 360)
+        ends = (middles - half) % _COLUMNS, (middles + half + 1 - 2**table) % _COLUMNS
+        return (
+            np.minimum(*(self.runs[table, rings[:, None], end] for end in ends))
+            .min(0, initial=np.inf)
+            .astype(float)
+        )
+
+
 class AxialProbe:
     """Holes into a flat face."""
 
     def __init__(self, face: FaceMap, greatest_depth: float) -> None:
         cloud = face.around.cloud
         near = np.abs(cloud.z - face.position) < greatest_depth
-        self.face, self.flat = face, cloud[face.on_face]
-        self.behind, self.in_front = cloud[face.ahead(-face.side) & near], cloud[face.ahead(face.side) & near]
+        self.face = face
+        self.flat, self.behind, self.in_front = (
+            _Distances(cloud[chosen], face.position)
+            for chosen in (face.on_face, face.ahead(-face.side) & near, face.ahead(face.side) & near)
+        )
 
     def ring(self, radius: float, diameter: float, wall: float, access: float) -> HoleRing:
         """`access` is the clear length that the tool needs in front of the face."""
-        face, spacing = self.face, self.flat.spacing
-
-        def nearest(points: Cloud, reach: float) -> Array:
-            near = np.flatnonzero(np.abs(points.radius - radius) < reach)
-            r = np.maximum(points.radius[near], 1e-9)
-            half = np.degrees(np.arccos(np.clip((r**2 + radius**2 - reach**2) / (2 * r * radius), -1, 1)))
-            distance = np.abs(points.z[near] - face.position) - 0.5 * spacing * (
-                np.abs(points.normal_z[near]) < thresholds.LEVEL_NORMAL
-            )
-            return _least_by_degree(points.angle[near], half, distance)
-
-        metal = nearest(self.behind, _padded(diameter / 2 + wall, spacing))
-        seated = np.isfinite(nearest(self.flat, max(diameter / 2, spacing)))
-        free = nearest(self.in_front, _padded(diameter / 2, spacing)) >= access
+        face, spacing = self.face, self.face.around.cloud.spacing
+        metal = self.behind.least(radius, _padded(diameter / 2 + wall, spacing))
+        seated = np.isfinite(self.flat.least(radius, max(diameter / 2, spacing)))
+        free = self.in_front.least(radius, _padded(diameter / 2, spacing)) >= access
+        if not (seated & free & (metal > spacing)).any():
+            return HoleRing(diameter, np.full(360, radius), np.zeros(360), False)
         centres = radius * np.exp(1j * np.radians(DEGREES))
         allowed = clear_run(
             face.around.no_cutting,
@@ -68,7 +102,9 @@ class AxialProbe:
             -face.side,
             diameter / 2 + wall + thresholds.HALF_DEGREE * radius,
         )
-        deepest = np.where(seated & free & (metal > spacing), np.minimum(metal, allowed) - wall, 0)
+        deepest = np.where(
+            seated & free & (metal > spacing), np.minimum(np.round(metal, 4), allowed) - wall, 0
+        )
         return HoleRing(diameter, np.full(360, radius), np.maximum(deepest, 0), False)
 
 

@@ -12,6 +12,7 @@ from pydantic import Field
 
 from cadbal.sdk.corrections import (
     ONE_OR_MANY,
+    TOOL_ROOM,
     Array,
     Count,
     Design,
@@ -58,7 +59,9 @@ def axial_rings(
     `access` is in diameters, and no hole passes the radius `reach`.
     """
     wall, sizes = settings.wall(face.around.part_radius), settings.sizes(stock, largest)
-    probe = AxialProbe(face, max(settings.max_depth or 0, 6 * max(sizes)) + 2 * wall)
+    if not ((face.cuttable > wall) & (face.headroom >= TOOL_ROOM)).any():
+        return []
+    probe = AxialProbe(face, max(settings.max_depth or 0, 6 * max(sizes), TOOL_ROOM) + 2 * wall)
     rings = []
     for size in sizes:
         edge = face.outer_radius - wall - thresholds.EDGE_DOUBT * face.around.cloud.spacing
@@ -73,7 +76,7 @@ def axial_rings(
         for radius in [settings.radius] if settings.radius else np.floor((outermost - steps) / grid) * grid:
             if not size / 2 < radius <= reach - size / 2 + 1e-9:
                 break
-            ring = probe.ring(round(float(radius), 6), size, wall, access * size)
+            ring = probe.ring(round(float(radius), 6), size, wall, max(access * size, TOOL_ROOM))
             worth = np.minimum(ring.deepest, settings.max_depth or thresholds.DEEPEST_HOLE * size) * radius
             if (worth > thresholds.BETTER_CIRCLE * covered).sum() >= 5 and kept < 4:
                 rings.append(ring)

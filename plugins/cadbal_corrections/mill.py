@@ -1,4 +1,4 @@
-"""`mill`: an arc or a flat cut on a rim, which also trims a crank's counterweight, or a pocket in a face."""
+"""`mill`: an arc or a flat cut on a rim or a counterweight, a pocket in a face, or a slot in plate."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -7,10 +7,11 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from cadbal.sdk.cad import prism, sector
+from cadbal.sdk.cad import Corner, extruded, prism, sector
 from cadbal.sdk.corrections import (
     COLUMN_ANGLES,
     COLUMN_DEGREES,
+    TOOL_ROOM,
     Angle,
     Array,
     CorrectionSite,
@@ -22,7 +23,6 @@ from cadbal.sdk.corrections import (
     Steps,
     Workpiece,
     angle_of,
-    clear_run,
     column_of,
     polar,
 )
@@ -30,12 +30,14 @@ from cadbal_corrections import thresholds
 from cadbal_corrections.arcs import RimArcs
 from cadbal_corrections.cutting import CutSettings
 from cadbal_corrections.patches import Patches
+from cadbal_corrections.plates import plates
+from cadbal_corrections.slots import Slot
 
 
 class MillSettings(CutSettings):
-    """With no `form`, an arc is tried first and then a pocket. `width` is a rim cut's, along the axis."""
+    """With no `form`, an arc is tried first, then a slot in thin plate, then a pocket. `width` is a rim cut's, along the axis."""
 
-    form: Literal["arc", "flat", "pocket"] | None = None
+    form: Literal["arc", "flat", "pocket", "slot"] | None = None
     width: Size | None = None
     max_span: Annotated[Angle, Field(ge=6, le=180)] = 180.0
 
@@ -43,8 +45,8 @@ class MillSettings(CutSettings):
     def _consistent(self) -> Self:
         if self.radius and self.form in ("arc", "flat"):
             raise ValueError("radius is a pocket's outer limit: for a cut on the rim, give max_depth")
-        if self.width and (self.radius or self.form == "pocket"):
-            raise ValueError("width is for a cut on the rim, and not for a pocket")
+        if self.width and (self.radius or self.form in ("pocket", "slot")):
+            raise ValueError("width is for a cut on the rim, and not for a pocket or a slot")
         return self
 
 
@@ -217,11 +219,8 @@ class Pocket:
     @cached_property
     def _patches(self) -> Patches:
         face, around = self.face, self.face.around
-        wall, (centres, size) = self.settings.wall(around.part_radius), around.cell_discs
-        metal = np.minimum(face.metal, clear_run(around.no_cutting, centres, face.position, -face.side, size))
-        metal = np.where(
-            face.room > thresholds.CUTTER_ROOM * around.part_radius, metal, 0
-        )  # the cutter has to reach it
+        wall, centres = self.settings.wall(around.part_radius), around.cell_discs[0]
+        metal = np.where(face.headroom >= TOOL_ROOM, face.cuttable, 0)
         rings = int(np.ceil(wall / around.ring_edges[1]))
         metal = -_widened(-np.pad(metal, ((rings, rings), (0, 0))), rings, 0)[rings:-rings]
         columns = np.ceil(np.degrees(wall / np.abs(centres[:, 0])) / COLUMN_DEGREES).astype(int)
@@ -236,7 +235,7 @@ class Pocket:
             face.material.density,
             self.settings.radius or np.inf,
             thresholds.WHOLLY_SEATED,
-            most_span=self.settings.max_span,
+            most_span=min(self.settings.max_span, thresholds.WIDEST_POCKET),
         )
 
     @property
@@ -263,6 +262,16 @@ class Pocket:
         (patch, layout), face, angle = found, self.face, steps.degrees(angle_of(-correction))
         lead = thresholds.POCKET_LEAD * face.outer_radius
         ends = sorted((face.position + face.side * lead, face.position - face.side * patch.height))
+        fillet = float(
+            f"{thresholds.POCKET_CORNER * min(patch.outer - patch.inner, patch.inner * np.radians(patch.span)):.1g}"
+        )
+        first, last = angle - patch.span / 2, angle + patch.span / 2
+        corners = [
+            Corner(polar(patch.outer, first), fillet, polar(patch.outer, angle)),
+            Corner(polar(patch.outer, last), fillet),
+            Corner(polar(patch.inner, last), fillet, polar(patch.inner, angle)),
+            Corner(polar(patch.inner, first), fillet),
+        ]
         operation = Operation(
             "pocket",
             face.position,
@@ -272,9 +281,9 @@ class Pocket:
             patch.height,
             inner_radius=patch.inner,
             span=patch.span,
-            note="corners are drawn sharp",
+            note=f"corners R{fillet:g}",
             wall=self.settings.wall(face.around.part_radius),
-            cut=sector(patch.inner, patch.outer, angle, patch.span, *ends),
+            cut=extruded(corners, *ends),
             cut_volume=(patch.outer**2 - patch.inner**2) * np.radians(patch.span) / 2 * patch.height,
         )
         return Design((operation,), layout)
@@ -283,7 +292,7 @@ class Pocket:
 class MillMethod:
     """Offers the rims first, since a pocket is more work for less lever."""
 
-    description = "an arc or a flat on a rim or a counterweight, or a pocket in a face"
+    description = "an arc or a flat on a rim or a counterweight, a pocket in a face, or a slot in plate"
     settings = MillSettings
 
     def sites(
@@ -296,8 +305,17 @@ class MillMethod:
             for rim in workpiece.rims(position, settings.width)
             if position is not None or rim.is_major
         ]
-        pockets: list[CorrectionSite] = [Pocket(face, settings, 1) for face in workpiece.faces(position)]
-        return rims + pockets if form is None else pockets if form == "pocket" else rims
+        pockets: list[CorrectionSite] = [Pocket(face, settings, 2) for face in workpiece.faces(position)]
+        slots: list[CorrectionSite] = [
+            Slot(plate, settings.radius or np.inf, settings.max_span, 1)
+            for plate in (
+                plates(workpiece, position, settings.wall(workpiece.features.radius))
+                if form in (None, "slot")
+                else ()
+            )
+            if (form or plate.is_thin) and plate.thickness <= (settings.max_depth or np.inf)
+        ]
+        return {None: rims + slots + pockets, "pocket": pockets, "slot": slots}.get(form, rims)
 
 
 MILL = MillMethod()

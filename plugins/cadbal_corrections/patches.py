@@ -46,7 +46,7 @@ class Patches:
     def _table(self) -> tuple[Array, Array, Array, Array, Array]:
         """Inner radius, outer radius and span (n); height and supported share (n, columns)."""
         edges = self.face.around.ring_edges
-        reached = np.flatnonzero(self.supported.any(1))
+        reached = np.flatnonzero((self.supported & (self.heights > 0)).any(1))
         bands = [
             (last - count, last)
             for last in range(RINGS, 2, -1)

@@ -1,4 +1,4 @@
-"""`plug`: heavy-metal slugs in flat-bottomed holes along the axis, where spinning cannot throw them out."""
+"""`plug`: heavy-metal slugs in holes along the axis, where spinning cannot throw them out."""
 
 from dataclasses import dataclass, replace
 
@@ -20,6 +20,8 @@ from cadbal.sdk.corrections import (
 from cadbal_corrections import thresholds
 from cadbal_corrections.hole_depths import HoleRing
 from cadbal_corrections.hole_sites import AxialHoleSite, HoleSettings, axial_rings
+from cadbal_corrections.plates import plates
+from cadbal_corrections.through_holes import ThroughHoles
 
 _SLUGS = (1, 1.5, 2, 3, 4, 5, 6, 8, 10, 12, 16, 20, 25, 30, 40)
 
@@ -99,7 +101,13 @@ class PlugMethod:
             raise CadbalError(
                 f"Slugs of {settings.material.name} are no denser than the part. Choose a heavier material."
             )
-        return [Plugging(settings, workpiece.features.radius, face) for face in workpiece.faces(position)]
+        radius = workpiece.features.radius
+        thin = [plate for plate in plates(workpiece, position, settings.wall(radius)) if plate.is_thin]
+        through = [
+            ThroughHoles(plate, settings, _SLUGS, lambda _: "ream; press in flush", 0, settings.material)
+            for plate in thin
+        ]
+        return [*through, *(Plugging(settings, radius, face) for face in workpiece.faces(position))]
 
 
 PLUG = PlugMethod()

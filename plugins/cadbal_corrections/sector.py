@@ -158,6 +158,7 @@ class FaceSector:
             fitted=bool(self.collar),
             piece=solid,
             material=self._material,
+            fastening=f"held by {len(fixings)} M{self._bolt.diameter} screws" if self._bolt else "",
         )
         return Design((weight, *fixings), layout)
 
@@ -243,7 +244,7 @@ class SectorMethod:
     def sites(
         self, workpiece: Workpiece, settings: SectorSettings, position: float | None
     ) -> list[CorrectionSite]:
-        on_webs = bool(workpiece.features.webs)
+        on_webs = bool(workpiece.anatomy.webs)
         maps = workpiece.faces(position)
         faces: list[CorrectionSite] = [FaceSector(face, settings, int(on_webs)) for face in maps]
         if not (settings.bolts or settings.thickness):

@@ -47,10 +47,52 @@ SHALLOWEST_OF_LIMIT = 0.5  # of max_depth; a hole may always be this shallow, to
 PITCH_PLAY = 0.1  # degrees between holes, so that rounding their angles keeps the spacing
 PART_TARGETS = (1, 0.98, 0.95, 0.9, 0.8, 0.6, 0.4, 0.2)  # tried in turn, where no pattern makes the whole
 
+# Through holes and slots. Sizes are in the radius of the plate's face, unless said otherwise.
+THIN_PLATE, THICKEST_PLATE = 0.2, 1.0  # of the part's radius: cut through for choice, and cut through at all
+PLATE_SHARE = 0.15  # of a face, which must have the other face behind it
+LARGEST_THROUGH = 0.3  # a wider hole or slot leaves a ring and not a plate
+LARGEST_THROUGH_DRILL = 20  # mm, which any shop puts through plate; a large part earns more
+INNERMOST_THROUGH = 0.25  # nearer to the axis a hole has no lever
+SHORTEST_THROUGH_SLUG = 0.3  # in diameters; a thinner one is held too weakly by its fit
+PITCHES = (1, 1.5, 2.2, 3.5)  # times the closest: those at which a pattern's capacity is sampled
+WIDEST_PATTERN = 120  # degrees from the first hole to the last; beyond it they begin to cancel
+GIVEN_RADIUS_MISS = 0.002  # on the job's own pitch circle, one hole must come this near by itself
+LONGEST_SLOT = 70  # degrees; the rim outside a longer one is a slender beam
+DEEPEST_SLOT, STOUT_SLOT, SHORTEST_SLOT = 3, 4, 0.1  # in widths: its depth, its length for choice, its least
+
+# Counterweights' outlines. Angles are in degrees, and from the counterweight's centre line.
+FROM_PIN, CUT_FROM_PIN = 125, 50  # how near to a crankpin a counterweight may point, and a cut may come
+WAIST_RANGE = (90.0, 136.0)  # where a flank may meet the web
+NEAR_WAIST = 1.1  # times the least radius there; the flank ends at the first place that is so narrow
+NARROWEST_FAN = 50  # a narrower one saves little mass, and hangs on a narrow root
+SHORTEST_FLANK = 8  # between a fan's end and the waist
+IS_COUNTERWEIGHT = 1.25  # times the waist's radius; a web that reaches farther has a counterweight
+OLD_END, PAST_OLD_END = (
+    0.9,
+    2.0,
+)  # of its radius, where an old counterweight ends; how far a new one passes it
+RADIUS_GRID = 0.5  # mm; a fan's radius is a round figure, and its span makes up the rest
+LEAST_GROWTH = 0.004  # of the old radius; less would only leave a step
+CORNER_FILLET = 0.08  # of the fan's radius
+RUN_IN, LEAST_FOLD = 20, 12  # how far a fan runs on inside the web, and the least fold there that is filleted
+BURIED_WAIST, BURIED_END, BURIED_ROOT = 0.98, 0.95, 0.7  # of the outline; edges that cross it never graze it
+CENTRE_ASIDE = (-0.3, -0.15, -0.07, -0.03, 0, 0.03, 0.07, 0.15, 0.3)  # of the radius: a trim's centres to try
+ROUND_STRETCH = 0.01  # of its radius; a stretch of outline that strays less is an arc about the axis
+NARROWEST_CROWN, WIDEST_CROWN, RUN_OUT_ANGLE = (
+    12,
+    84,
+    2,
+)  # each way, and how far its arc runs on past its ends
+CROWN_RISES = (0.03, 0.15, 0.45)  # of the old arc's own height over its chord
+SLIGHT_COLLARS = 1.5  # times a web's thickness; a longer stretch holds more than its collars
+LONGEST_STEP = 8  # mm or degrees, of one step of Newton's method
+PROFILE_MISS = 0.02  # of the correction; trimming takes up a smaller miss
+
 # Milling
 DEEPEST_CUT = 0.35  # beyond it a cut weakens the part more than it balances it
 SHALLOWEST_ARC = 0.012  # a thinner skim is lost in the rim's run-out
-CUTTER_ROOM = 0.2  # the clear height that an end mill needs in front of a pocket
+WIDEST_POCKET = 110  # degrees; a wider one takes too much of the section between hub and rim
+POCKET_CORNER = 0.3  # of its width: the radius of the end mill that cuts it
 RIM_CUT_RADIUS = 0.9  # of the outline: about where a rim cut's metal will be
 POCKET_RADIUS = 0.75  # of the face's radius: about where a pocket's metal will be
 POCKET_CENTRE = 0.03  # of the face's radius behind it: about where a pocket's metal will be
@@ -63,7 +105,7 @@ WIDEST_TRIM = 165  # degrees; a wider arc gains almost nothing from its ends
 
 # Sectors and pockets
 WHOLLY_SEATED = 0.99  # of its area; a pocket or a bolted plate lies on sound metal all over
-MOSTLY_SEATED = 0.55  # of its area; a welded weight may overhang by the rest
+MOSTLY_SEATED = 0.9  # of its area; a welded weight may overhang by the rest
 TALLEST = 1.5  # of its width; a taller weight or pocket could not be held or cut
 TOWER = 0.6  # of its width; a taller one is made only if it saves mass
 FOIL = 0.15  # of its width; a thinner one is made only if it saves mass

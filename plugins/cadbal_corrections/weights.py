@@ -148,7 +148,13 @@ class WeightCircle:
         quarters = np.unique(np.floor(np.angle(around.cloud.across[under] - centre) / (np.pi / 2)))
         if len(quarters) < 4 or room <= thresholds.THINNEST_GAP * around.cloud.spacing:
             return None
-        clear = float(clear_run(around.no_adding, np.array([centre]), self.side * base, self.side, half)[0])
+        guarded = [
+            place
+            for place in self.workpiece.guarded
+            if not (self.circle.hole and place.takes_washer(centre, 2 * half))
+        ]
+        zones = [zone for place in guarded for zone in place.no_adding]
+        clear = float(clear_run(zones, np.array([centre]), self.side * base, self.side, half)[0])
         return _Seat(
             self.side * float(base),
             float(rise),
@@ -240,6 +246,7 @@ class WeightCircle:
                 piece=solid,
                 material=self.settings.material,
                 fitted=seat.rise > 0,
+                fastening="held by the bolt in its hole" if hole else "",
             )
 
         height = sum(masses) / self._per_height + seat.rise

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from cadbal.arrays import Array, cross, dot
+from cadbal.arrays import Array
 from cadbal.correction import thresholds
-from cadbal.correction.build.modeller import CORRECTION_COLOUR, Effect, check_cut, check_removed
+from cadbal.correction.build.modeller import Effect, added_body, check_cut, check_removed, is_outside
 from cadbal.correction.operation import Operation
 from cadbal.dynamics.moments import Moments
 from cadbal.errors import CadbalError
@@ -19,6 +19,7 @@ from cadbal.geometry.brep.topology import TopoShape
 from cadbal.geometry.mesh.booleans import Manifold, manifold_moments, manifold_of, skin_of
 from cadbal.geometry.mesh.shape import MeshShape
 from cadbal.geometry.model import Body, Skin
+from cadbal.geometry.rays import first_hits
 
 
 class MeshModeller:
@@ -58,7 +59,12 @@ class MeshModeller:
             return made
         for solid in self.solids:
             made = made - solid
-        return max(made.decompose(), key=lambda part: part.volume(), default=made)
+        parts = sorted(made.decompose(), key=lambda part: -part.volume())
+        if operation.integral and len(parts) > 1:
+            solid = [part for part in parts if part.volume() > thresholds.CUTS_ADD_UP * parts[0].volume()]
+            outside = [part for part in solid if is_outside(skin_of(part), self.bodies, self.axis)]
+            return sum(outside[1:], outside[0]) if outside else parts[0]
+        return parts[0] if parts else made
 
     def effect(self, operation: Operation) -> Effect:
         if (key := (operation, extents(operation.cut, operation.piece))) not in self._effects:
@@ -82,13 +88,15 @@ class MeshModeller:
             return operation.piece
         return faceted_solid(skin_of(self._added(operation).simplify(self.bite)).moved(self.axis.from_model))
 
-    def _body(self, body: Body, solid: Manifold) -> Body:
-        return replace(body, shape=MeshShape(skin_of(solid), self.bite / 4))
+    def _shape(self, solid: Manifold) -> MeshShape:
+        return MeshShape(skin_of(solid), self.bite / 4)
+
+    def added(self, operation: Operation) -> list[Skin]:
+        return [skin_of(self._added(operation))] if operation.material else []
 
     def removed(self, operation: Operation) -> list[Skin]:
-        return [
-            skin_of(chip) for solid in self.solids if not (chip := solid ^ self._cutter(operation)).is_empty()
-        ]
+        chips = [solid ^ self._cutter(operation) for solid in self.solids if operation.cut is not None]
+        return [skin_of(chip) for chip in chips if not chip.is_empty()]
 
     def corrected(self, operations: Sequence[tuple[str, Operation]]) -> list[Body]:
         """A weight of a body's own density becomes one with that body; any other stays a body of its own."""
@@ -122,22 +130,13 @@ class MeshModeller:
                 whole = abs(blank.volume() - buried.volume() - added.volume()) < 1e-6 * blank.volume()
                 solids[host] = solids[host] + (blank if whole else added + buried)
             else:
-                stub = Body(
-                    name,
-                    self.bodies[0].shape,
-                    material.density,
-                    "job",
-                    material.name,
-                    CORRECTION_COLOUR,
-                    correction=True,
-                )
-                separate.append(self._body(stub, added))
-        return [self._body(body, solid) for body, solid in zip(self.bodies, solids)] + separate
+                separate.append(added_body(name, self._shape(added), material))
+        return [
+            replace(body, shape=self._shape(solid)) for body, solid in zip(self.bodies, solids)
+        ] + separate
 
     def first_hit(self, origin: Array, direction: Array) -> float | None:
         start, heading = transformed(origin, self.axis.to_model), self.axis.to_model[:3, :3] @ direction
-        a, b, c = (np.concatenate([body.shape.skin.corners for body in self.bodies]) - start).swapaxes(0, 1)
-        sides = np.array([cross(p, q) @ heading for p, q in ((a, b), (b, c), (c, a))])
-        entered = (sides <= 1e-9).all(0) & (sides.sum(0) < -1e-9)
-        distances = dot(a, cross(b, c))[entered] / sides.sum(0)[entered]
-        return float(distances[distances > 0].min()) if (distances > 0).any() else None
+        corners = np.concatenate([body.shape.skin.corners for body in self.bodies])
+        (distance,), _ = first_hits(corners, start[None], heading, 4 * float(np.abs(corners - start).max()))
+        return float(distance) if np.isfinite(distance) else None

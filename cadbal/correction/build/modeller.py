@@ -4,13 +4,18 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
-from cadbal.arrays import Array
+import numpy as np
+
+from cadbal.arrays import Array, unit
 from cadbal.correction import thresholds
 from cadbal.correction.operation import Operation
 from cadbal.dynamics.moments import Moments
 from cadbal.errors import UnsoundGeometry
+from cadbal.geometry.axis import Axis, across, transformed
 from cadbal.geometry.brep.topology import TopoShape
-from cadbal.geometry.model import Body, Skin
+from cadbal.geometry.model import Body, Shape, Skin, area_vectors
+from cadbal.geometry.rays import first_hits
+from cadbal.job.materials import Material
 
 CORRECTION_COLOUR = (1.0, 0.5, 0.05)
 
@@ -52,6 +57,9 @@ class Modeller(Protocol):
     def piece(self, operation: Operation) -> TopoShape:
         """The solid that an operation adds, as it is to be made."""
 
+    def added(self, operation: Operation) -> list[Skin]:
+        """The metal that an operation adds, in the model's frame."""
+
     def removed(self, operation: Operation) -> list[Skin]:
         """The metal that an operation cuts away, in the model's frame."""
 
@@ -60,6 +68,34 @@ class Modeller(Protocol):
 
     def first_hit(self, origin: Array, direction: Array) -> float | None:
         """The distance along a ray to the part's surface."""
+
+
+def added_body(name: str, shape: Shape, material: Material) -> Body:
+    """A weight, a slug or a screw, as a body of the corrected model."""
+    return Body(name, shape, material.density, "job", material.name, CORRECTION_COLOUR, correction=True)
+
+
+def is_outside(added: Skin, bodies: Sequence[Body], axis: Axis) -> bool:
+    """Whether part of a blank lies on the outline, and not in a hole that is to stay open."""
+    local = axis.local(added.vertices)
+    tip = local[np.abs(across(local)).argmax()]
+    origin = transformed(tip * [0.999, 0.999, 0] + [0, 0, local[:, 2].mean()], axis.to_model)
+    outward = axis.to_model[:3, :3] @ unit(tip * [1, 1, 0])
+    corners = np.concatenate([body.shape.skin.corners for body in bodies])
+    entered = corners[area_vectors(corners) @ outward < 0]
+    return bool(np.isinf(first_hits(entered, origin[None], outward, float(abs(across(tip))))[0][0]))
+
+
+def check_grown(name: str, pieces: int, gained: float, expected: float, whole: float) -> None:
+    """Refuse a body that has not become one solid with all that was added to it."""
+    if (
+        pieces != 1
+        or abs(gained - expected) > thresholds.CUTS_ADD_UP * expected + thresholds.VOLUME_NOISE * whole
+    ):
+        raise UnsoundGeometry(
+            f"The counterweights could not be joined to '{name}' as one valid solid. Heal the model, or "
+            "choose another method."
+        )
 
 
 def check_removed(operation: Operation, volume: float) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 
 from cadbal.arrays import Array
 from cadbal.geometry.formats import read_model, write_model
-from cadbal.geometry.model import Body, Model
+from cadbal.geometry.model import Body
 from cadbal.notes import Notes
 from cadbal.rotor.alignment import AlignedPart
 from cadbal.units import KG_M3
@@ -29,36 +29,39 @@ def _place_and_size(body: Body) -> Array:
     return body.shape.moments.matrix[3] / body.shape.moments.mass ** (2 / 3)
 
 
-def _write_step(aligned: AlignedPart, turning: Sequence[Body], path: Path) -> WrittenModel:
-    part = aligned.part
-    bodies = dict(enumerate(part.model.bodies)) | dict(zip(part.chosen, turning))
-    write_model(replace(part.model, bodies=(*bodies.values(), *turning[len(part.chosen) :])), path)
-    if not part.left_out:
-        return WrittenModel(path, _ALL_TURN if len(part.chosen) > 1 else {})
-    # Bodies may come back in another order, so those left out are found again.
+def _role_keys(aligned: AlignedPart, path: Path, turning: int) -> dict[str, object]:
+    """Bodies may come back in another order, so those that do not turn are found again."""
+    if not (left_out := aligned.part.left_out):
+        return _ALL_TURN if turning > 1 else {}
     again = np.array([_place_and_size(body) for body in read_model(path, None, Notes()).bodies])
     roles = {}
-    for index, body in part.left_out.items():
+    for index, body in left_out.items():
         match = int(np.abs(again - _place_and_size(body)).max(1).argmin())
         roles[match + 1], again[match] = aligned.machine.roles[index].role, np.inf
     stated = {str(number): roles[number] for number in sorted(roles) if roles[number] != "excluded"}
     keys: dict[str, object] = {"exclude": sorted(number for number in roles if roles[number] == "excluded")}
     keys["roles"] = {"*": "rotor"} | stated
-    return WrittenModel(path, {key: value for key, value in keys.items() if value})
+    return {key: value for key, value in keys.items() if value}
 
 
 def write_corrected(aligned: AlignedPart, turning: Sequence[Body], folder: Path) -> WrittenModel:
     """`turning` are the part's own bodies as corrected, in their order, and then the added ones."""
-    part = aligned.part
-    if part.model.kind == "cad":
-        return _write_step(aligned, turning, folder / "balanced.step")
-    roles = _ALL_TURN if len(turning) > 1 else {}
-    densities = [(body.density or 0.0) * KG_M3 for body in turning]
-    if len(set(densities)) == 1 and len(turning) == len(part.chosen):
-        written = WrittenModel(folder / "balanced.stl", {"unit": "mm", "density": densities[0]} | roles)
-    else:  # STL has no bodies, so it cannot hold two materials
-        turning = [replace(body, name=f"{number} {body.name}") for number, body in enumerate(turning, 1)]
-        materials = {glob.escape(body.name): density for body, density in zip(turning, densities)}
-        written = WrittenModel(folder / "balanced.3mf", {"materials": materials} | roles)
-    write_model(Model(tuple(turning), "surface-mesh"), written.path)
-    return written
+    part, path, keys = aligned.part, folder / "balanced.step", dict[str, object]()
+    own = dict(enumerate(part.model.bodies)) | dict(zip(part.chosen, turning))
+    model = replace(part.model, bodies=(*own.values(), *turning[len(part.chosen) :]))
+    if model.kind != "cad":
+        densities = [(body.density or 0.0) * KG_M3 for body in model.bodies]
+        if len(set(densities)) == 1 and len(model.bodies) == len(part.chosen):
+            path, keys = folder / "balanced.stl", {"unit": "mm", "density": densities[0]}
+        else:  # STL has no bodies, so it can hold neither two materials nor two roles
+            named = tuple(replace(body, name=f"{n} {body.name}") for n, body in enumerate(model.bodies, 1))
+            materials = {glob.escape(body.name): at for body, at in zip(named, densities) if at}
+            model, path, keys = (
+                replace(model, bodies=named),
+                folder / "balanced.3mf",
+                {"materials": materials},
+            )
+    write_model(model, path)
+    return WrittenModel(
+        path, keys | _role_keys(aligned, path, len(part.chosen if model.kind == "cad" else turning))
+    )

@@ -10,7 +10,7 @@ from cadbal.correction import thresholds
 from cadbal.correction.method import METHODS, SplittingMethod
 from cadbal.correction.solve.shortfall import Missing, shortfall
 from cadbal.correction.solve.target import balance_target, warn_if_fighting
-from cadbal.correction.spec import DEFAULT_METHOD, CorrectionSpec, PlaneSpec
+from cadbal.correction.spec import AUTO, DEFAULT_METHOD, CorrectionSpec, PlaneSpec
 from cadbal.dynamics.moments import Moments
 from cadbal.dynamics.planes import Arc, Plane, exact_corrections, nearest_corrections, remaining
 from cadbal.errors import CadbalError
@@ -65,7 +65,8 @@ class LumpedPlane:
 def lumped_plane(plane: PlaneSpec, radius: float | None, spec: CorrectionSpec, notes: Notes) -> LumpedPlane:
     """Hold a plane to max_radius and the keep-out zones. `radius` serves where it has none of its own."""
     name, most, radius = plane.method_name, spec.table.max_radius, plane.keys.radius or radius
-    splits = name != DEFAULT_METHOD and isinstance(METHODS.load(name), SplittingMethod)
+    is_plain = name in (DEFAULT_METHOD, AUTO)
+    splits = not is_plain and isinstance(METHODS.load(name), SplittingMethod)
     if spec.table.envelope:
         raise CadbalError("correction.envelope needs a model. Without one, give max_radius or [[keep_out]].")
     if radius is None and (most or spec.keep_out or plane.keys.max_unbalance):
@@ -79,11 +80,11 @@ def lumped_plane(plane: PlaneSpec, radius: float | None, spec: CorrectionSpec, n
             raise CadbalError(f"The places for the weights, at radius {radius:g} mm, lie beyond max_radius.")
         notes.warn(f"The weight that was to sit at radius {radius:g} mm sits at max_radius, {most:g} mm.")
         radius = most
-    if name != DEFAULT_METHOD and not splits:
+    if not is_plain and not splits:
         notes.warn(
             f"The method '{name}' needs a model, so the result is a plain mass to add. Cut opposite it."
         )
-    for key in sorted(plane.settings.model_fields_set - {"radius"}) if not splits else ():
+    for key in sorted(set(plane.given) - {"radius"}) if not splits else ():
         notes.warn(f"{key} has no effect: with no model, a correction is a plain mass.")
     barred = [
         zone.arc or (0.0, 360.0)

@@ -1,6 +1,6 @@
 """Choosing which sites to use, and what each is to correct."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import combinations, islice, product
@@ -9,7 +9,8 @@ import numpy as np
 
 from cadbal.arrays import Array
 from cadbal.correction import thresholds
-from cadbal.correction.method import CorrectionSite, DiscreteSite, RankedSite
+from cadbal.correction.method import CorrectionSite, DiscreteSite, ProfileCutSite, RankedSite
+from cadbal.correction.solve.symmetry import Mirror
 from cadbal.correction.spec import PlaneSpec
 from cadbal.dynamics.planes import (
     DEGREES,
@@ -28,6 +29,7 @@ class CandidatePlane:
     site: CorrectionSite
     spec: PlaneSpec
     measured_radius: float | None = None  # at which its mass turned out to act
+    cap: float = np.inf  # the most that it is to make, where more would take another operation
 
     @property
     def position(self) -> float:
@@ -44,6 +46,11 @@ class CandidatePlane:
         """Whether it makes only certain sizes of correction."""
         return isinstance(self.site, DiscreteSite) and self.site.discrete
 
+    @property
+    def profile_cut(self) -> bool:
+        """Whether its weights are cut straight from their files."""
+        return isinstance(self.site, ProfileCutSite) and self.site.profile_cut
+
     @cached_property
     def capacity(self) -> Array:
         """In kg·mm at each whole degree. Where a method gives no sound figure, there is none."""
@@ -54,16 +61,20 @@ class CandidatePlane:
     def plane(self) -> Plane:
         """As the solver sees it, with the job's limits too."""
         limited = self.spec.limited(self.site.position, self.measured_radius or self.site.radius)
-        return replace(limited, capacity=self.capacity)
+        return replace(limited, capacity=self.capacity, largest=min(limited.largest, self.cap))
 
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """A correction for each plane. Unless `reachable`, they leave the least and not nothing."""
+    """A correction for each plane. Unless `reachable`, they leave the least and not nothing.
+
+    One that is not `exact` leaves something on purpose, which is within the tolerance.
+    """
 
     candidates: list[CandidatePlane]
     corrections: Array
     reachable: bool
+    exact: bool = True
 
     @property
     def mass(self) -> float:
@@ -79,23 +90,38 @@ class Plan:
 
 def _exact(target: BalanceTarget, candidates: Sequence[CandidatePlane]) -> Plan | None:
     found = exact_corrections(target, [candidate.plane for candidate in candidates])
-    if found is None:
+    return None if found is None else Plan(list(candidates), found, True)
+
+
+def _evened(target: BalanceTarget, plan: Plan, mirror: Mirror | None) -> Plan:
+    """Symmetric where the crank and its unbalance are. Trimming takes up what little that changes."""
+    positions = np.array([candidate.site.position for candidate in plan.candidates])
+    if mirror is None or (even := mirror.evened(positions, plan.corrections)) is None:
+        return plan
+    upset = np.abs(target.influence(positions) @ (even - plan.corrections)).max()
+    beyond = max(abs(c - own.plane.clipped(c)) for own, c in zip(plan.candidates, even))
+    is_slight = max(upset, beyond) <= thresholds.SYMMETRIC * np.abs(plan.corrections).max()
+    return replace(plan, corrections=even) if is_slight else plan
+
+
+def _shared(
+    target: BalanceTarget, candidates: Sequence[CandidatePlane], mirror: Mirror | None
+) -> Plan | None:
+    """Among many planes, less the token corrections that the others can do without."""
+    if (plan := _exact(target, candidates)) is None:
         return None
-    # A token weight is not worth making, where the others can do without it.
-    worthwhile = [
-        candidate
-        for candidate, c in zip(candidates, found)
-        if abs(c) > thresholds.TOKEN_WEIGHT * np.abs(found).max()
-    ]
-    if 2 <= len(worthwhile) < len(candidates) and candidates[0].spec.position is None:
-        kept = [candidate in worthwhile for candidate in candidates]
+    plan = _evened(target, plan, mirror)
+    token = thresholds.TOKEN_COUNTERWEIGHT if mirror and not target.squares else thresholds.TOKEN_WEIGHT
+    kept = np.abs(plan.corrections) > token * np.abs(plan.corrections).max()
+    if 2 <= kept.sum() < len(kept):
         fewer = replace(
             target, response=target.response and (target.response[0][:, kept], target.response[1])
         )
-        if (without := exact_corrections(fewer, [candidate.plane for candidate in worthwhile])) is not None:
-            found = np.zeros(len(candidates), complex)
-            found[kept] = without
-    return Plan(list(candidates), found, True)
+        if without := _shared(fewer, [own for own, keep in zip(candidates, kept) if keep], mirror):
+            corrections = np.zeros(len(kept), complex)
+            corrections[kept] = without.corrections
+            return replace(plan, corrections=corrections)
+    return plan
 
 
 def _nearest(target: BalanceTarget, candidates: Sequence[CandidatePlane]) -> Plan:
@@ -125,7 +151,9 @@ def _dealt(choices: Sequence[Sequence[CandidatePlane]]) -> list[CandidatePlane]:
     return taken
 
 
-def plans_for_planes(target: BalanceTarget, choices: Sequence[Sequence[CandidatePlane]]) -> Iterator[Plan]:
+def plans_for_planes(
+    target: BalanceTarget, choices: Sequence[Sequence[CandidatePlane]]
+) -> Iterator[list[Plan]]:
     """One site for each of the job's planes: the preferred ones that suffice, or else the best there are."""
     if len(choices) <= 3:
         picks = sorted(product(*map(range, map(len, choices))), key=sum)
@@ -140,30 +168,36 @@ def plans_for_planes(target: BalanceTarget, choices: Sequence[Sequence[Candidate
         for candidates in sets
         if len({round(p.site.position, 6) for p in candidates}) == len(candidates)
     ]
-    yield from islice(filter(None, (_exact(target, candidates) for candidates in sets)), 3)
-    yield from sorted(
-        (_nearest(target, candidates) for candidates in sets[:8]), key=lambda plan: _left(target, plan)
-    )[:2]
+    yield from ([plan] for plan in islice(filter(None, (_exact(target, own) for own in sets)), 3))
+    nearest = (_nearest(target, candidates) for candidates in sets[:8])
+    yield from ([plan] for plan in sorted(nearest, key=lambda plan: _left(target, plan))[:2])
 
 
-def _small_sets(target: BalanceTarget, candidates: Sequence[CandidatePlane]) -> list[Plan]:
-    """Workable plans with one site, then with two, the lightest first."""
-    static = replace(target, references=None)
-    initial = np.abs(target.residual(target.rotor)).max()
-    singles = [
+def _alone(target: BalanceTarget, candidate: CandidatePlane, suffices: Callable[[Plan], bool]) -> Plan | None:
+    """One site's plan, if the couple that it leaves is nothing, or at least no matter."""
+    plan = _exact(replace(target, references=None), [candidate])
+    if (
         plan
-        for candidate in candidates
-        if (plan := _exact(static, [candidate]))
-        and _left(target, plan) < thresholds.ONE_PLANE_REMAINDER * initial
+        and _left(target, plan) < thresholds.ONE_PLANE_REMAINDER * np.abs(target.residual(target.rotor)).max()
+    ):
+        return plan
+    influence = target.influence(np.array([candidate.site.position]))
+    (best,) = -np.linalg.lstsq(influence, target.residual(target.rotor), rcond=None)[0]
+    plan = Plan([candidate], np.array([candidate.plane.clipped(best)]), True, exact=False)
+    return plan if suffices(plan) and plan.mass <= (target.mass_limit or np.inf) else None
+
+
+def _small_sets(
+    target: BalanceTarget, candidates: Sequence[CandidatePlane], suffices: Callable[[Plan], bool]
+) -> list[Plan]:
+    """Workable plans with one site, then with two, the lightest first."""
+    singles = [plan for candidate in candidates if (plan := _alone(target, candidate, suffices))]
+    apart = [
+        pair
+        for pair in combinations(candidates if target.references else (), 2)
+        if abs(pair[0].site.position - pair[1].site.position) > thresholds.SAME_POSITION
     ]
-    pairs = []
-    if target.references:
-        apart = [
-            pair
-            for pair in combinations(candidates, 2)
-            if abs(pair[0].position - pair[1].position) > thresholds.SAME_POSITION
-        ]
-        pairs = [plan for pair in apart if (plan := _exact(target, pair))]
+    pairs = [plan for pair in apart if (plan := _exact(target, pair))]
 
     def cost(plan: Plan) -> float:
         # A site near its capacity makes a clumsy weight; a wide stance is less upset by errors.
@@ -180,19 +214,36 @@ def _small_sets(target: BalanceTarget, candidates: Sequence[CandidatePlane]) -> 
     return sorted(singles, key=cost)[:2] + sorted(pairs, key=cost)[:3]
 
 
+def strongest(candidates: Sequence[CandidatePlane]) -> list[CandidatePlane]:
+    """In their order along the axis. Of several at one position, only the one that can do most."""
+    by_strength = sorted(candidates, key=lambda candidate: (candidate.capacity.mean(), -candidate.rank))
+    return [own for _, own in sorted({round(own.site.position, 3): own for own in by_strength}.items())]
+
+
 def automatic_plans(
-    target: BalanceTarget, candidates: Sequence[CandidatePlane], use_all: bool
-) -> Iterator[Plan]:
-    """The fewest sites of the best rank that suffice, or else the best that all of them can do."""
+    target: BalanceTarget,
+    candidates: Sequence[CandidatePlane],
+    mirror: Mirror | None,
+    suffices: Callable[[Plan], bool],
+) -> Iterator[list[Plan]]:
+    """Rank by rank, the plans with the fewest sites that suffice; last, the best that all of them can do."""
     usable: list[CandidatePlane] = []
     for rank in sorted({candidate.rank for candidate in candidates}):
-        usable += [
-            candidate for candidate in candidates if candidate.rank == rank and candidate.capacity.any()
-        ]
-        usable.sort(key=lambda candidate: candidate.position)
-        small = [] if use_all else _small_sets(target, usable)
-        yield from small
-        if usable and not small and (plan := _exact(target, usable)):
-            yield plan
+        if not (more := [own for own in candidates if own.rank == rank and own.capacity.any()]):
+            continue
+        usable += more
+        if small := _small_sets(target, usable, suffices):
+            yield small
+        elif plan := _shared(target, strongest(usable), mirror):
+            yield [plan]
     if usable:
-        yield _nearest(target, usable)
+        yield [_nearest(target, strongest(usable))]
+
+
+def shaping_plans(
+    target: BalanceTarget, candidates: Sequence[CandidatePlane], mirror: Mirror | None
+) -> Iterator[list[Plan]]:
+    """On every web at once, for a crank whose counterweights are to do more than balance it."""
+    if plan := _shared(target, candidates, mirror):
+        yield [plan]
+    yield [_evened(target, _nearest(target, candidates), mirror)]

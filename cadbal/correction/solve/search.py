@@ -1,196 +1,109 @@
-"""Finding corrections that can really be built on a part."""
+"""Finding, with one method, corrections that can really be built on a part."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
-from itertools import chain, combinations, product
-
-import numpy as np
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cached_property
+from itertools import chain
 
 from cadbal.correction import thresholds
-from cadbal.correction.build.modeller import Modeller, PlanesClash
-from cadbal.correction.method import ProfileCutSite
-from cadbal.correction.operation import Operation, Steps
-from cadbal.correction.solve.candidates import plans
-from cadbal.correction.solve.plan import Plan, replan
-from cadbal.correction.solve.survey import survey
-from cadbal.correction.solve.trim import Correction, trim
+from cadbal.correction.build.modeller import PlanesClash
+from cadbal.correction.solve.candidates import NoPlace
+from cadbal.correction.solve.goal import Goal
+from cadbal.correction.solve.plan import replan
+from cadbal.correction.solve.proposals import Proposal, proposals
+from cadbal.correction.solve.solution import Solution, build
+from cadbal.correction.space.places import Place
 from cadbal.correction.space.workpiece import Workpiece
 from cadbal.correction.space.zones import Zone
 from cadbal.correction.spec import CorrectionSpec
-from cadbal.dynamics.moments import Moments
-from cadbal.dynamics.planes import BalanceTarget, remaining
 from cadbal.errors import CadbalError, UnsoundGeometry
-from cadbal.geometry.brep.booleans import common, is_nearer, volume_moments
-from cadbal.geometry.model import Body
-from cadbal.job.corrections import WorkshopTable
-from cadbal.notes import Notes
-from cadbal.rotor.rotor import Rotor
 
-_MOST_PLANS, _MOST_DIVISIONS = 6, 4
+_MOST_DIVISIONS = 3
 
 
-@dataclass(frozen=True, eq=False)
-class Solution:
-    """`bodies` are the turning ones after the operations, followed by the added ones."""
+class Search:
+    """Its `first` proposal costs no boolean. Only `best` builds, and it stops at the first that will do."""
 
-    target: BalanceTarget
-    plan: Plan
-    corrections: list[Correction]
-    steps: Steps
-    modeller: Modeller
-    bodies: list[Body]
-    radius_limit: float
+    def __init__(self, goal: Goal, spec: CorrectionSpec, workpiece: Workpiece) -> None:
+        self.goal, self.spec, self.workpiece = goal, spec, workpiece
+        self._rest = proposals(goal, spec, workpiece)
+        self.failures: list[CadbalError] = []
 
-    @property
-    def operations(self) -> dict[str, Operation]:
-        """Those of all the planes in turn, by their names on the drawing."""
-        every = [operation for correction in self.corrections for operation in correction.design.operations]
-        kinds = [operation.kind for operation in every]
-        return {f"{op.kind}-{kinds[: i + 1].count(op.kind)}": op for i, op in enumerate(every)}
+    @cached_property
+    def first(self) -> Proposal | None:
+        """None where the method has no place, and `failures` then says why."""
+        try:
+            return next(self._rest, None)
+        except NoPlace as error:
+            self.failures.append(error)
+            return None
 
     @property
-    def left(self) -> float:
-        """The share of the initial unbalance that remains."""
-        return remaining(self.target, self.target.rotor + Moments.total(c.net for c in self.corrections))
+    def is_promising(self) -> bool:
+        """Whether the cheap model finds the correction within the method's reach."""
+        return bool(self.first and self.first.plan.reachable and self.first.operations)
 
+    @property
+    def is_futile(self) -> bool:
+        """Whether its best effort would do so little that it only spoils the part."""
+        return bool(self.first and not self.first.plan.reachable and self.first.left > thresholds.FUTILE and not self.goal.measured)
 
-def _check_clashes(corrections: list[Correction], modeller: Modeller) -> None:
-    """Each method keeps clear of the part. What two planes do to each other is checked here."""
-    for first, second in combinations(corrections, 2):
-        lesser = min(first, second, key=lambda correction: abs(correction.net.unbalance)).candidate.site
-        for a, b in product(first.design.operations, second.design.operations):
-            if a.material and b.material and is_nearer(a.piece, b.piece, 1e-6):
-                shared = volume_moments(common(modeller.piece(a), modeller.piece(b))).mass
-                if shared > thresholds.VOLUME_NOISE * volume_moments(a.piece).mass:
-                    raise PlanesClash(
-                        f"The weights at {a.position:g} and {b.position:g} mm would run into each other.",
-                        lesser,
-                    )
-            if a.cut is not None and b.cut is not None and is_nearer(a.cut, b.cut, max(a.wall, b.wall)):
-                raise PlanesClash(
-                    f"The cuts at {a.position:g} and {b.position:g} mm would leave too thin a wall "
-                    "between them.",
-                    lesser,
-                    (a.position + b.position) / 2,
-                )
-
-
-def _too_heavy(solution: Solution) -> bool:
-    masses = [(abs(c.net.mass), c.candidate.spec.keys.max_mass or np.inf) for c in solution.corrections]
-    total = sum(mass for mass, _ in masses)
-    return total > (solution.target.mass_limit or np.inf) or any(mass > most for mass, most in masses)
-
-
-def _remeasured(solution: Solution, share: float = np.inf) -> Solution:
-    """Planned and trimmed again, with the radii at which the masses were measured to act.
-
-    No radius is taken as more than `share` of the one that was planned with.
-    """
-    target, candidates = solution.target, solution.plan.candidates
-    radii = {candidate: candidate.plane.radius for candidate in candidates}
-    for made in solution.corrections:
-        measured = thresholds.RADIUS_MARGIN * abs(made.net.unbalance / made.net.mass)
-        radii[made.candidate] = min(measured, share * radii[made.candidate])
-    plan = replan(target, [replace(candidate, measured_radius=radii[candidate]) for candidate in candidates])
-    return replace(solution, plan=plan, corrections=trim(target, plan, solution.modeller, solution.steps))
-
-
-def _solve(shop: WorkshopTable, target: BalanceTarget, plan: Plan, workpiece: Workpiece) -> Solution:
-    modeller = workpiece.modeller
-    if len(plan.candidates) == 1 and plan.reachable:
-        target = replace(target, references=None)
-    steps = Steps(shop.length_step, shop.angle_step)
-    solution = Solution(
-        target, plan, trim(target, plan, modeller, steps), steps, modeller, [], workpiece.radius_limit
-    )
-    if plan.is_at_mass_limit(target):
-        solution = _remeasured(solution)
-    for share in thresholds.MASS_CUT_BACKS:
-        if _too_heavy(solution):
-            solution = _remeasured(solution, share)
-    plan = solution.plan
-    if _too_heavy(solution):
-        raise UnsoundGeometry("No corrections were found that keep to max_mass and mass_limit. Raise them.")
-    sites = [correction.candidate.site for correction in solution.corrections]
-    may_refine = not shop.model_fields_set & {"length_step", "angle_step"} and plan.reachable
-    may_refine &= all(isinstance(site, ProfileCutSite) and site.profile_cut for site in sites)
-    for finer in (10, 100):
-        if may_refine and solution.left > thresholds.SURELY_MET:
-            fine = Steps(steps.length / finer, steps.angle / finer)
-            trial = replace(solution, corrections=trim(target, plan, modeller, fine), steps=fine)
-            if trial.left < max(
-                thresholds.WORTH_FINER_STEPS * solution.left, thresholds.SURELY_MET
-            ) and not _too_heavy(trial):
-                solution = trial
-    _check_clashes(solution.corrections, modeller)
-    return replace(solution, bodies=modeller.corrected([*solution.operations.items()]))
-
-
-def _attempts(
-    rotor: Rotor, spec: CorrectionSpec, workpiece: Workpiece, measured: Sequence[complex] | None
-) -> Iterator[Solution | UnsoundGeometry]:
-    """Each plan in turn, built. The best effort comes last, and only if nothing has come near."""
-    near = False
-    for number, (target, plan) in enumerate(plans(rotor, spec, workpiece, measured)):
-        if (number >= _MOST_PLANS and plan.reachable) or (near and not plan.reachable):
-            continue
+    def _built(self, proposal: Proposal, workpiece: Workpiece) -> Solution | None:
         while True:
             try:
-                yield (solution := _solve(spec.workshop, target, plan, workpiece))
-                near = near or solution.left < thresholds.ROUNDING_REMAINDER
-                break
+                solution = build(proposal, self.goal, workpiece)
+                return solution if solution.bodies else None
             except UnsoundGeometry as error:
-                yield error
-                fewest = 2 if plan.reachable or spec.positions else 1
+                self.failures.append(error)
+                plan, target = proposal.plan, proposal.target
+                fewest = 2 if plan.reachable or self.spec.positions else 1
                 if not isinstance(error, PlanesClash) or len(plan.candidates) <= fewest or target.response:
-                    break
-                plan = replan(target, [own for own in plan.candidates if own.site is not error.lesser])
+                    return None
+                others = [own for own in plan.candidates if own.site is not error.lesser]
+                proposal = replace(proposal, plan=replan(target, others))
 
-
-def _is_enough(tried: list[Solution]) -> bool:
-    """Whether the last plan met the aim, or only rounding or stock sizes stand in the way."""
-    discrete = any(candidate.discrete for candidate in tried[-1].plan.candidates)
-    least = min(solution.left for solution in tried)
-    near = len(tried) >= 3 and least < thresholds.NEAR_ENOUGH
-    return least <= thresholds.AIM or near or (discrete and least < thresholds.STOCK_REMAINDER)
-
-
-def find_solution(
-    rotor: Rotor, spec: CorrectionSpec, notes: Notes, measured: Sequence[complex] | None = None
-) -> Solution:
-    """The first plan that is built to the aim, or else the one that comes nearest."""
-    notes.progress("Fitting the corrections")
-    workpiece = survey(rotor, spec, notes)
-    tried: list[Solution] = []
-    failures: list[UnsoundGeometry] = []
-    for _ in range(_MOST_DIVISIONS):
-        divisions = set()
-        try:
-            attempts = _attempts(rotor, spec, workpiece, measured)
-            first = next(attempts, None)
-        except CadbalError:
-            if not failures:
-                raise
-            break  # dividing the metal left a plane with none
-        for attempt in chain([first], attempts) if first else ():
-            if isinstance(attempt, UnsoundGeometry):
-                failures.append(attempt)
-                divisions.add(attempt.between if isinstance(attempt, PlanesClash) else None)
+    def _attempts(self, offers: Iterator[Proposal], workpiece: Workpiece) -> Iterator[Solution]:
+        """The best effort comes last, and only if nothing sound has come near."""
+        near = False
+        for number, proposal in enumerate(offers):
+            if (
+                number >= thresholds.MOST_BUILDS if proposal.plan.reachable else near
+            ) or not proposal.operations:
                 continue
-            tried.append(attempt)
-            if _is_enough(tried):
-                return min(tried, key=lambda solution: solution.left)
-        # Where two planes' cuts met, each is given the metal on its own side, and all is planned again.
-        walls = [
-            Zone("another plane's cuts", at - thresholds.SAME_POSITION, at + thresholds.SAME_POSITION)
-            for at in divisions
-            if at is not None
-        ]
-        if not walls:
-            break
-        workpiece = replace(workpiece, no_cutting=workpiece.no_cutting + walls)
-    if not tried:
-        raise (
-            failures[-1] if failures else CadbalError("Two planes can use only the same face. Leave one out.")
-        )
-    return min(tried, key=lambda solution: solution.left)
+            if solution := self._built(proposal, workpiece):
+                yield solution
+                near = near or (solution.left < thresholds.ROUNDING_REMAINDER and not solution.review.faults)
+
+    def _divided(self, workpiece: Workpiece) -> Workpiece | None:
+        """Where two planes' cuts met, each is given the metal on its own side."""
+        known = {(zone.start + zone.end) / 2 for zone in workpiece.no_cutting}
+        met = {error.between for error in self.failures if isinstance(error, PlanesClash)}
+        half, what = thresholds.SAME_POSITION, "another plane's cuts"
+        walls = [Zone(what, at - half, at + half) for at in met if at is not None and at not in known]
+        division = Place("division", what, "load path", no_cutting=walls, name="division")
+        return replace(workpiece, places=[*workpiece.places, division]) if walls else None
+
+    @cached_property
+    def best(self) -> Solution | None:
+        """The first that is sound and enough; else the sound one that comes nearest; else any."""
+        tried: list[Solution] = []
+        offers: Iterator[Proposal] = chain([self.first], self._rest) if self.first else iter(())
+        workpiece: Workpiece | None = self.workpiece
+        for _ in range(_MOST_DIVISIONS):
+            if workpiece is None:
+                break
+            try:
+                for solution in self._attempts(offers, workpiece):
+                    if solution.is_enough and not solution.review.faults:
+                        return solution
+                    tried.append(solution)
+            except NoPlace:
+                break  # dividing the metal left a plane with none
+            if workpiece := self._divided(workpiece):
+                offers = proposals(self.goal, self.spec, workpiece)
+        return min(tried, key=lambda own: (bool(own.review.faults), own.left), default=None)
+
+    @property
+    def succeeds(self) -> bool:
+        """Whether the method makes a sound correction that is enough. One that cannot is not built."""
+        return self.is_promising and bool(self.best and self.best.is_enough and not self.best.review.faults)

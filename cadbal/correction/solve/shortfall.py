@@ -30,6 +30,14 @@ class Missing:
     unbalance: float | None
     planes: list[OverloadedPlane]
     message: str
+    remedies: Sequence[str] = ()
+
+
+def would_do_it(needs: Sequence[str]) -> str:
+    """The remedies as a sentence."""
+    if not needs:
+        return "No other method or larger radius would do it, so the design has to change."
+    return f"It could be done with {'; or with '.join(needs)}."
 
 
 def binding_limit(plane: Plane, angle: float, otherwise: str) -> str:
@@ -46,6 +54,7 @@ def shortfall(
     made: Array,
     limits: Sequence[str],
     notes: Notes,
+    remedies: Sequence[str] = (),
 ) -> Missing:
     """Warn of what is still missing, and of which limit binds by how much. `limits` are the planes' own."""
     residual, positions = target.residual(after), np.array([plane.position for plane in planes])
@@ -72,6 +81,7 @@ def shortfall(
         reasons.append(f"About {mass:.4g} kg is needed, and mass_limit is {target.mass_limit:g} kg.")
     elif not reasons:
         reasons.append(f"The nearest limit is {limits[int(np.abs(needed).argmax())]}.")
+    reasons += [would_do_it(remedies)] * bool(remedies)
     message = " ".join([f"Full balance is out of reach: {missing * G_MM:.5g} g·mm is missing.", *reasons])
     notes.warn(message)
-    return Missing(missing, overloaded, message)
+    return Missing(missing, overloaded, message, remedies)

@@ -1,12 +1,21 @@
 """From a rotor and the job's limits to the workpiece that the methods see."""
 
+from collections.abc import Iterator
+from dataclasses import replace
+
 from cadbal.correction import thresholds
 from cadbal.correction.build.cad import CadModeller
 from cadbal.correction.build.modeller import Modeller
+from cadbal.correction.space.anatomy import Anatomy
 from cadbal.correction.space.cloud import sample
-from cadbal.correction.space.neighbours import case_radius, skirts, standing
+from cadbal.correction.space.fixings import fixings, hole_circles
+from cadbal.correction.space.load_path import load_path
+from cadbal.correction.space.neighbours import Reach, case_radius, running_gear, standing, swept_envelope
+from cadbal.correction.space.places import Place, named
+from cadbal.correction.space.seats import seats
+from cadbal.correction.space.working_faces import working_faces
 from cadbal.correction.space.workpiece import Workpiece
-from cadbal.correction.space.zones import Zone, no_adding, no_cutting, swept_envelope
+from cadbal.correction.space.zones import Zone
 from cadbal.correction.spec import CorrectionSpec
 from cadbal.errors import CadbalError
 from cadbal.geometry.formats import read_model
@@ -14,50 +23,85 @@ from cadbal.notes import Notes
 from cadbal.rotor.rotor import Rotor
 
 
-def survey(rotor: Rotor, spec: CorrectionSpec, notes: Notes) -> Workpiece:
-    """Mark where nothing may be added and where nothing may be cut."""
-    assert rotor.aligned
-    axis, features, table = rotor.axis, rotor.aligned.features, spec.table
-    modeller: Modeller
-    if rotor.aligned.part.model.kind == "cad":
-        modeller = CadModeller(rotor.bodies, axis)
-    else:
-        from cadbal.correction.build.mesh import MeshModeller
+def _modeller(rotor: Rotor) -> Modeller:
+    if rotor.aligned and rotor.aligned.part.model.kind == "cad":
+        return CadModeller(rotor.bodies, rotor.axis)
+    from cadbal.correction.build.mesh import MeshModeller
 
-        modeller = MeshModeller(rotor.bodies, axis)
-    own = [
-        Zone("a keep-out zone", z.start, z.end, z.inner_radius, z.outer_radius, arc=z.arc)
-        for z in spec.keep_out
-    ]
-    adding = own + no_adding(features, rotor.bearings, rotor.bearings_given, rotor.engine is not None)
-    for cylinder in rotor.engine.engine.cylinders if rotor.engine and not features.pins else ():
+    return MeshModeller(rotor.bodies, rotor.axis)
+
+
+def _from_job(
+    rotor: Rotor, spec: CorrectionSpec, anatomy: Anatomy, reach: Reach, notes: Notes
+) -> Iterator[Place]:
+    for z in spec.keep_out:
+        zone = Zone("a keep-out zone", z.start, z.end, z.inner_radius, z.outer_radius, arc=z.arc)
+        yield Place("keep-out", zone.name, "working faces", [zone], [zone], name=z.name)
+    for cylinder in rotor.engine.engine.cylinders if rotor.engine and not anatomy.features.pins else ():
         half = thresholds.ROD_HALF_WIDTH * cylinder.crank_radius
-        adding.append(Zone("a rod's path", cylinder.position - half, cylinder.position + half))
-    limit = table.max_radius
-    if table.envelope:
+        zone = Zone("a rod's path", cylinder.position - half, cylinder.position + half)
+        yield Place("rod", zone.name, "clearance", [zone])
+    if path := spec.table.envelope:
         skins = [
-            body.shape.skin.moved(axis.from_model) for body in read_model(table.envelope, None, notes).bodies
+            body.shape.skin.moved(rotor.axis.from_model) for body in read_model(path, None, notes).bodies
         ]
-        cloud, reach = (
-            sample(skins, features.radius / thresholds.ENVELOPE_POINTS),
-            thresholds.ENVELOPE_REACH * features.radius,
-        )
-        if not (
-            housing := swept_envelope(cloud, features.start - reach, features.end + reach, table.clearance)
-        ):
+        cloud = sample(skins, anatomy.features.radius / thresholds.ENVELOPE_POINTS)
+        if not (housing := swept_envelope(cloud, reach)):
             raise CadbalError(
-                f"{table.envelope}: the envelope is nowhere near the part. Export both in the "
-                "same coordinates."
+                f"{path}: the envelope is nowhere near the part. Export both in the same coordinates."
             )
-        adding += housing
-        limit = limit or min(
-            max(zone.inner for zone in housing), thresholds.ENVELOPE_MOST_RADIUS * features.radius
-        )
-    cutting = own + no_cutting(features, rotor.bearings)
-    machine, bodies = rotor.aligned.machine, rotor.aligned.part.model.bodies
-    still = standing(machine, bodies, axis, table.clearance)
-    if not limit and machine.gear and (room := case_radius(still, features.webs, features.radius)):
-        limit = min(room, thresholds.ENVELOPE_MOST_RADIUS * features.radius)
-    limit = limit or features.radius
-    adding += [zone for zone in still + skirts(machine, bodies, axis, table.clearance) if zone.inner < limit]
-    return Workpiece(rotor.bodies, axis, features, modeller, limit, adding, cutting, spec.positions)
+        yield Place("envelope", "the envelope", "clearance", housing)
+
+
+def _radius_limit(rotor: Rotor, spec: CorrectionSpec, places: list[Place]) -> tuple[float, str | None]:
+    """The greatest radius of what is added, and what sets it."""
+    assert rotor.aligned
+    features = rotor.aligned.features
+    most = thresholds.ENVELOPE_MOST_RADIUS * features.radius
+    if spec.table.max_radius:
+        return spec.table.max_radius, "max_radius"
+    for envelope in (place for place in places if place.kind == "envelope"):
+        return min(max(zone.inner for zone in envelope.no_adding), most), "the envelope"
+    still = [
+        zone for place in places if place.kind == "body" and not place.released for zone in place.no_adding
+    ]
+    if rotor.aligned.machine.gear and (room := case_radius(still, features.webs, features.radius)):
+        return min(room, most), "the crankcase"
+    return features.radius, None
+
+
+def _web_limit(rotor: Rotor, radius: float) -> float:
+    """With no crankcase known, a counterweight must at least stay under the pistons."""
+    cylinders = rotor.engine.engine.cylinders if rotor.engine else ()
+    under = [c.rod_length - (1 + thresholds.SKIRT) * c.crank_radius for c in cylinders]
+    return max(radius, min([thresholds.WEB_GROWTH * radius, *under]))
+
+
+def survey(rotor: Rotor, spec: CorrectionSpec, notes: Notes) -> Workpiece:
+    """Find where nothing may be added and where nothing may be cut."""
+    assert rotor.aligned
+    features, machine, bodies = rotor.aligned.features, rotor.aligned.machine, rotor.aligned.part.model.bodies
+    anatomy = Anatomy(rotor.bodies, rotor.axis, features, rotor.engine is not None)
+    beyond, circles = thresholds.ENVELOPE_REACH * features.radius, hole_circles(anatomy)
+    most = spec.table.max_radius or thresholds.ENVELOPE_MOST_RADIUS * features.radius
+    reach = Reach(
+        features.start - beyond, features.end + beyond, max(most, features.radius), spec.table.clearance
+    )
+    found = [
+        *seats(anatomy, rotor.bearings),
+        *fixings(circles, anatomy),
+        *working_faces(anatomy, circles),
+        *load_path(anatomy),
+        *standing(machine, bodies, rotor.axis, reach),
+        *running_gear(machine, bodies, rotor.axis, reach),
+        *_from_job(rotor, spec, anatomy, reach, notes),
+    ]
+    if anatomy.webs:  # a web may be trimmed however near the crankcase stands
+        found = [replace(place, no_cutting=()) if place.kind == "body" else place for place in found]
+    if spec.seats_on_blades:
+        found = [replace(place, no_adding=()) if place.kind == "blades" else place for place in found]
+    places = named(found, spec.table.release)
+    limit, limited_by = _radius_limit(rotor, spec, places)
+    web_limit = limit if limited_by else _web_limit(rotor, limit)
+    places = [own for place in places if (own := place.within(max(web_limit, features.radius))).zones]
+    return Workpiece(anatomy, _modeller(rotor), places, limit, web_limit, limited_by, spec.positions)

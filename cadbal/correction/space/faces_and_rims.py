@@ -120,11 +120,16 @@ class FaceMap:
         return run.reshape(RINGS, COLUMNS)
 
     @cached_property
+    def headroom(self) -> Array:
+        """The height in front of each cell that the part itself leaves for a tool."""
+        return self._run(self.side)
+
+    @cached_property
     def room(self) -> Array:
         """The free height in front of each cell."""
         centres, size = self.around.cell_discs
         clear = clear_run(self.around.no_adding, centres, self.position, self.side, size)
-        return np.minimum(self._run(self.side), clear)
+        return np.minimum(self.headroom, clear)
 
     @cached_property
     def metal(self) -> Array:
@@ -132,11 +137,19 @@ class FaceMap:
         run = self._run(-self.side)
         return np.where(self.supported & np.isfinite(run), run, 0.0)
 
+    @cached_property
+    def cuttable(self) -> Array:
+        """As much of that depth as no zone protects."""
+        centres, size = self.around.cell_discs
+        return np.minimum(
+            self.metal, clear_run(self.around.no_cutting, centres, self.position, -self.side, size)
+        )
+
     def carries(self, position: float) -> bool:
         """Whether a plane lies on this face, in the metal behind it, or just in front of it."""
         behind = self.side * (self.position - position)
         if behind < self.around.flatness:
-            return -behind <= thresholds.PLANE_IN_FRONT * self.outer_radius and -behind <= self.room[
+            return -behind <= thresholds.PLANE_IN_FRONT * self.outer_radius and -behind <= self.headroom[
                 self.supported
             ].max(initial=0)
         if behind > thresholds.PLANE_BEHIND * self.outer_radius:

@@ -1,38 +1,86 @@
-"""The room that the rest of a machine leaves for weights."""
+"""The room that the rest of a machine leaves for weights, over a whole turn."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from cadbal.correction import thresholds
+from cadbal.correction.space.cloud import Cloud
+from cadbal.correction.space.places import Place
 from cadbal.correction.space.zones import Zone
-from cadbal.geometry.axis import Axis, translation
-from cadbal.geometry.model import Body
-from cadbal.geometry.sweep import Sweep, sweep
-from cadbal.recognition.machine import Machine
-from cadbal.recognition.pieces import pieces_about
+from cadbal.geometry.axis import Axis, across, translation
+from cadbal.geometry.model import Body, Skin
+from cadbal.geometry.sweep import sweep
+from cadbal.recognition.machine import Machine, label
+from cadbal.recognition.pieces import pieces_about, skin_about
 
 
-def _zones(body: Body, rings: Sweep, outer: float | None, clearance: float) -> Iterator[Zone]:
-    for low, high, inner, own in zip(rings.low, rings.high, rings.inner, rings.outer):
-        yield Zone(
-            f"'{body.name}'", low - clearance, high + clearance, inner - clearance, (outer or own) + clearance
+@dataclass(frozen=True)
+class Reach:
+    """No weight passes these positions or this radius, and each keeps `clearance` from its neighbours."""
+
+    start: float
+    end: float
+    radius: float
+    clearance: float
+
+    def zones(self, what: str, skin: Skin, centre: complex = 0j) -> list[Zone]:
+        """The rings that a body sweeps when it turns, as the rotor sees it, about `centre`."""
+        height, gap = skin.vertices[:, 2], self.clearance
+        start, end = max(height.min(), self.start - gap), min(height.max(), self.end + gap)
+        if end <= start:
+            return []
+        # Slices no thicker than the clearance miss nothing that it does not make up for.
+        count = int(np.clip((end - start) / max(gap, 1e-3), *thresholds.NEIGHBOUR_SLICES))
+        rings = sweep(
+            skin.moved(translation([-centre.real, -centre.imag, 0])), np.linspace(start, end, count + 1)
         )
+        more = gap + (end - start) / count * (end - start > count * gap)
+        return [
+            Zone(
+                what, max(low - more, height.min() - gap), min(high + more, height.max() + gap), *ring, centre
+            )
+            for low, high, inner, outer in zip(rings.low, rings.high, rings.inner, rings.outer)
+            for ring in [(max(inner - gap, 0.0), outer + gap)]
+            if ring[0] < self.radius + abs(centre)
+        ]
 
 
-def standing(machine: Machine, bodies: Sequence[Body], axis: Axis, clearance: float) -> list[Zone]:
-    """Where a weight would come too near a body that does not turn with it."""
+def standing(machine: Machine, bodies: Sequence[Body], axis: Axis, reach: Reach) -> Iterator[Place]:
+    """The bodies that do not turn with the rotor. A face that runs so near one is not cut either."""
     still = machine.having("stationary", "bearing", "other-shaft")
-    pieces = pieces_about(bodies, still, axis) if still else []
-    return [zone for piece in pieces for zone in _zones(piece.bodies[0], piece.sweep, None, clearance)]
+    for piece in pieces_about(bodies, still, axis) if still else ():
+        what = label(bodies, piece.numbers[0]) + " and its like" * (len(piece.numbers) > 1)
+        if zones := reach.zones(what, skin_about(piece.bodies[0], axis)):
+            yield Place("body", what, "clearance", zones, zones, name=f"body-{piece.numbers[0] + 1}")
 
 
-def skirts(machine: Machine, bodies: Sequence[Body], axis: Axis, clearance: float) -> list[Zone]:
-    """Where it would come too near a piston, which is lowest at bottom dead centre."""
-    zones: list[Zone] = []
-    for gear in (gear for gear in machine.gear if gear.piston):
-        piston, frame = bodies[gear.piston[0]], axis.from_model @ translation(gear.to_bottom(axis))
-        zones += _zones(piston, sweep(piston.shape.skin.moved(frame)), np.inf, clearance)
-    return zones
+def running_gear(machine: Machine, bodies: Sequence[Body], axis: Axis, reach: Reach) -> Iterator[Place]:
+    """Seen from the crank, a rod turns once round its pin, and a piston comes nearest at its bottom."""
+    for gear in machine.gear:
+        what, pin = f"the path of {label(bodies, gear.rod[0])}", complex(across(axis.local(gear.big_end)))
+        zones = [zone for n in gear.rod for zone in reach.zones(what, skin_about(bodies[n], axis), pin)]
+        yield Place("rod", what, "clearance", zones)
+        if gear.piston:
+            what = f"the skirt of {label(bodies, gear.piston[0])}"
+            frame = axis.from_model @ translation(gear.to_bottom(axis))
+            zones = [z for n in gear.piston for z in reach.zones(what, bodies[n].shape.skin.moved(frame))]
+            yield Place("piston", what, "clearance", [replace(zone, outer=np.inf) for zone in zones])
+
+
+def swept_envelope(housing: Cloud, reach: Reach) -> list[Zone]:
+    """Where a turning part would strike a housing: beyond its least radius at each position."""
+    edges = np.linspace(reach.start, reach.end, 161)
+    slot = np.searchsorted(edges, housing.z) - 1
+    least = np.full(len(edges) + 1, np.inf)
+    np.minimum.at(least, slot + 1, housing.radius)
+    more = reach.clearance + housing.spacing / 2
+    return [
+        Zone("the envelope", low - more, high + more, max(radius - reach.clearance, 0.0))
+        for low, high, radius in zip(edges, edges[1:], least[1:])
+        if np.isfinite(radius)
+    ]
 
 
 def case_radius(zones: Sequence[Zone], webs: Sequence[tuple[float, float]], radius: float) -> float | None:

@@ -7,8 +7,9 @@ from itertools import pairwise
 
 from cadbal.correction import thresholds
 from cadbal.correction.build.modeller import Modeller
-from cadbal.correction.space.cloud import sample
+from cadbal.correction.space.anatomy import Anatomy
 from cadbal.correction.space.faces_and_rims import FaceMap, RimMap, Surroundings
+from cadbal.correction.space.places import Place
 from cadbal.correction.space.zones import Zone
 from cadbal.geometry.axis import Axis
 from cadbal.geometry.model import Body
@@ -18,16 +19,34 @@ from cadbal.recognition.features import Features
 
 @dataclass(frozen=True, eq=False)
 class Workpiece:
-    """What a method asks for faces and rims. Nothing may be added beyond `radius_limit`."""
+    """What a method asks for faces and rims.
 
-    bodies: Sequence[Body]
-    axis: Axis
-    features: Features
+    Nothing may be added beyond `radius_limit`, but where the job and the machine set none, a crank's
+    own counterweights may grow to `web_limit`.
+    """
+
+    anatomy: Anatomy
     modeller: Modeller
+    places: Sequence[Place]
     radius_limit: float
-    no_adding: list[Zone]
-    no_cutting: list[Zone]
+    web_limit: float
+    limited_by: str | None = None  # what set the radius limit, unless it is the part's own radius
     planes: Sequence[float] = ()  # the positions of those that the job gives
+
+    @property
+    def bodies(self) -> Sequence[Body]:
+        """Those that turn, in the model's frame."""
+        return self.anatomy.bodies
+
+    @property
+    def axis(self) -> Axis:
+        """Whose frame all the maps are in."""
+        return self.anatomy.axis
+
+    @property
+    def features(self) -> Features:
+        """What was recognised on the part."""
+        return self.anatomy.features
 
     @property
     def stock(self) -> Modeller:
@@ -35,17 +54,27 @@ class Workpiece:
         return self.modeller
 
     @cached_property
+    def guarded(self) -> list[Place]:
+        """The protected places that the job has not released."""
+        return [place for place in self.places if not place.released]
+
+    @cached_property
+    def no_adding(self) -> list[Zone]:
+        """The zones of all the guarded places."""
+        return [zone for place in self.guarded for zone in place.no_adding]
+
+    @cached_property
+    def no_cutting(self) -> list[Zone]:
+        """The zones of all the guarded places."""
+        return [zone for place in self.guarded for zone in place.no_cutting]
+
+    @cached_property
     def around(self) -> Surroundings:
         """The sampled surface and the zones, from which every map is made."""
-        features = self.features
-        cloud = sample(
-            [body.shape.skin.moved(self.axis.from_model) for body in self.bodies],
-            features.radius / thresholds.POINTS_ON_RADIUS,
-        )
         materials = [Material(body.material, body.density or 0.0) for body in self.bodies]
-        flatness = thresholds.FLATNESS * max(features.radius, features.end - features.start)
+        zones, anatomy = (self.no_adding, self.no_cutting), self.anatomy
         return Surroundings(
-            cloud, materials, self.radius_limit, features.radius, self.no_adding, self.no_cutting, flatness
+            anatomy.cloud, materials, self.radius_limit, self.features.radius, *zones, anatomy.flatness
         )
 
     @cached_property
@@ -87,23 +116,7 @@ class Workpiece:
     @cached_property
     def _webs(self) -> list[tuple[float, float]]:
         """Each web between its two largest faces, without its thrust collars."""
-        found = []
-        for start, end in self.features.webs:
-            slack = self.around.flatness
-            within = [
-                level for level in self.features.levels if start - slack <= level.position <= end + slack
-            ]
-            low, high = (
-                max(
-                    (level for level in within if level.side == side),
-                    key=lambda level: level.area,
-                    default=None,
-                )
-                for side in (-1, 1)
-            )
-            sound = low and high and high.position - low.position > thresholds.WEB_PROPER * (end - start)
-            found.append((low.position, high.position) if low and high and sound else (start, end))
-        return found
+        return [(web.start, web.end) for web in self.anatomy.webs]
 
     def rims(self, position: float | None, width: float | None = None) -> list[RimMap]:
         """Bands round the part that can serve a plane; with None, the webs, or those not on a journal."""

@@ -6,10 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from cadbal.arrays import Array
-from cadbal.correction import thresholds
-from cadbal.correction.space.cloud import Cloud
-from cadbal.recognition.features import Features
-from cadbal.recognition.lines import Cylinder
+
+_STEPS = 48  # along a ray, in search of a zone that is not a plain ring
 
 
 @dataclass(frozen=True)
@@ -24,15 +22,23 @@ class Zone:
     centre: complex = 0j
     arc: tuple[float, float] | None = None  # a first angle and a width
     is_bearing: bool = False
+    joins: tuple[complex, float] | None = None  # a second disc; the zone is both, and all between them
+    outline_only: bool = False  # work along the axis may enter it
 
     def covers(self, across: Array, margin: Array | float) -> Array:
         """Whether discs of radius `margin` about these points reach into the zone's outline."""
-        arm = across - self.centre
+        arm, outer = across - self.centre, self.outer
+        if self.joins:
+            span = self.joins[0] - self.centre
+            slope = np.clip((self.joins[1] - outer) / abs(span), -0.999, 0.999)
+            local = arm / span
+            part = np.clip(local.real + np.abs(local.imag) * slope / np.sqrt(1 - slope**2), 0, 1)
+            arm, outer = arm - part * span, outer + part * (self.joins[1] - outer)
         radius = np.abs(arm)
-        within = (radius + margin > self.inner) & (radius - margin < self.outer)
+        within = ((radius + margin > self.inner) | (self.inner <= 0)) & (radius - margin < outer)
         if self.arc is None:
             return within
-        slack = np.degrees(np.arcsin(np.minimum(margin / np.maximum(radius, 1e-12), 1))) + 90 * (
+        slack = np.degrees(np.arcsin(np.clip(margin / np.maximum(radius, 1e-12), -1, 1))) + 90 * (
             radius < margin
         )
         return within & ((np.degrees(np.angle(arm)) - self.arc[0] + slack) % 360 <= self.arc[1] + 2 * slack)
@@ -49,70 +55,24 @@ def clear_run(
     run = np.full(across.shape, np.inf)
     for zone in zones:
         near, far = sorted((direction * (zone.start - start), direction * (zone.end - start)))
-        if far > 1e-4:
+        if far > 1e-4 and not zone.outline_only and near < run.max(initial=0):
             run = np.where(zone.covers(across, margin), np.minimum(run, max(near, 0.0)), run)
     return run
 
 
-def _bearing_zones(features: Features, bearings: Sequence[float], given: bool) -> list[Zone]:
-    """Where the bearings were only guessed, what is kept free is the middle of their journal."""
-    zones = []
-    for at in bearings:
-        seat = next((j for j in features.journals if j.start <= at <= j.end), None)
-        half = (
-            min(seat.length * thresholds.BEARING_HALF_WIDTH, seat.radius)
-            if seat
-            else thresholds.BARE_BEARING_HALF_WIDTH * features.radius
-        )
-        middle = seat.middle if seat and not given and features.webs else at
-        zones.append(Zone(f"the bearing at {at:g} mm", middle - half, middle + half, is_bearing=True))
-    return zones
-
-
-def rod_paths(features: Features, has_rods: bool) -> list[Cylinder]:
-    """The pins that carry rods. With no engine, a stub that stands free at one end may be only a boss."""
-    pins = [pin.cylinder for pin in features.pins if pin.cylinder.convex]
-    return [pin for pin in pins if has_rods or (features.journals and pin.shoulders == 2)]
-
-
-def no_adding(features: Features, bearings: Sequence[float], given: bool, has_rods: bool) -> list[Zone]:
-    """Bearings, the mains between webs, and the paths of the rods."""
-    zones = _bearing_zones(features, bearings, given)
-    if pins := rod_paths(features, has_rods):
-        zones += [
-            Zone(f"the rod's path at the crankpin at {pin.middle:g} mm", pin.start, pin.end) for pin in pins
-        ]
-        inner = [j for j in features.journals if pins[0].middle < j.middle < pins[-1].middle]
-        zones += [Zone(f"the main journal at {j.middle:g} mm", j.start, j.end) for j in inner]
-    return zones
-
-
-def no_cutting(features: Features, bearings: Sequence[float]) -> list[Zone]:
-    """Bearings, journals, bores, and each pin or main with the metal that carries it through its webs."""
-    zones = _bearing_zones(features, bearings, True)
-    seats = [
-        ("journal", j, 0j) for j in features.journals if j.radius < thresholds.SLIM_SEAT * features.radius
-    ]
-    seats += [
-        ("bore", bore, 0j) for bore in features.bores if bore.radius < thresholds.SLIM_BORE * features.radius
-    ]
-    seats += [("crankpin", pin.cylinder, pin.centre) for pin in features.pins]
-    for name, seat, centre in seats:
-        start = next((low for low, high in features.webs if high == seat.start), seat.start)
-        end = next((high for low, high in features.webs if low == seat.end), seat.end)
-        zones.append(Zone(f"the {name} at {seat.middle:g} mm", start, end, 0.0, seat.radius, centre))
-    return zones
-
-
-def swept_envelope(housing: Cloud, start: float, end: float, clearance: float) -> list[Zone]:
-    """Where a turning part would strike a housing: beyond its least radius at each position."""
-    edges = np.linspace(start, end, 161)
-    slot = np.searchsorted(edges, housing.z) - 1
-    least = np.full(len(edges) + 1, np.inf)
-    np.minimum.at(least, slot + 1, housing.radius)
-    reach = clearance + housing.spacing / 2
-    return [
-        Zone("the envelope", low - reach, high + reach, max(radius - clearance, 0.0))
-        for low, high, radius in zip(edges, edges[1:], least[1:])
-        if np.isfinite(radius)
-    ]
+def radial_run(
+    zones: Sequence[Zone], outline: Array, start: float, end: float, to: float, margin: float
+) -> Array:
+    """How far each ray gets from `outline` towards the radius `to`, between two positions, outside the zones."""
+    turns = np.exp(2j * np.pi * (np.arange(len(outline)) + 0.5) / len(outline))
+    outward, share = to > outline, np.ones(len(outline))
+    steps, way = np.linspace(0, 1, _STEPS + 1)[:, None], np.where(to == outline, 1e-9, to - outline)
+    for zone in (zone for zone in zones if zone.overlaps(start, end)):
+        if zone.centre or zone.arc or zone.joins:
+            inside = zone.covers((outline + steps * way) * turns, margin)
+            share = np.minimum(share, np.where(inside.any(0), (inside.argmax(0) - 1) / _STEPS, 1))
+        else:  # a ring about the axis is met at a radius that is known exactly
+            inner, outer = zone.inner - margin, zone.outer + margin
+            ahead = np.where(outward, outer > outline, inner < outline)
+            share = np.minimum(share, np.where(ahead, (np.where(outward, inner, outer) - outline) / way, 1))
+    return outline + np.maximum(share, 0) * (to - outline)

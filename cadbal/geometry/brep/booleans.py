@@ -50,6 +50,14 @@ def fused(shape: TopoShape, tools: Sequence[TopoShape]) -> TopoShape:
     return _run(BRepAlgoAPI_Fuse(), shape, tools).Shape()
 
 
+def joined(shape: TopoShape, tools: Sequence[TopoShape], tidy: bool) -> Boolean:
+    """The finished union. With `tidy`, faces that continue each other become one."""
+    boolean = _run(BRepAlgoAPI_Fuse(), shape, tools)
+    if tidy:
+        boolean.SimplifyResult()
+    return boolean
+
+
 def images(boolean: Boolean, face: TopoShape) -> list[TopoShape]:
     """What became of an argument's face: nothing if it was cut away, itself if untouched, or its pieces."""
     return [] if boolean.IsDeleted(face) else list(boolean.Modified(face)) or [face]

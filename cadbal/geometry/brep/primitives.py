@@ -18,7 +18,7 @@ from cadbal.units import polar
 _LEAST_SIZE = 1e-6  # mm or degrees; the kernel cannot tell points that are much nearer apart
 
 
-def _require(what: str, sizes: Sequence[float], places: Sequence[complex] = ()) -> None:
+def require_sizes(what: str, sizes: Sequence[float], places: Sequence[complex] = ()) -> None:
     """The kernel ends the process on a size that is not finite and positive, so none may reach it."""
     if not (all(_LEAST_SIZE <= size < math.inf for size in sizes) and all(map(cmath.isfinite, places))):
         raise UnsoundGeometry(
@@ -45,7 +45,7 @@ def _revolved(profile: Sequence[tuple[float, float]], start: float, span: float)
 
 def sector(inner: float, outer: float, angle: float, span: float, start: float, end: float) -> TopoShape:
     """Part of a ring, centred on `angle`, between two positions."""
-    _require(
+    require_sizes(
         "sector",
         [outer - inner, inner + _LEAST_SIZE, span, 360 + 2 * _LEAST_SIZE - span, abs(end - start)],
         [angle],
@@ -55,7 +55,7 @@ def sector(inner: float, outer: float, angle: float, span: float, start: float, 
 
 def prism(outline: Sequence[complex], start: float, end: float) -> TopoShape:
     """A polygon of x + iy corners, drawn along the axis between two positions."""
-    _require("prism", [_area(outline), abs(end - start)])
+    require_sizes("prism", [_area(outline), abs(end - start)])
     return BRepPrimAPI_MakePrism(
         _face([(corner, start) for corner in outline]), gp_Vec(0, 0, end - start)
     ).Shape()
@@ -63,7 +63,7 @@ def prism(outline: Sequence[complex], start: float, end: float) -> TopoShape:
 
 def rod(centre: complex, diameter: float, start: float, end: float) -> TopoShape:
     """A cylinder parallel to the axis."""
-    _require("cylinder", [diameter, abs(end - start)], [centre])
+    require_sizes("cylinder", [diameter, abs(end - start)], [centre])
     base = gp_Ax2(gp_Pnt(centre.real, centre.imag, min(start, end)), gp_Dir(0, 0, 1))
     return BRepPrimAPI_MakeCylinder(base, diameter / 2, abs(end - start)).Shape()
 
@@ -71,7 +71,7 @@ def rod(centre: complex, diameter: float, start: float, end: float) -> TopoShape
 def turned(profile: Sequence[tuple[float, float]], origin: ArrayLike, direction: ArrayLike) -> TopoShape:
     """A closed profile of (radius, distance) points, turned about a line."""
     sizes = [_area([complex(*point) for point in profile]), float(np.linalg.norm(direction))]
-    _require(
+    require_sizes(
         "turned part", [*sizes, *(radius + _LEAST_SIZE for radius, _ in profile)], np.ravel(origin).tolist()
     )
     return moved(_revolved(profile, 0.0, 360.0), Axis.through(origin, direction).to_model)

@@ -6,7 +6,7 @@ import numpy as np
 
 from cadbal.arrays import cross, unit
 from cadbal.dynamics.moments import Moments
-from cadbal.errors import CadbalError
+from cadbal.errors import Untriangulated
 from cadbal.geometry.brep.face import EdgeCurves, Face, face_of
 from cadbal.geometry.brep.integrate import solid_moments
 from cadbal.geometry.brep.tessellate import Facets, tessellate
@@ -71,9 +71,9 @@ class BrepShape:
         centre = self.moments.centre
         volume = sum(w * enclosed_moments(s.vertices - centre, s.triangles)[3, 3] for w, s in skins)
         if abs(volume / self.moments.mass - 1) > _DAMAGED:
-            raise CadbalError(
+            raise Untriangulated(
                 f"A solid's faces enclose {self.moments.mass:.6g} mm³ but its triangles {volume:.6g} mm³, "
-                "so it is damaged. Heal the model and export it again."
+                "so it may be damaged. Heal the model and export it again."
             )
         return skins
 

@@ -59,7 +59,7 @@ class Settings:
 
     rpm: float = 3000
     grade: float = 6.3
-    method: str = "sector"
+    method: str = "auto"
     material: str = "steel"
     command: str = "cadbal"
     journal: Shape = None  # a cylindrical face, in global coordinates

@@ -23,7 +23,7 @@ class BalancePanel:
         self.form = QtGui.QWidget(windowTitle="Balance")
         self.rpm = QtGui.QDoubleSpinBox(minimum=1, maximum=1e6, decimals=0, value=3000, suffix=" rpm")
         self.grade = QtGui.QDoubleSpinBox(minimum=0.1, maximum=4000, decimals=1, value=6.3, prefix="G ")
-        self.method = _choice("sector drill mill plug weights", "sector")
+        self.method = _choice("auto reshape sector drill mill plug weights", "auto")
         self.material = _choice("steel stainless-steel grey-iron aluminium titanium brass", "steel")
         self.command = QtGui.QLineEdit(FreeCAD.ParamGet(_PREFERENCES).GetString("Command", "cadbal"))
         self.button, self.files = (

@@ -1,68 +1,24 @@
-"""Looking at what was made: whether the written model can be trusted, and what its user must know."""
+"""What the user must know about a correction: what was decided, what is missing, and what errors cost."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
 from cadbal.correction import thresholds
-from cadbal.correction.operation import Operation
-from cadbal.correction.solve.search import Solution
-from cadbal.correction.solve.shortfall import Missing, shortfall
+from cadbal.correction.solve.shortfall import Missing, OverloadedPlane, shortfall, would_do_it
+from cadbal.correction.solve.solution import Solution
 from cadbal.correction.solve.target import warn_if_fighting
 from cadbal.correction.spec import CorrectionSpec
 from cadbal.dynamics.moments import Moments
 from cadbal.dynamics.planes import remaining
-from cadbal.errors import CadbalError
-from cadbal.geometry.model import Body
 from cadbal.job.corrections import WorkshopTable
 from cadbal.notes import Notes
-from cadbal.recognition.features import Features
-from cadbal.recognition.lines import Cylinder
-from cadbal.rotor.alignment import AlignedPart
 from cadbal.rotor.rotor import Rotor
 from cadbal.units import G_MM
 
 
-def require_faithful(read_back: AlignedPart, turning: Sequence[Body], original: AlignedPart) -> None:
-    """Refuse a written model that does not weigh what went into it, or that has new overlaps."""
-    found, expected = read_back.moments.mass, sum(body.moments.mass for body in turning)
-    if abs(found / expected - 1) > thresholds.READ_BACK_MASS:
-        raise CadbalError(
-            f"The written model weighs {found:.6g} kg when it is read back, not {expected:.6g} kg. "
-            "It cannot be trusted, so nothing was written. Heal the model in CAD and export it again."
-        )
-    if len(read_back.overlapping) > len(original.overlapping):
-        raise CadbalError(
-            "The corrections run into the part or into each other. Give planes that are farther apart."
-        )
-
-
-def _warn_of_neighbours(
-    weight: Operation, features: Features, bearings: Sequence[float], notes: Notes
-) -> None:
-    half = (weight.width or 0) / 2
-    low, high = sorted((weight.position - half, weight.position + weight.direction * weight.depth + half))
-
-    def beside(seat: Cylinder) -> float:
-        length = min(high, seat.end) - max(low, seat.start)
-        return length if length > thresholds.SAME_POSITION else 0.0
-
-    for pin in (pin.cylinder for pin in features.pins if features.journals):
-        if pin.convex and beside(pin):
-            notes.warn(
-                f"A weight stands beside the stub at {pin.middle:.5g} mm. If a rod runs there, "
-                "give the job an [engine]."
-            )
-    for journal in features.journals if features.webs else ():
-        if beside(journal) and any(journal.start <= at <= journal.end for at in bearings):
-            notes.warn(
-                f"A weight overhangs {beside(journal):.3g} mm of the {journal.length:.4g} mm journal at "
-                f"{journal.middle:.5g} mm. Check it against the bearing's housing."
-            )
-
-
 def say_choices(solution: Solution, rotor: Rotor, spec: CorrectionSpec, notes: Notes) -> None:
-    """Say what was decided for the user, and warn of weights near a stub or a journal."""
+    """Say what was decided for the user, and warn of weights that reach where nobody has looked."""
     assert rotor.features
     corrections, radius, steps = solution.corrections, rotor.features.radius, solution.steps
     if corrections and not spec.positions:
@@ -76,40 +32,98 @@ def say_choices(solution: Solution, rotor: Rotor, spec: CorrectionSpec, notes: N
                 f"The plane at {given:g} mm is corrected at {at:.6g} mm, the nearest place that can carry it."
             )
     weights = [op for op in solution.operations.values() if op.material and op.cut is None]
-    if weights and not (spec.table.max_radius or spec.table.envelope):
-        room = "the part's own radius" if solution.radius_limit == radius else "the crankcase's radius"
-        notes.assume(
-            f"Weights stay within {room}, {solution.radius_limit:.5g} mm. Change that with --max-radius."
+    limit, limited_by = solution.workpiece.radius_limit, solution.workpiece.limited_by
+    if (
+        reach := max((op.radius for op in weights if op.integral), default=0)
+    ) > limit + thresholds.SAME_POSITION:
+        notes.warn(
+            f"The counterweights grow to R{reach:g}, beyond the part's own R{limit:.5g}. Check that against the "
+            "crankcase and the pistons' skirts, or give --max-radius."
         )
-    if corrections and not any(op.material for op in solution.operations.values()):
+    elif weights and not (spec.table.max_radius or spec.table.envelope):
+        room = limited_by or "the part"
+        notes.assume(
+            f"Weights stay within {room}'s own radius, {limit:.5g} mm. Change that with --max-radius."
+        )
+    if (
+        weights
+        and spec.seats_on_blades
+        and any(place.kind == "blades" for place in solution.workpiece.guarded)
+    ):
+        notes.assume("The job gives the weights' radius, so they may sit on the blades.")
+    if (
+        corrections
+        and not solution.spec.chosen
+        and not any(op.material or op.integral for op in solution.operations.values())
+    ):
         for key in sorted({"max_radius", "envelope"} & spec.table.model_fields_set):
             notes.warn(f"correction.{key} has no effect: it is for what is added, and metal is only cut.")
     if len(solution.plan.candidates) == 1 and (spec.positions or not rotor.bearings):
         notes.assume("One plane corrects the static unbalance only; the couple that remains is reported.")
-    if steps.angle != spec.workshop.angle_step:
+    if steps.angle < spec.workshop.angle_step:
         notes.assume(
             f"The weights are dimensioned to {steps.length:g} mm and {steps.angle:g}°, since coarser steps "
-            f"would leave over {thresholds.AIM:.1%}."
+            "would leave too much."
         )
-    for weight in weights:
-        _warn_of_neighbours(weight, rotor.features, rotor.bearings, notes)
+    for stub in (place for place in solution.workpiece.guarded if place.kind in ("stub", "crankpin")):
+        (zone,) = stub.no_adding
+        if np.isfinite(zone.outer) and any(
+            zone.overlaps(*change.added.extent) for change in solution.review.changes
+        ):
+            notes.warn(f"A weight stands beside {stub.what}. If a rod runs there, give the job an [engine].")
     warn_if_fighting(solution.target, np.array([c.net.unbalance for c in corrections]), notes)
 
 
-def still_missing(solution: Solution, reached: Moments, notes: Notes) -> Missing | None:
-    """The shortfall of the written model, unless only rounding or stock sizes stand in the way."""
+def _short_of_rate(solution: Solution, notes: Notes) -> Missing | None:
+    """Counterweights that are too small for the job's rate can leave the crank in balance all the same."""
+    assert solution.target.response
+    made = {correction.candidate.site: correction.net.unbalance for correction in solution.corrections}
+    planes = [
+        OverloadedPlane(own.position, complex(wanted), abs(made.get(own.site, 0)), own.site.limit)
+        for own, wanted in zip(solution.plan.candidates, -solution.target.response[1])
+        if abs(made.get(own.site, 0)) < (1 - thresholds.STOCK_REMAINDER / 2) * abs(wanted)
+    ]
+    if not planes:
+        return None
+    worst = min(planes, key=lambda plane: plane.capacity / abs(plane.needed))
+    message = (
+        f"The counterweight_rate is out of reach: at {worst.position:.5g} mm, {abs(worst.needed) * G_MM:.5g} "
+        f"g·mm is needed and {worst.capacity * G_MM:.5g} was made. It is held by {worst.limit}."
+    )
+    notes.warn(message)
+    return Missing(sum(abs(plane.needed) - plane.capacity for plane in planes), planes, message)
+
+
+def still_missing(
+    solution: Solution, reached: Moments, remedies: Sequence[str], notes: Notes
+) -> Missing | None:
+    """The shortfall of the written model, unless it is well within the tolerance or only rounding is left."""
     plan, steps, left = solution.plan, solution.steps, remaining(solution.target, reached)
     discrete = any(correction.candidate.discrete for correction in solution.corrections)
-    if left <= thresholds.AIM:
+    if solution.spec.table.counterweight_rate is not None and (short := _short_of_rate(solution, notes)):
+        return short
+    if left <= thresholds.AIM or (
+        solution.usage <= thresholds.GOOD_ENOUGH and not solution.spec.shapes_the_crank
+    ):
         return None
     if not plan.reachable or left > (
         thresholds.STOCK_REMAINDER if discrete else thresholds.ROUNDING_REMAINDER
     ):
         planes, limits = [c.plane for c in plan.candidates], [c.site.limit for c in plan.candidates]
-        return shortfall(solution.target, reached, planes, plan.corrections, limits, notes)
+        return shortfall(solution.target, reached, planes, plan.corrections, limits, notes, remedies)
     cause = "the stock sizes" if discrete else f"steps of {steps.length:g} mm and {steps.angle:g}°"
     notes.assume(f"{left:.2%} of the initial unbalance remains, which is as near as {cause} come.")
     return None
+
+
+def all_missing(rotor: Rotor, remedies: Sequence[str], notes: Notes) -> Missing:
+    """Where nothing was made, since nothing sound would do."""
+    missing = sum(abs(plane.unbalance) for plane in rotor.judgement.decisive)
+    message = (
+        f"No sound correction was found, so all {missing * G_MM:.5g} g·mm is missing. {would_do_it(remedies)}"
+    )
+    notes.warn(message)
+    return Missing(missing, [], message, remedies)
 
 
 def as_made(
@@ -129,7 +143,7 @@ def as_made(
     limits = [plane.permissible for plane in planes if plane.permissible is not None]
     within = bool((worst <= limits).all()) if len(limits) == len(worst) else None
     if within is False and judgement.verdict == "pass":
-        notes.assume(
+        notes.warn(
             f"Made to the workshop's tolerances, up to {worst.max() * G_MM:.4g} g·mm may remain, which "
             "is over the limit: expect to trim it on a balancing machine."
         )

@@ -1,0 +1,79 @@
+"""Something on the part from which a workshop can measure its angles."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from cadbal.correction import thresholds
+from cadbal.correction.space.anatomy import Anatomy
+from cadbal.correction.space.fixings import hole_circles
+from cadbal.correction.space.places import figure
+from cadbal.geometry.sections import RAY_ANGLES
+from cadbal.rotor.rotor import Rotor
+from cadbal.units import angle_of
+
+
+@dataclass(frozen=True)
+class Datum:
+    """`angle` is in the model's frame, and is rounded as the operations' angles are."""
+
+    what: str
+    angle: float
+    to_be_marked: bool = False
+
+
+def _at(what: str, direction: complex, to_be_marked: bool = False) -> Datum:
+    return Datum(what, round(angle_of(direction), 1) % 360, to_be_marked)
+
+
+def _odd_feature(anatomy: Anatomy) -> Datum | None:
+    """A corner that stands out farthest, or else the middle of what most breaks the part's roundness."""
+    sections, turns = anatomy.sections, np.exp(1j * np.radians(RAY_ANGLES))
+    points = anatomy.corners.reshape(-1, 3)
+    arms = points[:, 0] + 1j * points[:, 1]
+    tips = arms[np.abs(arms) > (1 - thresholds.TRESPASS) * np.abs(arms).max()]
+    if np.abs(tips - tips.mean()).max() < thresholds.TRESPASS * abs(tips[0]):
+        return _at(f"the corner that stands out farthest, at R{figure(float(abs(tips[0])))}", tips.mean())
+    # In one ring of one slice, a lone lug or gap has a middle that can be found with a rule.
+    offsets = np.array([own @ turns for own in anatomy.solid]) / len(turns)
+    weights = np.abs(offsets) * anatomy.radii
+    if weights.max() < 2 * anatomy.radii[-1] / len(turns):
+        return None
+    at, ring = np.unravel_index(weights.argmax(), weights.shape)
+    metal = anatomy.solid[at, ring]
+    is_lone = (metal & ~np.roll(metal, 1)).sum() == 1
+    is_gap = metal.mean() > 0.5 or not is_lone
+    noun = ("gap" if is_gap else "projection") if is_lone else "widest gap"
+    if not is_lone:
+        starts, ends = (np.flatnonzero(own & ~np.roll(own, 1)) for own in (~metal, metal))
+        widths = (ends[np.searchsorted(ends, starts) % len(ends)] - starts) % len(metal)
+        middle = turns[starts[widths.argmax()]] * np.exp(1j * np.pi * (widths.max() - 1) / len(turns))
+    else:
+        middle = offsets[at, ring] * (-1 if is_gap else 1)
+    where = f"at R{figure(float(anatomy.radii[ring]))} and position {figure(float(sections.middles[at]))}"
+    return _at(f"a mark to be scribed in line with the middle of the {noun} {where}", middle, True)
+
+
+def find_datum(rotor: Rotor, anatomy: Anatomy) -> Datum:
+    """Crankpin 1, a keyway, a hole that has no like, or a mark that is to be made first."""
+    if anatomy.webs:
+        first = anatomy.features.pins[0]
+        return _at(f"the centre of crankpin 1, at position {figure(first.cylinder.middle)}", first.centre)
+    for keyway in rotor.keys.keyways if rotor.keys else ():
+        return _at(
+            f"the middle of the keyway at position {figure((keyway.start + keyway.end) / 2)}", keyway.towards
+        )
+    lone = [
+        (own.hole, own.centres[0], "hole")
+        for own in hole_circles(anatomy)
+        if len(own.centres) == 1 and own.mouths
+    ]
+    lone += [(pin.cylinder, pin.centre, "stub") for pin in anatomy.features.pins]
+    for seat, centre, noun in sorted(lone, key=lambda own: -abs(own[1])):
+        size = f"Ø{figure(2 * seat.radius)} {noun} on R{figure(abs(centre))}"
+        return _at(f"the centre of the {size}, at position {figure(seat.middle)}", centre)
+    return _odd_feature(anatomy) or Datum(
+        "a mark to be scribed where the model's 0° lies, to which the job's other masses are fitted",
+        0.0,
+        True,
+    )

@@ -1,0 +1,51 @@
+"""A thin part is judged on its static unbalance alone, so its correction must not make it wobble."""
+
+from dataclasses import dataclass
+
+from cadbal.correction import thresholds
+from cadbal.correction.review.changes import Check
+from cadbal.correction.space.anatomy import Anatomy
+from cadbal.dynamics.moments import Moments
+from cadbal.rotor.rotor import Rotor
+from cadbal.units import G_MM
+
+
+@dataclass(frozen=True, eq=False)
+class ThinPart:
+    """Its plate lies between `start` and `end`. `permissible` is its static unbalance's, in kg·mm."""
+
+    start: float
+    end: float
+    before: Moments
+    permissible: float
+
+    @classmethod
+    def of(cls, rotor: Rotor, anatomy: Anatomy) -> "ThinPart | None":
+        """None where it is not thin, or has bearings, at which its couple is judged anyway."""
+        radius = anatomy.features.radius
+        plate = None if rotor.bearings else anatomy.plate_at(thresholds.SLIM_BORE * radius)
+        if plate is None or plate[1] - plate[0] > thresholds.THIN_PART * radius:
+            return None
+        return cls(*plate, rotor.moments, rotor.judgement.static.permissible or 0.0)
+
+    @property
+    def middle(self) -> float:
+        """Of the plate."""
+        return (self.start + self.end) / 2
+
+    @property
+    def allowed(self) -> float:
+        """The couple that it had, and a little more."""
+        slight = max(self.permissible, thresholds.SLIGHT_COUPLE * abs(self.before.unbalance))
+        return abs(self.before.couple(self.middle)) + slight * (self.end - self.start)
+
+    def may_be_corrected_at(self, position: float) -> bool:
+        """Whether one correction there leaves no more couple than is allowed."""
+        return abs(self.before.couple(position)) <= self.allowed
+
+    def check(self, after: Moments) -> Check:
+        """Of the corrected rotor."""
+        was, now = (abs(moments.couple(self.middle)) for moments in (self.before, after))
+        found = f"The couple was {round(was * G_MM, 1):,.5g} g·mm² and is {round(now * G_MM, 1):,.5g}."
+        ok = now <= self.allowed
+        return Check("couple", ok, found + " Work through a thin part, or on both its faces." * (not ok))

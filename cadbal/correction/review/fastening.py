@@ -1,0 +1,79 @@
+"""How each added part is held, and whether that can carry its pull."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from cadbal.correction import thresholds
+from cadbal.correction.review.changes import Change, Check, summary
+from cadbal.correction.space.workpiece import Workpiece
+from cadbal.geometry.rays import first_hits
+from cadbal.job.materials import Material
+from cadbal.units import centrifugal
+
+
+@dataclass(frozen=True)
+class Joint:
+    """`seat` is the area, in mm², with which the piece touches the part. `pull` is in N, and needs a speed."""
+
+    how: str
+    seat: float
+    pull: float | None
+
+
+def _to_suit(piece: Material, part: Material) -> str:
+    densities = sorted((piece.density, part.density))
+    if densities[0] < thresholds.WELDABLE or "lead" in (piece.name, part.name):
+        return "bonded"
+    if densities[1] < 1.03 * densities[0] and "iron" not in piece.name + part.name:
+        return "welded"
+    return "brazed" if densities[0] > thresholds.LIGHT_METAL else "bonded"
+
+
+def joint(change: Change, workpiece: Workpiece, rpm: float | None) -> Joint:
+    """For an operation that adds something."""
+    op, anatomy = change.operation, workpiece.anatomy
+    assert op.material
+    points, normals = change.added.scattered()
+    seat = change.removed.area if op.cut is not None else 0.0
+    is_flat = (np.abs(normals[:, 2]) > thresholds.FACING) & (not op.fitted)
+    for chosen, gap in (
+        (is_flat, 2 * anatomy.flatness),
+        (~is_flat, thresholds.FACET_SAG * anatomy.features.radius),
+    ):
+        _, facing = first_hits(anatomy.corners, (points - gap * normals)[chosen], normals[chosen], 2 * gap)
+        seat += (facing < -thresholds.FACES_WALL).sum() / max(len(points), 1) * change.added.area
+    cloud, centre = anatomy.cloud, change.effect.added.centre
+    nearest = np.hypot(np.abs(cloud.across - complex(*centre[:2])), cloud.z - centre[2]).argmin()
+    how = op.fastening or ("in one piece with the part" if op.integral else "pressed in" if op.cut else "")
+    pull = centrifugal(abs(change.effect.added.unbalance), rpm) if rpm else None
+    return Joint(
+        how or _to_suit(op.material, workpiece.around.materials[cloud.body[nearest]]), float(seat), pull
+    )
+
+
+def attached(changes: Sequence[Change], joints: dict[str, Joint]) -> Check:
+    """Each piece lies on the turning part, and its joint is not overloaded."""
+    faults = []
+    for change in (change for change in changes if change.name in joints):
+        own, op = joints[change.name], change.operation
+        stress, strength = (own.pull or 0) / max(own.seat, 1e-9), thresholds.JOINT_STRENGTH.get(own.how)
+        if own.seat < thresholds.LEAST_SEAT * change.added.area:
+            faults.append(f"{change.name} has no seat on the turning part.")
+        elif own.how == "pressed in" and not op.direction:
+            faults.append(f"{change.name} lies in a radial hole, from which it would be thrown.")
+        elif strength and stress > strength:
+            faults.append(
+                f"{change.name} pulls on its seat with {stress:.3g} MPa, and {own.how} it holds {strength:g}."
+            )
+    if not joints:
+        return summary("attached", faults, "Only bodies that turn are changed, and nothing is added.")
+    hows, pulls = (
+        dict.fromkeys(own.how for own in joints.values()),
+        [own.pull for own in joints.values() if own.pull],
+    )
+    sound = f"Only bodies that turn are changed. What is added is {' or '.join(hows)}"
+    return summary(
+        "attached", faults, sound + (f", and pulls with up to {max(pulls):,.0f} N." if pulls else ".")
+    )

@@ -1,0 +1,51 @@
+"""Whether a workshop can make it: a tool reaches each cut, walls stay thick, and operations are few."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from cadbal.correction import thresholds
+from cadbal.correction.review.changes import Change, Check, Surface, summary
+from cadbal.correction.space.anatomy import Anatomy
+from cadbal.geometry.brep.shape import BrepShape
+from cadbal.geometry.model import area_vectors
+from cadbal.geometry.rays import first_hits
+from cadbal.units import polar
+
+
+def _is_blocked(change: Change, anatomy: Anatomy) -> bool:
+    op, outward = change.operation, polar(1, change.operation.angle)
+    back = np.array([0.0, 0.0, -op.direction] if op.direction else [outward.real, outward.imag, 0.0])
+    entered = anatomy.corners[area_vectors(anatomy.corners) @ back < -1e-9]
+    points, normals = change.removed.scattered(thresholds.REVIEW_POINTS // 4)
+    # From the cut's mouth, a little way out, so that its own floor and facets are not in the way.
+    sag = thresholds.FACET_SAG * anatomy.features.radius
+    mouth = points[normals @ back > thresholds.FACING_AWAY] + sag * back
+    distances, _ = first_hits(entered, mouth, back, thresholds.TOOL_ROOM - 3 * sag)
+    return not len(mouth) or bool(np.isfinite(distances).mean() > thresholds.BLOCKED)
+
+
+def _thinnest_wall(change: Change, anatomy: Anatomy, sought: float) -> float:
+    points, normals = Surface(BrepShape(change.operation.cut).skin.corners).scattered()
+    distances, facing = first_hits(anatomy.corners, points + 2 * anatomy.flatness * normals, normals, sought)
+    return float(distances[facing > thresholds.FACES_WALL].min(initial=np.inf))
+
+
+def _faults(changes: Sequence[Change], anatomy: Anatomy) -> Iterator[str]:
+    for change in (change for change in changes if change.operation.cut is not None):
+        wall = change.operation.wall or thresholds.LEAST_WALL
+        if not change.removed.area:
+            yield f"{change.name} cuts only air."
+        elif _is_blocked(change, anatomy):
+            yield f"No tool reaches {change.name}: it needs {thresholds.TOOL_ROOM:g} mm in front of it."
+        elif np.isfinite(left := _thinnest_wall(change, anatomy, thresholds.THIN_WALL * wall)):
+            yield f"{change.name} leaves a wall of {left:.2g} mm, where {wall:g} mm is wanted."
+
+
+def can_be_made(changes: Sequence[Change], anatomy: Anatomy, most: int) -> Check:
+    """`most` is the greatest number of operations that is still few."""
+    faults, count = list(_faults(changes, anatomy)), len(changes)
+    if count > most:
+        faults.append(f"It takes {count} operations, and more than {most} are not worth making.")
+    cuts = " A tool reaches each cut, and the walls are thick enough." * any(c.removed.area for c in changes)
+    return summary("can be made", faults, f"It takes {count or 'no'} operation{'s' * (count != 1)}.{cuts}")

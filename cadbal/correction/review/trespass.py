@@ -1,0 +1,94 @@
+"""Whether metal came or went in a protected place, or a wheel was weakened."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from cadbal.arrays import Array
+from cadbal.correction import thresholds
+from cadbal.correction.review.changes import Change, Check, summary
+from cadbal.correction.space.anatomy import Anatomy
+from cadbal.correction.space.places import Concern
+from cadbal.correction.space.workpiece import Workpiece
+from cadbal.correction.space.zones import Zone
+from cadbal.geometry.axis import across
+from cadbal.geometry.sections import Sections
+from cadbal.units import polar
+
+
+def _enters(points: Array, zones: Sequence[Zone], is_axial: bool, anatomy: Anatomy) -> bool:
+    height, flat, slack = points[:, 2], across(points), thresholds.TRESPASS * anatomy.features.radius
+    for zone in (zone for zone in zones if not (zone.outline_only and is_axial)):
+        within = (height > zone.start + anatomy.flatness) & (height < zone.end - anatomy.flatness)
+        if within.any() and zone.covers(flat[within], -slack).any():
+            return True
+    return False
+
+
+def _trespasses(changes: Sequence[Change], workpiece: Workpiece, concern: Concern) -> Iterator[str]:
+    for place in (place for place in workpiece.guarded if place.concern == concern):
+        for change in changes:
+            op, anatomy = change.operation, workpiece.anatomy
+            is_washer = op.diameter and place.takes_washer(polar(op.radius, op.angle), op.diameter)
+            if not (is_washer and _is_open(change)) and _enters(
+                change.added.points, place.no_adding, bool(op.direction), anatomy
+            ):
+                yield f"{change.name} stands in the way of {place}."
+            elif _enters(change.removed.points, place.no_cutting, bool(op.direction), anatomy):
+                yield f"{change.name} cuts into {place}."
+
+
+def _is_open(change: Change) -> bool:
+    """Whether a round weight has a hole for its bolt."""
+    op = change.operation
+    nearest = np.abs(across(change.added.points) - polar(op.radius, op.angle)).min(initial=np.inf)
+    return bool(nearest > thresholds.WASHER_HOLE * (op.diameter or 0))
+
+
+def _weakened(changes: Sequence[Change], anatomy: Anatomy) -> float:
+    """The greatest share of a wheel's section, at any one radius between hub and rim, that is cut away."""
+    sections, lost = anatomy.sections, np.zeros(anatomy.cover.shape)
+    for change in (change for change in changes if change.removed.area and change.operation.direction):
+        height = change.removed.corners[..., 2]
+        chip = Sections.of(change.removed.corners, np.linspace(height.min(), height.max(), 5))
+        at = np.abs(sections.middles - chip.middles.mean()).argmin()
+        inside = anatomy.radii < thresholds.RIM_BEGINS * sections.outlines[at].min()
+        lost[at] += inside * chip.solid(anatomy.radii).mean((0, 2)) * np.ptp(height)
+    worst, metal = 0.0, anatomy.cover * np.diff(sections.edges)[:, None]
+    for ring in np.flatnonzero(lost.any(0)):
+        wheel = np.cumsum(metal[:, ring] == 0)
+        had, gone = (np.bincount(wheel, own[:, ring]) for own in (metal, lost))
+        worst = max(worst, float((gone[had > 0] / had[had > 0]).max(initial=0)))
+    return worst
+
+
+def _kinds(workpiece: Workpiece, concern: Concern) -> str:
+    kinds = dict.fromkeys(place.kind for place in workpiece.guarded if place.concern == concern)
+    return f" ({', '.join(kinds)})" * bool(kinds)
+
+
+def clearance(changes: Sequence[Change], workpiece: Workpiece) -> Check:
+    """From bearings, stationary bodies, rods and pistons, and within the greatest radius."""
+    faults = list(_trespasses(changes, workpiece, "clearance"))
+    for change in changes if workpiece.limited_by else ():
+        reach = np.abs(across(change.added.corners)).max(initial=0)
+        if reach > workpiece.radius_limit + thresholds.TRESPASS * workpiece.features.radius:
+            faults.append(f"{change.name} reaches R{reach:.4g}, beyond {workpiece.limited_by}.")
+    sound = f"Nothing enters the room of another part{_kinds(workpiece, 'clearance')}."
+    return summary("clearance", faults, sound)
+
+
+def working_faces(changes: Sequence[Change], workpiece: Workpiece) -> Check:
+    """Whole and uncovered."""
+    sound = f"No working face is cut or covered{_kinds(workpiece, 'working faces')}."
+    return summary("working faces", list(_trespasses(changes, workpiece, "working faces")), sound)
+
+
+def load_path(changes: Sequence[Change], workpiece: Workpiece) -> Check:
+    """From pin to journal, from pin to pin, and from hub to rim."""
+    faults, share = list(_trespasses(changes, workpiece, "load path")), _weakened(changes, workpiece.anatomy)
+    taken = f"The cuts take {share:.0%} of the section between hub and rim"
+    if share > thresholds.WEAKENED:
+        faults.append(f"{taken}, and the limit is {thresholds.WEAKENED:.0%}.")
+    sound = f"The load path is whole{_kinds(workpiece, 'load path')}." + f" {taken}." * (share > 0.005)
+    return summary("load path", faults, sound)

@@ -1,0 +1,78 @@
+"""The review as a whole."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from cadbal.correction import thresholds
+from cadbal.correction.operation import Operation
+from cadbal.correction.review import fastening, making, trespass
+from cadbal.correction.review.changes import Change, Check, summary
+from cadbal.correction.review.couple import ThinPart
+from cadbal.correction.space.workpiece import Workpiece
+from cadbal.dynamics.moments import Moments
+from cadbal.errors import CadbalError
+from cadbal.rotor.alignment import AlignedPart
+from cadbal.rotor.rotor import Rotor
+
+
+@dataclass(frozen=True, eq=False)
+class Review:
+    """`joints` are by the names of the operations that add something."""
+
+    checks: Sequence[Check]
+    changes: Sequence[Change]
+    joints: Mapping[str, fastening.Joint]
+
+    @property
+    def faults(self) -> list[str]:
+        """The details of the checks that fail."""
+        return [check.detail for check in self.checks if not check.ok]
+
+    def of_written(self, written: AlignedPart, original: AlignedPart) -> "Review":
+        """With the check that ties it to the file: that is the input with these changes, and nothing else."""
+        expected = Moments.total([original.moments, *(change.effect.net for change in self.changes)])
+        if abs(written.moments.mass / expected.mass - 1) > thresholds.READ_BACK_MASS:
+            raise CadbalError(
+                f"The written model weighs {written.moments.mass:.6g} kg when it is read back, not "
+                f"{expected.mass:.6g} kg. It cannot be trusted, so nothing was written. Heal the model in CAD "
+                "and export it again."
+            )
+        names, bodies = {change.name for change in self.changes}, written.part.bodies
+        # A mesh's bodies are written with their numbers before their names.
+        if any(
+            bodies[i].name.split()[-1] in names
+            for pair in written.overlapping
+            for i in pair
+            if bodies[i].name.split()
+        ):
+            raise CadbalError(
+                "The corrections run into the part or into each other. Give planes that are farther apart."
+            )
+        faults, kept = [], len(written.part.left_out)
+        shift = float(np.linalg.norm(written.moments.centre - expected.centre))
+        if shift > thresholds.READ_BACK_MOMENTS * expected.gyration:
+            faults.append(f"Its centre of mass lies {shift:.2g} mm from that of what was reviewed.")
+        if kept != len(original.part.left_out):
+            faults.append(f"It keeps {kept} of the {len(original.part.left_out)} bodies that do not turn.")
+        sound = "Read back, it is the input with these changes and no others."
+        return replace(self, checks=[*self.checks, summary("written model", faults, sound)])
+
+
+def review(
+    operations: Mapping[str, Operation], rotor: Rotor, workpiece: Workpiece, thin: ThinPart | None, most: int
+) -> Review:
+    """Judge the solids that these named operations add and cut. More than `most` of them are too many."""
+    changes = [Change.of(name, operation, workpiece) for name, operation in operations.items()]
+    joints = {c.name: fastening.joint(c, workpiece, rotor.rpm) for c in changes if c.operation.material}
+    checks = [
+        fastening.attached(changes, joints),
+        trespass.clearance(changes, workpiece),
+        trespass.working_faces(changes, workpiece),
+        trespass.load_path(changes, workpiece),
+        making.can_be_made(changes, workpiece.anatomy, most),
+    ]
+    if thin:
+        checks.append(thin.check(Moments.total([rotor.moments, *(change.effect.net for change in changes)])))
+    return Review(checks, changes, joints)

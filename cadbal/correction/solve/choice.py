@@ -1,0 +1,131 @@
+"""Which method to use: the job's own, the default where it is sound, or the simplest that suits the part."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import islice
+
+from cadbal.correction import thresholds
+from cadbal.correction.solve.candidates import NoPlace
+from cadbal.correction.solve.goal import Goal
+from cadbal.correction.solve.remedies import remedies
+from cadbal.correction.solve.search import Search
+from cadbal.correction.solve.shortfall import would_do_it
+from cadbal.correction.solve.solution import Solution
+from cadbal.correction.solve.ways import Way, ways_for
+from cadbal.correction.space.workpiece import Workpiece
+from cadbal.correction.spec import AUTO, DEFAULT_METHOD, CorrectionSpec
+from cadbal.errors import CadbalError
+from cadbal.notes import Notes
+from cadbal.units import G_MM
+
+
+@dataclass(frozen=True)
+class RunnerUp:
+    """Another way, and in a line what it would be or why it will not do."""
+
+    way: Way
+    suffices: bool
+    summary: str
+
+
+@dataclass(frozen=True, eq=False)
+class Choice:
+    """`solution` is None where nothing sound is worth making. `remedies` are for one that falls short."""
+
+    solution: Solution | None
+    runners_up: Sequence[RunnerUp] = ()
+    remedies: Sequence[str] = ()
+
+
+def _runner_up(way: Way, search: Search) -> RunnerUp:
+    """Unless it was built, this is what the cheap model says of it."""
+    proposal, built = search.first, vars(search).get("best")
+    if proposal is None or not proposal.operations:
+        return RunnerUp(way, False, "There is no place for it.")
+    if not search.is_promising:
+        return RunnerUp(
+            way, False, f"About {float(f'{proposal.missing * G_MM:.3g}'):,g} g·mm would be missing."
+        )
+    if "best" in vars(search):
+        why = built.review.faults[0] if built and built.review.faults else "It falls short when it is built."
+        return RunnerUp(way, False, why if built or not search.failures else str(search.failures[-1]))
+    kinds = Counter(operation.kind for operation in proposal.operations)
+    listed = " and ".join(f"{count} {kind}{'s' * (count > 1)}" for kind, count in kinds.items())
+    return RunnerUp(
+        way, True, f"It would take {listed}, of about {float(f'{proposal.plan.mass * 1e3:.2g}'):,g} g."
+    )
+
+
+def _best_effort(searches: Sequence[Search]) -> Solution | None:
+    """Metal is cut for a correction that falls short only if it does most of the work, and is sound."""
+    lefts = {search: search.first.left for search in searches if search.first}
+    hopeful = [
+        search for search in sorted(lefts, key=lefts.__getitem__) if lefts[search] < thresholds.WORTH_MAKING
+    ]
+    built = filter(None, (search.best for search in hopeful[:2]))
+    return next((own for own in built if own.left < thresholds.WORTH_MAKING and not own.review.faults), None)
+
+
+def _automatic(
+    goal: Goal, spec: CorrectionSpec, workpiece: Workpiece, ways: Sequence[Way], default: Search | None
+) -> Choice:
+    own = [
+        (way, Search(goal, its, workpiece))
+        for way in ways
+        if (its := spec.using(way.method, way.choices, False))
+    ]
+    if (
+        spec.shapes_the_crank
+    ):  # what only balances it would seem the simplest, and do nothing for the bearings
+        own = [*islice((pair for pair in own if pair[1].first), 1)]
+    radius = workpiece.radius_limit
+    own.sort(
+        key=lambda pair: (
+            pair[0].effort_of(pair[1].first, radius) if pair[1].first and pair[1].is_promising else 1e9
+        )
+    )
+    searches = [search for _, search in own]
+    winner = next((search for search in searches if search.succeeds), None)
+    if spec.positions and all(search.first is None for search in searches):
+        raise next(
+            iter([*(default.failures if default else ()), *(e for s in searches for e in s.failures)]),
+            CadbalError("No method can take the job's keys."),
+        )
+    solution = winner.best if winner else _best_effort([*searches, *filter(None, [default])])
+    others = [
+        _runner_up(way, search) for way, search in own if not solution or solution.spec is not search.spec
+    ]
+    needs = () if winner else remedies(goal, spec, workpiece, ways, [search.spec for search in searches])
+    return Choice(solution, others, needs)
+
+
+def choose(goal: Goal, spec: CorrectionSpec, workpiece: Workpiece, notes: Notes) -> Choice:
+    """A method that the job names and that has no place at all is refused, with what would do instead."""
+    ways = ways_for(workpiece, bool(goal.rotor.bearings), goal.measured is not None)
+    if any(plane.method_name == AUTO for plane in spec.planes):
+        return _automatic(goal, spec, workpiece, ways, None)
+    search = Search(goal, spec, workpiece)
+    if search.succeeds:
+        return Choice(search.best)
+    if any(plane.is_open for plane in spec.planes) and goal.measured is None:
+        choice = _automatic(goal, spec, workpiece, ways, search)
+        if choice.solution and choice.solution.spec is not spec:
+            method = next(
+                new.method_name for old, new in zip(spec.planes, choice.solution.spec.planes) if old.is_open
+            )
+            notes.assume(
+                f"The method '{method}' was chosen, since '{DEFAULT_METHOD}' gives no sound correction here."
+            )
+        return choice
+    needs = remedies(goal, spec, workpiece, ways, [spec])
+    if search.is_futile:
+        return Choice(None, (), needs)
+    if search.best is None and (search.failures or search.first is None):
+        error = (
+            search.failures[-1]
+            if search.failures
+            else CadbalError("Two planes can use only the same face. Leave one out.")
+        )
+        raise NoPlace(f"{error} {would_do_it(needs)}") if isinstance(error, NoPlace) else error
+    return Choice(search.best, (), needs)

@@ -1,0 +1,84 @@
+"""What would do it, where nothing sound is enough. Each is tried on the cheap model before it is offered."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from cadbal.correction import thresholds
+from cadbal.correction.solve.goal import Goal
+from cadbal.correction.solve.search import Search
+from cadbal.correction.solve.ways import ON_RIM, TUNGSTEN, Way
+from cadbal.correction.space.workpiece import Workpiece
+from cadbal.correction.spec import CorrectionSpec
+
+_GUESSED = (
+    "outline",
+    "arm",
+    "lobes",
+    "spokes",
+    "slots",
+    "mounting-face",
+    "friction-face",
+    "bore",
+    "seat",
+    "grooves",
+)
+_MOST_RELEASES = 3
+
+
+def _keys(way: Way) -> str:
+    keys = {"method": way.method, **way.choices}
+    return ", ".join(
+        f'{key} = "{value}"' if isinstance(value, str) else f"{key} = {str(value).lower()}"
+        for key, value in keys.items()
+    )
+
+
+def _works(goal: Goal, spec: CorrectionSpec | None, workpiece: Workpiece) -> bool:
+    return spec is not None and Search(goal, spec, workpiece).is_promising
+
+
+def _larger_radius(goal: Goal, spec: CorrectionSpec, workpiece: Workpiece) -> Iterator[str]:
+    """Only a crank's webs can grow outward: a weight on a face must lie on it."""
+    in_the_way = ("body", "piston", "envelope")
+    places = [place for place in workpiece.places if place.kind not in in_the_way]
+
+    def works(radius: float) -> bool:
+        return _works(goal, spec, replace(workpiece, places=places, radius_limit=radius, web_limit=radius))
+
+    low = workpiece.radius_limit
+    high = thresholds.REMEDY_RADIUS * max(low, workpiece.features.radius)
+    if not works(high):
+        return
+    for _ in range(3):
+        middle = (low + high) / 2
+        low, high = (low, middle) if works(middle) else (middle, high)
+    step = 10.0 ** math.floor(math.log10(high / 20))
+    held = f", for which {workpiece.limited_by or 'the machine'} would have to make room" * (
+        len(places) < len(workpiece.places)
+    )
+    yield f"a larger radius: max_radius = {math.ceil(high / step) * step:g}{held}"
+
+
+def remedies(
+    goal: Goal,
+    spec: CorrectionSpec,
+    workpiece: Workpiece,
+    ways: Sequence[Way],
+    tried: Sequence[CorrectionSpec],
+) -> list[str]:
+    """`ways` are those that suit the part, and `tried` the specs that fell short."""
+    found: list[str] = []
+    if growing := next((own for own in tried if own.planes[0].method_name in ("reshape", "sector")), None):
+        found += _larger_radius(goal, growing, workpiece)
+    is_crank, untried = bool(workpiece.anatomy.webs), () if spec.planes[0].is_open else ways
+    for way in [*untried, *ON_RIM * (not is_crank), TUNGSTEN]:
+        if _works(goal, spec.using(way.method, way.choices, True), workpiece):
+            found.append(f"{way.what}{', if nothing runs on it' * (way in ON_RIM)}: {_keys(way)}")
+            break
+    guessed = [place for place in workpiece.guarded if place.kind in _GUESSED] * (not found)
+    for place in guessed[:_MOST_RELEASES]:
+        freed = replace(workpiece, places=[other for other in workpiece.places if other is not place])
+        if any(_works(goal, own, freed) for own in tried):
+            return [f'work on {place.what}, if that does no harm: release = "{place.name}"']
+    return found

@@ -1,0 +1,123 @@
+"""Where other parts meet the rotor: journals and their bearings, bores, shaft ends and crankpins."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from cadbal.correction import thresholds
+from cadbal.correction.space.anatomy import Anatomy
+from cadbal.correction.space.places import Place, figure
+from cadbal.correction.space.zones import Zone
+from cadbal.recognition.bearings import main_journals
+from cadbal.recognition.lines import Cylinder
+
+
+def hub_radius(seat: float, part: float) -> float:
+    """Of a hub, a nut or a seal that suits a seat of this radius."""
+    return seat + min(thresholds.HUB_WALL * seat, thresholds.HUB_SHARE * max(part - seat, 0))
+
+
+def _bearing_rooms(journal: Cylinder, bearings: Sequence[float], is_main: bool) -> Iterator[Zone]:
+    """A housing may reach to any radius. It fills a crank's main journal, and any short one."""
+    whole = is_main or journal.length <= thresholds.SHORT_JOURNAL * journal.radius
+    half = np.inf if whole else thresholds.BEARING_HALF_WIDTH * journal.radius
+    for at in bearings:
+        start, end = max(at - half, journal.start), min(at + half, journal.end)
+        yield Zone(f"the bearing at {at:g} mm", start, end, is_bearing=True)
+
+
+def _journals(anatomy: Anatomy, bearings: Sequence[float]) -> Iterator[Place]:
+    features = anatomy.features
+    mains = main_journals(features) if anatomy.webs else []
+    for seat in sorted((*features.journals, *features.tapers), key=lambda seat: seat.start):
+        own = [at for at in bearings if seat.start <= at <= seat.end]
+        if not own and seat not in mains and seat.radius >= thresholds.SLIM_SEAT * features.radius:
+            continue
+        kind = "journal" if own or seat in mains else "seat"
+        what = f"the Ø{figure(2 * seat.radius)} {kind} from {figure(seat.start)} to {figure(seat.end)} mm"
+        radius = float(seat.radius_at(np.array([seat.start, seat.end])).max())
+        room = thresholds.BEARING_RADIUS * radius if own else hub_radius(radius, features.radius)
+        adding = [*_bearing_rooms(seat, own, seat in mains)]
+        adding.append(Zone(what, seat.start, seat.end, 0.0, np.inf if seat in mains else room))
+        cutting = [Zone(what, seat.start - radius, seat.end + radius, 0.0, radius)]
+        yield Place(kind, what, "clearance", adding, cutting)
+
+
+def _bare_bearings(anatomy: Anatomy, bearings: Sequence[float]) -> Iterator[Place]:
+    """Those that the job puts where no journal or bore shows their width."""
+    features = anatomy.features
+    seats = (*features.journals, *features.tapers, *features.bores)
+    half = thresholds.BARE_BEARING_HALF_WIDTH * features.radius
+    for at in (at for at in bearings if not any(seat.start <= at <= seat.end for seat in seats)):
+        zone = Zone(f"the bearing at {at:g} mm", at - half, at + half, is_bearing=True)
+        yield Place("bearing", zone.name, "clearance", [zone], [zone])
+
+
+def _shaft_ends(anatomy: Anatomy, bearings: Sequence[float]) -> Iterator[Place]:
+    """Bearings, seals and hubs slide on over them, and threads and centre holes are there."""
+    features, sections = anatomy.features, anatomy.sections
+    reach = sections.outlines.max(1)
+    borne = [j.radius for j in features.journals if any(j.start <= at <= j.end for at in bearings)]
+    slim = max([thresholds.SLIM_END * features.radius, *(1.01 * radius for radius in borne)])
+    stout = np.flatnonzero(reach > slim)
+    first, last = (stout[0], stout[-1] + 1) if len(stout) else (len(reach) // 2,) * 2
+    for at, far, root, own in (
+        (features.start, -np.inf, sections.edges[first], reach[:first]),
+        (features.end, np.inf, sections.edges[last], reach[last:]),
+    ):
+        # A boss or a crankpin that stands out farthest is no end of the shaft.
+        ends = sections.outlines[0 if far < 0 else -1]
+        if len(own) and (ends > 0).mean() > thresholds.ROUND_COVER:
+            what, radius = f"the shaft's end at {figure(at)} mm", float(own.max())
+            stub = min(root, at), max(root, at)
+            adding = [Zone(what, min(at, far), max(at, far)), Zone(what, *stub, 0.0, radius)]
+            yield Place("shaft-end", what, "working faces", adding, [Zone(what, *stub, 0.0, radius)])
+
+
+def _is_seat(bore: Cylinder, anatomy: Anatomy) -> bool:
+    """A wide bore takes a bearing or a brake's shoes, unless it is shallow or a hub stands in it."""
+    if (
+        bore.radius < thresholds.SLIM_BORE * anatomy.features.radius
+        and bore not in anatomy.features.open_bores
+    ):
+        return True
+    within = np.abs(anatomy.sections.middles - bore.middle) < bore.length / 2
+    filled = anatomy.cover[within][:, anatomy.radii < thresholds.INSIDE_BORE * bore.radius].any(1)
+    is_deep = bore.length > thresholds.SHALLOW_RECESS * bore.radius
+    return bool(filled.sum() <= within.sum() / 2) and (is_deep or not _has_floor(bore, anatomy))
+
+
+def _has_floor(bore: Cylinder, anatomy: Anatomy) -> bool:
+    return any(
+        other.radius < thresholds.INSIDE_BORE * bore.radius for other in anatomy.features.bores
+    ) or bool(anatomy.cover[:, 0].any())
+
+
+def _bores(anatomy: Anatomy) -> Iterator[Place]:
+    features = anatomy.features
+    for bore in (bore for bore in features.bores if _is_seat(bore, anatomy)):
+        what = f"the Ø{figure(2 * bore.radius)} bore from {figure(bore.start)} to {figure(bore.end)} mm"
+        hub = hub_radius(bore.radius, features.radius)
+        # A nut, a washer or a shoulder bears on the hub's ends.
+        adding = [Zone(what, bore.start - bore.radius, bore.end + bore.radius, 0.0, hub)]
+        yield Place("bore", what, "working faces", adding, [Zone(what, bore.start, bore.end, 0.0, hub)])
+
+
+def _pins(anatomy: Anatomy) -> Iterator[Place]:
+    for pin in anatomy.features.pins:
+        seat, has_rod = pin.cylinder, pin.cylinder in anatomy.rod_paths
+        kind = "crankpin" if has_rod or anatomy.webs else "stub"
+        what = f"the {kind} at {figure(seat.middle)} mm" + ", and its rod's path" * has_rod
+        room = np.inf if has_rod else hub_radius(seat.radius, np.inf)
+        adding = Zone(what, seat.start, seat.end, 0.0, room, pin.centre)
+        cutting = Zone(what, seat.start - seat.radius, seat.end + seat.radius, 0.0, seat.radius, pin.centre)
+        yield Place(kind, what, "clearance", [adding], [cutting])
+
+
+def seats(anatomy: Anatomy, bearings: Sequence[float]) -> Iterator[Place]:
+    """All of them, kind by kind."""
+    yield from _journals(anatomy, bearings)
+    yield from _bare_bearings(anatomy, bearings)
+    yield from _pins(anatomy)
+    yield from _shaft_ends(anatomy, bearings)
+    yield from _bores(anatomy)

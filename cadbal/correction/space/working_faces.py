@@ -1,0 +1,205 @@
+"""What the part is for: teeth, blades, lobes, belt grooves, friction faces, and features of the outline.
+
+All but the last two are what keeps a section from being round, so no kind of part needs a rule of its own.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from cadbal.arrays import Array, merge_intervals
+from cadbal.correction import thresholds
+from cadbal.correction.space.anatomy import Anatomy
+from cadbal.correction.space.faces_and_rims import least_in
+from cadbal.correction.space.fixings import HoleCircle
+from cadbal.correction.space.places import Place, figure
+from cadbal.correction.space.zones import Zone
+from cadbal.geometry.sections import RAY_ANGLES
+
+_TURNS = np.exp(1j * np.radians(RAY_ANGLES))
+_NOUNS = {"outline": "the outline's feature", "arm": "the arm's outline"}
+
+
+@dataclass(frozen=True)
+class _Band:
+    """Rings `first` up to `last` of one slice, in which the metal does not go all round."""
+
+    kind: str
+    slice: int
+    first: int
+    last: int
+    count: int
+
+
+def _runs(chosen: Array) -> list[tuple[int, int]]:
+    """The first index, and that after the last, of each run of true values."""
+    changes = np.flatnonzero(np.diff(np.r_[False, chosen, False]))
+    return list(zip(changes[::2].tolist(), changes[1::2].tolist()))
+
+
+def _pattern(solid: Array) -> tuple[int, bool]:
+    """How many members these rings (rings, rays) cross, and whether they lie evenly round the axis."""
+    members = np.sort((solid & ~np.roll(solid, 1, axis=1)).sum(1))
+    weights = solid.sum(0) - solid.sum(0).min()
+    count = int(members[int(thresholds.MOST_RINGS_SHOW * (len(members) - 1))])
+    lopsided = abs(weights @ _TURNS) / max(min(weights.sum(), (weights.max() - weights).sum()), 1)
+    return count, count > 1 and bool(lopsided < thresholds.LOPSIDED or count >= thresholds.FEWEST_TEETH)
+
+
+def _outer_bands(index: int, solid: Array, cover: Array) -> Iterator[_Band]:
+    """What stands out beyond the last ring that goes nearly all round. A boss on a face is no such thing."""
+    root = int(np.flatnonzero(np.r_[True, cover >= thresholds.ROUND_COVER])[-1])
+    for first, last in ((root + a, root + b) for a, b in _runs(cover[root:] > 0)):
+        if last - first < max(thresholds.LEAST_FEATURE * last, 2):
+            continue
+        count, even = _pattern(solid[first:last])
+        if not even and first == root:
+            yield _Band("outline" if root > thresholds.ARM_ROOT * last else "arm", index, first, last, 1)
+        elif even and (first < thresholds.BLADE_ROOT * last or first > root):
+            yield _Band("blades", index, first, last, count)
+        elif even:
+            yield _Band("teeth" if count >= thresholds.FEWEST_TEETH else "lobes", index, first, last, count)
+
+
+def _inner_bands(index: int, solid: Array, cover: Array, drilled: Array) -> Iterator[_Band]:
+    """Within that ring: spokes, a ring of slots, and teeth in a bore."""
+    broken = (cover > 0) & (cover < thresholds.WHOLE_COVER)
+    for first, last in _runs(broken):
+        if last - first < 2 or not (cover[last:] >= thresholds.ROUND_COVER).any():
+            continue
+        count, even = _pattern(solid[first:last])
+        if not even:
+            continue
+        if not cover[:first].any():
+            yield _Band("teeth", index, 0, last, count)
+        elif cover[first:last].min() < thresholds.SPOKE_COVER:
+            yield _Band("spokes", index, first, last, count)
+        elif count >= thresholds.FEWEST_SLOTS and not drilled[first:last].any():
+            yield _Band("slots", index, first, last, count)
+
+
+def _features(bands: Sequence[_Band]) -> list[list[_Band]]:
+    """Bands of one kind belong together where they overlap in neighbouring slices."""
+    found: list[list[_Band]] = []
+    for band in bands:
+        for own in found:
+            near = own[-1].kind == band.kind and band.slice - own[-1].slice <= 1
+            if near and own[-1].first < band.last and band.first < own[-1].last:
+                own.append(band)
+                break
+        else:
+            found.append([band])
+    return found
+
+
+def _place(bands: Sequence[_Band], anatomy: Anatomy) -> Place:
+    kind, edges, step = bands[0].kind, anatomy.sections.edges, 2 * float(anatomy.radii[0])
+    count = f"{int(np.median([band.count for band in bands]))} "
+    inner, outer = step * min(band.first for band in bands), step * max(band.last for band in bands)
+    start, end = edges[bands[0].slice], edges[bands[-1].slice + 1]
+    noun = _NOUNS.get(kind) or f"the {count * (len(count) < 4)}{kind}"
+    what = (
+        f"{noun} from R{round(inner, 1 - int(np.log10(outer))):g} outward, at {figure((start + end) / 2)} mm"
+    )
+    if kind in ("spokes", "slots") or not inner:
+        what = f"{noun} within R{round(outer, 1 - int(np.log10(outer))):g}, at {figure((start + end) / 2)} mm"
+    margin = thresholds.FEATURE_MARGIN * (outer - inner) * (kind != "arm")
+    adding, cutting = [], []
+    for band in bands:
+        is_outermost = not anatomy.cover[band.slice, band.last :].any()
+        ring = step * band.first, np.inf if is_outermost else step * band.last
+        zone = Zone(what, edges[band.slice], edges[band.slice + 1], *ring, outline_only=kind == "arm")
+        # It reaches out beside the feature, but not through a plate that carries it.
+        low, high = (
+            margin
+            * (anatomy.cover[max(at, 0) : at + 1, band.first : band.last] < thresholds.ROUND_COVER).all()
+            for at in (band.slice - 1, band.slice + 1)
+        )
+        adding.append(replace(zone, start=zone.start - low, end=zone.end + high))
+        # The metal under it carries it.
+        root = thresholds.FEATURE_ROOT.get(kind, 0) * step * (band.last - band.first) * bool(band.first)
+        cutting.append(
+            replace(zone, inner=max(zone.inner - min(root, thresholds.DEEPEST_ROOT * zone.inner), 0))
+        )
+    return Place(kind, what, "load path" if kind == "spokes" else "working faces", adding, cutting)
+
+
+def _out_of_round(anatomy: Anatomy, circles: Sequence[HoleCircle], skipped: Array) -> Iterator[Place]:
+    bands: list[_Band] = []
+    for index in np.flatnonzero(anatomy.cover.any(1) & ~skipped).tolist():
+        solid, cover, at = anatomy.solid[index], anatomy.cover[index], anatomy.sections.middles[index]
+        drilled = np.zeros(len(cover), bool)
+        for circle in (circle for circle in circles if circle.hole.start < at < circle.hole.end):
+            drilled |= np.abs(anatomy.radii - circle.radius) < circle.hole.radius
+        bands += [*_inner_bands(index, solid, cover, drilled), *_outer_bands(index, solid, cover)]
+    return (_place(own, anatomy) for own in _features(bands))
+
+
+def _grooves(anatomy: Anatomy, taken: Sequence[tuple[float, float]]) -> Iterator[Place]:
+    """Valleys in the outline along the axis: belt grooves, a track between flanges, or a thread."""
+    from scipy.ndimage import grey_closing
+
+    cloud, features = anatomy.cloud, anatomy.features
+    step = 1.5 * cloud.spacing
+    slots = np.maximum((cloud.z - features.start) / step, 0).astype(int)
+    top = np.maximum(-least_in(slots, -cloud.radius, slots.max() + 1), 0)
+    floors = {}
+    for width in thresholds.GROOVE_WIDTHS:
+        level = grey_closing(top, 2 * int(width * features.radius / step / 2) + 1, mode="constant")
+        for first, last in _runs(level - top > thresholds.LEAST_FEATURE * features.radius):
+            start, end = features.start + step * (first - 1), features.start + step * (last + 1)
+            floor = float(top[first:last].min())
+            if floor > thresholds.GROOVE_FLOOR * level[first] and not any(
+                low < (start + end) / 2 < high for low, high in taken
+            ):
+                floors[max(start, features.start), min(end, features.end)] = floor
+    starts, ends = np.array([*floors]).reshape(-1, 2).T
+    for start, end in merge_intervals(starts, ends, 4 * step):
+        floor = min(floor for (low, _), floor in floors.items() if start <= low <= end)
+        what = f"the grooves from {figure(start)} to {figure(end)} mm"
+        flank = thresholds.GROOVE_FLANK * features.radius
+        cutting = Zone(what, start - flank, end + flank, floor - flank)
+        yield Place(
+            "grooves", what, "working faces", [Zone(what, start + step, end - step, floor - step)], [cutting]
+        )
+
+
+def _friction_faces(anatomy: Anatomy, circles: Sequence[HoleCircle]) -> Iterator[Place]:
+    """Both faces of a brake disc, which is bolted on by its hat; and the face of a flywheel's clutch."""
+    size, bolted = anatomy.features.radius, [circle for circle in circles if circle.takes_bolts]
+    inner = [circle for circle in bolted if circle.radius < thresholds.HUB_CIRCLE * size]
+    if not inner or not (plate := anatomy.plate_at(thresholds.FRICTION_RADIUS * size)):
+        return
+    hat, thickness = inner[0].hole, plate[1] - plate[0]
+    areas = {
+        (at, side): level.area
+        for at, side in zip(plate, (-1, 1))
+        for level in anatomy.features.levels
+        if level.side == side and abs(level.position - at) < 2 * anatomy.flatness
+    }
+    faces = [face for face, area in areas.items() if area > thresholds.FRICTION_AREA * np.pi * size**2]
+    is_brake = max(plate[0] - hat.start, hat.end - plate[1]) > thresholds.HAT_HEIGHT * size
+    if not (is_brake and len(faces) == 2 and thickness < thresholds.THICKEST_BRAKE * size):
+        cover = [c for c in bolted if c.radius > thresholds.FRICTION_RADIUS * size]
+        faces = [face for face in faces if any(face[1] == side for c in cover for _, side in c.mouths)]
+        faces = sorted(faces, key=areas.__getitem__)[-1:] * (thickness > thresholds.THINNEST_FLYWHEEL * size)
+    for at, side in faces:
+        what, ring = f"the friction face at {figure(at)} mm", thresholds.HUB_CIRCLE * size
+        ahead, behind = sorted((at, at + side * size)), sorted((at, at - side * thresholds.FACE_SKIN * size))
+        cutting = Zone(what, behind[0], behind[1], ring, thresholds.FRICTION_EDGE * size)
+        yield Place("friction-face", what, "working faces", [Zone(what, ahead[0], ahead[1], ring)], [cutting])
+
+
+def working_faces(anatomy: Anatomy, circles: Sequence[HoleCircle]) -> Iterator[Place]:
+    """A crank's webs and pins are not round either, but have rules of their own, as journals do."""
+    features, middles = anatomy.features, anatomy.sections.middles
+    pins = [(pin.cylinder.start, pin.cylinder.end) for pin in features.pins] if anatomy.webs else []
+    slim = [j for j in features.journals if j.radius < thresholds.SLIM_SEAT * features.radius]
+    taken = [*pins, *(web.stretch for web in anatomy.webs), *((j.start, j.end) for j in slim)]
+    skipped = np.any(
+        [np.zeros(len(middles), bool), *((middles > a) & (middles < b) for a, b in taken)], axis=0
+    )
+    yield from _out_of_round(anatomy, circles, skipped)
+    yield from _grooves(anatomy, taken)
+    yield from _friction_faces(anatomy, circles)

@@ -1,0 +1,171 @@
+"""`reshape`: a crank's counterweights, grown or trimmed between each web's own faces."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from cadbal.sdk.cad import extruded
+from cadbal.sdk.corrections import (
+    RAY_ANGLES,
+    Array,
+    CorrectionSite,
+    Design,
+    Operation,
+    RimMap,
+    Size,
+    Steps,
+    Web,
+    Workpiece,
+    angle_of,
+    radial_run,
+)
+from cadbal_corrections import thresholds
+from cadbal_corrections.cutting import CutSettings
+from cadbal_corrections.profiles import Arc, Crown, Family, Fan, Profile, TurnDown, WebOutline
+
+
+class ReshapeSettings(CutSettings):
+    """`radius` is the greatest of a counterweight, and `fillet` that of its corners."""
+
+    fillet: Size | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class WebShaping:
+    """One web. Its `families` of outlines are tried in turn, and the first that makes the correction is used."""
+
+    workpiece: Workpiece
+    settings: ReshapeSettings
+    web: Web
+    families: tuple[Family, ...]
+    rank: int
+    profile_cut = True
+
+    @property
+    def position(self) -> float:
+        return (self.web.start + self.web.end) / 2
+
+    @cached_property
+    def _top(self) -> float:
+        outline = self.families[1].web
+        return float(
+            np.interp(outline.away, RAY_ANGLES, np.maximum(outline.ceiling, outline.outer), period=360)
+        )
+
+    @property
+    def radius(self) -> float:
+        return thresholds.FLANK_RADIUS * self._top
+
+    @property
+    def limit(self) -> str:
+        return f"radius {self._top:.4g} mm on the web at {self.position:.6g} mm, and by its load path"
+
+    def capacity(self, angles: Array) -> Array:
+        return np.max([family.capacity(angles) for family in self.families], axis=0)
+
+    def _operation(self, family: Family, profile: Profile, steps: Steps) -> Operation:
+        web, offset = self.web, round(abs(profile.centre), 6)
+        aside = round((angle_of(profile.centre) - profile.angle + 180) % 360 - 180)
+        arc = f"R{profile.radius:g}" + f", centred {offset:g} off the axis at {aside:+d}° to it" * bool(
+            offset
+        )
+        depth, width = steps.mm(family.depth(profile)), round(web.end - web.start, 6)
+        apex = round(profile.radius + (profile.centre * np.exp(-1j * np.radians(profile.angle))).real, 6)
+        if isinstance(family, Arc) and family.sense < 0:
+            # Past the collars, where they are slight, so that no skin is left standing.
+            start, end = (
+                web.stretch
+                if np.ptp(web.stretch) < thresholds.SLIGHT_COLLARS * width
+                else (web.start, web.end)
+            )
+            past = thresholds.RUN_OUT * steps.length
+            return Operation(
+                "trim",
+                round(self.position, 6),
+                0,
+                profile.angle,
+                steps.mm(max(float(family.web.at(profile.angle)), apex)),
+                depth,
+                inner_radius=apex,
+                width=width,
+                note=f"cut the outline to {arc}",
+                cut=extruded(family.corners(profile), start - past, end + past),
+                cut_volume=family.area(profile) * width,
+                wall=self.settings.wall(self.workpiece.features.radius),
+                integral=True,
+            )
+        fillet = self.settings.fillet or float(f"{thresholds.CORNER_FILLET * profile.radius:.1g}")
+        inset = thresholds.MESH_INSET if self.workpiece.modeller.is_mesh else 0.0
+        assert isinstance(family, Fan | Arc)
+        corners = family.corners(profile, fillet) if isinstance(family, Fan) else family.corners(profile)
+        return Operation(
+            "counterweight",
+            round(self.position, 6),
+            0,
+            profile.angle,
+            apex,
+            depth,
+            span=round(2 * profile.half, 6),
+            width=width,
+            note=f"straight flanks, corners R{fillet:g}" if isinstance(family, Fan) else f"one arc, {arc}",
+            piece=extruded(corners, web.start + inset, web.end - inset),
+            material=RimMap(self.workpiece.around, web.start, web.end).material,
+            fitted=True,
+            integral=True,
+        )
+
+    def design(self, correction: complex, steps: Steps, previous: Design | None) -> Design:
+        earlier, kept = previous.layout if previous and previous.layout else (None, None)
+        found = []
+        for family in sorted(self.families, key=lambda family: family is not earlier):
+            if profile := family.fit(correction, steps, kept if family is earlier else None):
+                miss = abs(family.unbalance(profile) / correction - 1)
+                found.append((miss, family, profile))
+                if miss < thresholds.PROFILE_MISS:
+                    break
+        miss, family, profile = min(found, key=lambda own: own[0], default=(1.0, self.families[0], None))
+        if profile is None or miss >= 1:
+            return Design()
+        return Design((self._operation(family, profile, steps),), (family, profile))
+
+
+def _outline(
+    workpiece: Workpiece, settings: ReshapeSettings, web: Web, slices: Array, limit: float
+) -> WebOutline:
+    outer, wall = slices.max(0), settings.wall(workpiece.features.radius)
+    limit = min(limit, settings.radius or np.inf)
+    ceiling = radial_run(workpiece.no_adding, outer, web.start, web.end, limit, 0.0)
+    floor = radial_run(workpiece.no_cutting, outer, web.start, web.end, 0.0, wall)
+    floor = np.maximum(floor, outer - (settings.max_depth or np.inf))
+    density = RimMap(workpiece.around, web.start, web.end).material.density * (web.end - web.start)
+    return WebOutline(slices, density, floor, ceiling, tuple(angle_of(pin.centre) for pin in web.pins))
+
+
+class ReshapeMethod:
+    """Trims before it grows, and grows within the part's own radius before it goes beyond."""
+
+    description = "a crank's counterweights, grown or trimmed as part of its webs"
+    settings = ReshapeSettings
+
+    def sites(
+        self, workpiece: Workpiece, settings: ReshapeSettings, position: float | None
+    ) -> list[CorrectionSite]:
+        found: list[WebShaping] = []
+        for web in workpiece.anatomy.webs:
+            if position is not None and not web.stretch[0] - 1e-3 <= position <= web.stretch[1] + 1e-3:
+                continue
+            slices, families = workpiece.anatomy.outlines(web.start, web.end), tuple[Family, ...]()
+            for limit in dict.fromkeys((workpiece.radius_limit, workpiece.web_limit)):
+                outline = _outline(workpiece, settings, web, slices, limit)
+                if not families:
+                    families = TurnDown(outline, -1), Crown(outline, -1)
+                    found.append(WebShaping(workpiece, settings, web, families, 0))
+                growing = families[0], Fan(outline, 1), Crown(outline, 1), families[1]
+                found.append(
+                    WebShaping(workpiece, settings, web, growing, 1 + (limit > workpiece.radius_limit))
+                )
+        return list(found)
+
+
+RESHAPE = ReshapeMethod()
