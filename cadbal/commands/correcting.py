@@ -10,13 +10,14 @@ from cadbal.commands.run import Run
 from cadbal.correction.build.written import write_corrected
 from cadbal.correction.datum import find_datum
 from cadbal.correction.remarks import all_missing, as_made, say_choices, still_missing
-from cadbal.correction.review.whole import review
+from cadbal.correction.review.whole import Review
 from cadbal.correction.solve.candidates import refuse_impossible_planes
 from cadbal.correction.solve.choice import Choice, choose
 from cadbal.correction.solve.goal import Goal
 from cadbal.correction.solve.solution import Solution
 from cadbal.correction.solve.survey import survey
 from cadbal.correction.solve.target import needs_nothing
+from cadbal.correction.space.anatomy import Anatomy
 from cadbal.correction.space.workpiece import Workpiece
 from cadbal.correction.spec import CorrectionSpec
 from cadbal.dynamics.moments import Moments
@@ -25,6 +26,7 @@ from cadbal.geometry.model import Body
 from cadbal.job.request import make_request
 from cadbal.notes import Notes
 from cadbal.output.checking_job import checking_job
+from cadbal.output.picture import Picture
 from cadbal.results.corrections import PlaneCorrection, Shortfall, Workshop
 from cadbal.results.describe import describe_after, describe_before, describe_rotor, describe_slabs
 from cadbal.results.review import Alternative, DrawingDatum, ProtectedPlace, ReviewCheck
@@ -65,24 +67,43 @@ def _describe_solution(run: Run, choice: Choice, solution: Solution, after: Roto
     document.workshop = Workshop.of(solution.steps, spec.workshop, worst, within)
 
 
-def _describe_review(
-    run: Run, solution: Solution | None, workpiece: Workpiece, rotor: Rotor, after: Rotor
-) -> None:
-    assert after.aligned and rotor.aligned
-    found = solution.review if solution else review({}, rotor, workpiece, None, 0)
-    found = found.of_written(after.aligned, rotor.aligned)
-    run.document.review = [ReviewCheck.of(check) for check in found.checks]
+def _describe_places(run: Run, workpiece: Workpiece) -> None:
     run.document.protected = [ProtectedPlace.of(place, workpiece.features) for place in workpiece.places]
-    run.picture = (
-        replace(run.picture, places=workpiece.guarded, cloud=workpiece.anatomy.cloud)
-        if solution or run.document.shortfall
-        else run.picture
-    )
-    for fault in found.faults:
-        run.notes.warn(f"The review fails: {fault}")
-        run.document.status = "fail"
+    run.picture = Picture(places=workpiece.guarded, cloud=workpiece.anatomy.cloud)
     for place in (place for place in workpiece.places if place.released):
         run.notes.assume(f"The job releases {place}, so it is not protected.")
+
+
+def _describe_review(run: Run, review: Review) -> None:
+    run.document.review = [ReviewCheck.of(check) for check in review.checks]
+    run.picture = replace(run.picture, changes=review.changes)
+    for fault in review.faults:
+        run.notes.warn(f"The review fails: {fault}")
+        run.document.status = "fail"
+
+
+def _choose(
+    run: Run, original: Rotor, rotor: Rotor, spec: CorrectionSpec, measured: Sequence[complex] | None
+) -> Choice | None:
+    """None where the part needs nothing, or where what it needs depends on a question.
+
+    `rotor` is the `original` as it can be worked on, which for an FE mesh is its surface.
+    """
+    assert rotor.features
+    notes, anatomy = run.notes, Anatomy(rotor.bodies, rotor.axis, rotor.features, rotor.engine is not None)
+    workpiece = None
+    is_needless = needs_nothing(original, spec) if measured is None else not any(measured)
+    if not (is_needless):
+        notes.progress("Finding the protected places")
+        workpiece = survey(rotor, anatomy, spec, notes)
+        refuse_impossible_planes(spec.positions, workpiece)
+    if measured is None and rotor.features.pins and anatomy.webs:
+        ask_for_bobweights(rotor, bool(anatomy.rod_paths), notes)
+    if workpiece is None or (notes.question and measured is None):
+        return None
+    _describe_places(run, workpiece)
+    notes.progress("Fitting the corrections")
+    return choose(Goal.of(rotor, spec, anatomy, measured), spec, workpiece, notes)
 
 
 def correct_model(
@@ -91,50 +112,38 @@ def correct_model(
     """Gives the solution, the written rotor and its bodies. `measured` corrections get no verdict."""
     document, notes, rotor = run.document, run.notes, original
     (describe_before if measured is None else describe_rotor)(document, original)
-    if original.aligned and original.aligned.part.model.kind == "fe-mesh":
-        notes.assume("The FE mesh is corrected and written as a surface mesh.")
-        rotor = replace(original, aligned=as_surface_mesh(original.aligned))
-    notes.progress("Finding the protected places")
-    workpiece = survey(rotor, spec, notes)
-    needless = needs_nothing(original, spec) if measured is None else not any(measured)
-    refuse_impossible_planes(spec.positions * (not needless), workpiece)
-    if measured is None:
-        ask_for_bobweights(rotor, workpiece.anatomy.rod_paths, bool(workpiece.anatomy.webs), notes)
-        if notes.question:
-            return None, original, original.bodies
     try:
         describe_slabs(document, original)
     except Untriangulated as error:  # no correction depends on the slabs
         notes.warn(f"{error} The slabs are left out.")
+    if original.aligned and original.aligned.part.model.kind == "fe-mesh":
+        notes.assume("The FE mesh is corrected and written as a surface mesh.")
+        rotor = replace(original, aligned=as_surface_mesh(original.aligned))
 
-    notes.progress("Fitting the corrections")
-    choice = (
-        Choice(None)
-        if needless
-        else choose(Goal.of(rotor, spec, workpiece.anatomy, measured), spec, workpiece, notes)
-    )
-    solution = choice.solution
+    choice = _choose(run, original, rotor, spec, measured)
+    if notes.question and measured is None:
+        return None, original, original.bodies
+    solution = choice.solution if choice else None
     bodies = solution.bodies if solution else rotor.bodies
     after = _write_and_read_back(run, rotor, bodies, with_job=measured is None)
+    assert after.aligned and rotor.aligned
+    review = (solution.review if solution else Review.of_nothing()).of_written(after.aligned, rotor.aligned)
     document.corrections = []
     if measured is None:
         describe_after(document, after, original, notes)
-    if choice.runners_up:
+    if choice and choice.runners_up:
         document.alternatives = [Alternative.of(other) for other in choice.runners_up]
-    if solution:
-        _describe_solution(
-            run,
-            choice,
-            solution,
-            after,
-            solution.target.rotor + after.moments + rotor.moments * -1 if measured else after.moments,
+    if choice and solution:
+        reached = (
+            after.moments if measured is None else solution.target.rotor + after.moments + rotor.moments * -1
         )
-    elif needless:
-        notes.assume("The part needs no correction, so none was made.")
-    else:
+        _describe_solution(run, choice, solution, after, reached)
+    elif choice:
         document.shortfall = Shortfall.of(all_missing(rotor, choice.remedies, notes))
         document.status = document.status or "fail"
-    _describe_review(run, solution, workpiece, rotor, after)
+    else:
+        notes.assume("The part needs no correction, so none was made.")
+    _describe_review(run, review)
     return solution, after, bodies
 
 
@@ -145,4 +154,3 @@ def draft_corrections(run: Run, solution: Solution | None, rotor: Rotor) -> None
 
         run.notes.progress("Writing the parts and the drawing")
         run.files |= draft_for_workshop(solution, rotor.axis, run.document, run.scratch)
-        run.picture = replace(run.picture, changes=solution.review.changes)

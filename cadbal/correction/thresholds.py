@@ -36,6 +36,7 @@ WORTH_FINER_STEPS = 0.5  # finer dimensions must cut what is left to this share 
 STOCK_CUT_BACK = 1.01  # each try at split weights within a mass limit asks for this much less again
 MOST_PASSES = 24  # trimming that has not converged by then never does
 FEW_PASSES = 3  # for what is out of reach anyway, and for what was trimmed with other steps
+MOST_EFFORTS = 2  # best efforts that are built
 MOST_BUILDS = 4  # of one method's plans; the cheap model is seldom wrong so often
 PATIENCE = 4  # passes without improvement, after which only rounding is left
 IMPROVEMENT = 0.98  # a pass must leave less than this share of the best so far to count
@@ -82,12 +83,13 @@ MOST_RINGS_SHOW = 0.6  # members are counted at this quantile of the rings, past
 LOPSIDED = 0.4  # of their sum; members whose resultant is larger lie to one side
 FEWEST_TEETH = 6  # fewer are lobes or flats
 FEWEST_SLOTS = 8  # so many slots in a ring are read by a sensor, or carry air
-BLADE_ROOT = 0.6  # of their tips' radius; members that start farther in are blades
+BLADE_ROOT, BLADE_COVER = 0.8, 0.4  # members that start farther in, and cover less of the circle, are blades
 ARM_ROOT = 0.4  # of its tip's radius; one member that starts farther in is the body of the part
 SPOKE_COVER = 0.6  # of a circle; between windows that leave less, the metal is spokes
 FEATURE_MARGIN = 0.25  # of its height; a follower or a mating wheel may be wider than the feature
 FEATURE_ROOT = {"teeth": 1.2, "lobes": 0.5, "outline": 0.3}  # of its height; the first is ISO 6336's rim
 DEEPEST_ROOT = 0.15  # of the root's radius
+TOOL_CIRCLE = 0.85  # a weight on a cutter stays this far inside the circle that it cuts
 GROOVE_WIDTHS = (0.12, 0.35, 1.0)  # valleys are sought at each, so that a wide one hides no narrow one
 GROOVE_FLOOR = 0.5  # of its rim's radius; a deeper valley is the gap between two wheels
 GROOVE_FLANK = 0.03  # the metal round a groove that is its flank
@@ -113,6 +115,10 @@ SHORT_JOURNAL = 4  # a bearing with its housing and seals fills a journal that i
 BEARING_HALF_WIDTH = 0.7  # on a longer one: that of a deep-groove ball bearing
 BEARING_RADIUS = 2.2  # the outer ring of the same bearing, which has to slide along the journal
 HUB_WALL, HUB_SHARE = 0.6, 0.25  # a hub's wall, but at most this share of what lies beyond the seat
+WHEEL_ON_SHAFT, WHEEL_RIM = (
+    2,
+    0.85,
+)  # a seat so many times its journals' radius is a wheel; where its rim begins
 SLIM_END = 0.45  # of the part's radius; an end that is slimmer is a shaft's or a hub's
 INSIDE_BORE = 0.9  # metal within this is a hub or a floor, and not the bore's own wall
 SHALLOW_RECESS = 0.25  # no bearing is narrower than this
@@ -122,7 +128,7 @@ PIN_SIDE = 45  # degrees each way from a crankpin, within which a weight undoes 
 # What is kept free
 NEIGHBOUR_SLICES = (8, 120)  # the fewest and the most through one body
 SKIRT = 0.5  # of the throw: about how far a piston reaches below its pin
-WEB_GROWTH = 1.25  # times the part's radius; with no crankcase known, a counterweight grows no farther
+WEB_GROWTH = 1.4  # times the part's radius; with no crankcase known, a counterweight grows no farther
 BARE_BEARING_HALF_WIDTH = 0.02  # of the part's radius, where no journal shows the bearing's width
 ROD_HALF_WIDTH = 0.15  # of the crank radius, where no pin shows the rod's width
 ZONE_MARGIN_DEGREES = 0.01  # keeps a point mass off the very edge of a keep-out zone

@@ -4,6 +4,7 @@ import textwrap
 import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import groupby, islice
 from pathlib import Path
 from typing import Any
@@ -17,6 +18,7 @@ from matplotlib.patches import Rectangle
 
 from cadbal.arrays import Array
 from cadbal.geometry.axis import Axis, across
+from cadbal.geometry.mesh.coarser import coarser
 from cadbal.geometry.model import Skin
 from cadbal.output.rotor_tables import held_how, operation_dimensions
 from cadbal.output.text import direction_name, number
@@ -36,6 +38,7 @@ from cadbal.version import __version__
 
 _STYLE: Any = {"font.size": 7.5, "text.parse_math": False, "pdf.fonttype": 42, "axes.unicode_minus": False}
 _ROWS_A_SHEET = 8
+_MOST_TRIANGLES = 30_000  # in a silhouette
 _BACKED = {"facecolor": "white", "edgecolor": "none", "pad": 0.8}
 
 
@@ -70,6 +73,7 @@ def _extent(operation: WorkshopOperation) -> tuple[float, float]:
 class _Sheet:
     skins: Sequence[Skin]
     fills: Sequence[str]
+    whole: Skin
     edges: Array
     operations: Sequence[WorkshopOperation]
 
@@ -78,7 +82,7 @@ class _Sheet:
         """The end from which the work is seen: +1 for the one that the axis points to."""
         return self.operations[0].seen_from
 
-    @property
+    @cached_property
     def _reach(self) -> float:
         return float(max(np.abs(across(skin.vertices)).max() for skin in self.skins))
 
@@ -142,12 +146,11 @@ class _Sheet:
         reach, first = self._reach, self.operations[0]
         low, high = _extent(first)
         middle = (low + high) / 2
+        draw_silhouette(axes, self.whole, self._paper)
         draw_edges(axes, self.edges, self._paper, 3)
         weight_on_face = first.sense and not first.removed_kg
         cuts = [first.position_mm - self.side * 2e-3 * reach, middle] if weight_on_face else [middle]
         for skin, fill in zip(self.skins, self.fills):
-            if fill == METAL:
-                draw_silhouette(axes, skin, self._paper)
             for cut in cuts if fill == METAL else cuts[-1:]:
                 draw_section(axes, skin, np.array([0, 0, 1.0]), cut + 1e-5, self._paper, fill)
         axes.plot([0, 0], [0, 1.42 * reach], color=INK, linewidth=0.9, zorder=4)
@@ -166,9 +169,9 @@ class _Sheet:
         def paper(points: Array) -> Array:
             return np.stack([points[..., 2], points[..., 0] * cos + points[..., 1] * sin], axis=-1)
 
+        draw_silhouette(axes, self.whole, paper)
         draw_edges(axes, self.edges, paper, 1)
         for skin, fill in zip(self.skins, self.fills):
-            draw_silhouette(axes, skin, paper)
             draw_section(axes, skin, np.array([-sin, cos, 0]), 1e-4 * reach, paper, fill)
         start, end = (
             float(pick([pick(skin.vertices[:, 2]) for skin in self.skins])) for pick in (np.min, np.max)
@@ -304,7 +307,11 @@ def write_drawing(
     turn = Axis.through([0, 0, 0], [0, 0, 1], [np.cos(zero), np.sin(zero), 0]).from_model
     skins = [skin.moved(turn) for skin in (*part, *added, *removed)]
     fills = [METAL] * len(part) + [ADDED] * len(added) + [REMOVED] * len(removed)
-    edges = np.concatenate([sharp_edges(skin) for skin in skins[: len(part) + len(added)]])
+    standing = skins[: len(part) + len(added)]
+    whole, edges = (
+        coarser(Skin.joined(standing), _MOST_TRIANGLES),
+        np.concatenate([*map(sharp_edges, standing)]),
+    )
     pages, direction = list(_pages(result)), np.array(result.axis.direction)
     with (
         matplotlib.rc_context(_STYLE),
@@ -313,7 +320,7 @@ def write_drawing(
     ):
         warnings.filterwarnings("ignore", "Glyph")  # a name in a script that the font lacks
         for page, (plane, at, rows) in enumerate(pages, 1):
-            sheet = _Sheet(skins, fills, edges, rows)
+            sheet = _Sheet(skins, fills, whole, edges, rows)
             figure = Figure(figsize=(11.69, 8.27))
             end, side = (
                 figure.add_axes(box, aspect="equal", xticks=[], yticks=[], frame_on=False)

@@ -8,6 +8,7 @@ import numpy as np
 
 from cadbal.arrays import Array, unit
 from cadbal.geometry.axis import NAMED_AXES, Axis, across
+from cadbal.geometry.mesh.coarser import coarser
 from cadbal.geometry.model import Body, Skin, area_vectors
 from cadbal.output.picture import Picture
 from cadbal.output.plots import Figure
@@ -26,22 +27,8 @@ def _packed(values: Array, kind: str) -> dict[str, str]:
     }
 
 
-def _coarser(skin: Skin, most: int) -> Skin:
-    """Vertices gathered on a grid, for a mesh too fine to put in a page."""
-    cells = 400.0
-    while len(skin.triangles) > most and cells > 8:
-        grid = np.round((skin.vertices - skin.vertices.min(0)) * cells / np.ptp(skin.vertices, axis=0).max())
-        _, first, number = np.unique(grid @ [1, 512, 512**2], return_index=True, return_inverse=True)
-        merged = number[skin.triangles]
-        skin, cells = (
-            Skin(skin.vertices[first], merged[(merged != np.roll(merged, 1, axis=1)).all(1)]),
-            cells * 0.6,
-        )
-    return skin
-
-
 def _mesh(name: str, skins: Sequence[Skin], colour: str, flat: bool) -> Figure:
-    skin = _coarser(Skin.joined(list(skins)), _MOST_TRIANGLES)
+    skin = coarser(Skin.joined(list(skins)), _MOST_TRIANGLES)
     return {
         "type": "mesh3d",
         "name": html.escape(name),

@@ -15,7 +15,6 @@ from cadbal.geometry.model import Skin
 Projection = Callable[[Array], Array]  # points (..., 3) to the paper (..., 2)
 INK, FAINT, METAL, ADDED, REMOVED = "#111111", "#b4b8bf", "#c9ced6", "#f7b267", "#f3a39d"
 BEHIND = "#e9ebf0"
-_MOST_VECTORS = 30_000  # a finer mesh goes into the drawing as a picture
 
 
 def draw_section(
@@ -48,9 +47,7 @@ def draw_silhouette(axes: Axes, skin: Skin, project: Projection) -> None:
     codes = np.tile([Path.MOVETO, Path.LINETO, Path.LINETO], len(facing))
     if len(facing):
         outline = Path(facing.reshape(-1, 2), codes)
-        patch = PathPatch(outline, facecolor=BEHIND, edgecolor=BEHIND, linewidth=0.2, zorder=0)
-        patch.set_rasterized(len(facing) > _MOST_VECTORS)
-        axes.add_artist(patch)
+        axes.add_artist(PathPatch(outline, facecolor=BEHIND, edgecolor=BEHIND, linewidth=0.2, zorder=0))
 
 
 def _loops(starts: Array, ends: Array) -> Path:

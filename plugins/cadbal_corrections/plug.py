@@ -102,12 +102,24 @@ class PlugMethod:
                 f"Slugs of {settings.material.name} are no denser than the part. Choose a heavier material."
             )
         radius = workpiece.features.radius
-        thin = [plate for plate in plates(workpiece, position, settings.wall(radius)) if plate.is_thin]
+        # A crank's slugs go through its counterweights, as a thin plate's do.
         through = [
-            ThroughHoles(plate, settings, _SLUGS, lambda _: "ream; press in flush", 0, settings.material)
-            for plate in thin
+            ThroughHoles(
+                plate,
+                settings,
+                _SLUGS,
+                lambda _: "ream; press in flush",
+                int(not (plate.is_thin or workpiece.anatomy.webs)),
+                settings.material,
+            )
+            for plate in plates(workpiece, position, settings.wall(radius))
         ]
-        return [*through, *(Plugging(settings, radius, face) for face in workpiece.faces(position))]
+        blind = [Plugging(settings, radius, face) for face in workpiece.faces(position)]
+        return [
+            *(site for site in through if not site.rank),
+            *blind,
+            *(site for site in through if site.rank),
+        ]
 
 
 PLUG = PlugMethod()

@@ -18,6 +18,7 @@ from cadbal.sdk.corrections import (
     Web,
     Workpiece,
     angle_of,
+    polar,
     radial_run,
 )
 from cadbal_corrections import thresholds
@@ -59,7 +60,16 @@ class WebShaping:
 
     @property
     def limit(self) -> str:
-        return f"radius {self._top:.4g} mm on the web at {self.position:.6g} mm, and by its load path"
+        beyond = np.array([polar(1.01 * self._top, self.families[0].web.away)])
+        near = (
+            f"{place}, with its clearance"
+            for place in self.workpiece.guarded
+            if any(
+                zone.overlaps(self.web.start, self.web.end) and zone.covers(beyond, 0.0).any()
+                for zone in place.no_adding
+            )
+        )
+        return f"radius {self._top:.4g} mm on the web at {self.position:.6g} mm, which is set by {next(near, 'max_radius')}"
 
     def capacity(self, angles: Array) -> Array:
         return np.max([family.capacity(angles) for family in self.families], axis=0)

@@ -13,6 +13,7 @@ from cadbal.sdk.corrections import (
     Angle,
     Array,
     CadbalError,
+    Cloud,
     CorrectionSite,
     Count,
     Design,
@@ -126,17 +127,25 @@ class WeightCircle:
     def _per_height(self) -> float:
         return self.settings.material.density * np.pi * (self._diameter**2 - self.circle.hole**2) / 4
 
+    @cached_property
+    def _track(self) -> tuple[Cloud, Array, Array]:
+        """The points that a weight on this circle could meet, and which lie on its face or in front of it."""
+        cloud = self.workpiece.around.cloud
+        near = np.abs(cloud.radius - self.radius) < self._diameter / 2 + cloud.spacing
+        on_face, ahead = (self.face.on_face, self.face.ahead(self.side)) if self.face else (near, near)
+        return cloud[near], on_face[near], ahead[near]
+
     def _seat(self, angle: float) -> _Seat | None:
         around, centre, half = self.workpiece.around, polar(self.radius, angle), self._diameter / 2
-        near = np.abs(around.cloud.across - centre) < half + 0.5 * around.cloud.spacing
-        height = self.side * around.cloud.z
+        cloud, on_face, ahead = self._track
+        near, height = np.abs(cloud.across - centre) < half + 0.5 * cloud.spacing, self.side * cloud.z
         if self.face:
-            base, rise, under = self.side * self.face.position, 0.0, near & self.face.on_face
-            room = height[near & self.face.ahead(self.side)].min(initial=np.inf) - base
+            base, rise, under = self.side * self.face.position, 0.0, near & on_face
+            room = height[near & ahead].min(initial=np.inf) - base
         else:
             under = (
                 near
-                & (self.side * around.cloud.normal_z > thresholds.BLADE_SLOPE)
+                & (self.side * cloud.normal_z > thresholds.BLADE_SLOPE)
                 & (height > height[near].max(initial=-np.inf) - 2 * half)
             )
             base, rise, room = (
@@ -145,7 +154,7 @@ class WeightCircle:
                 np.inf,
             )
         # Seated means that the surface is under it on every side.
-        quarters = np.unique(np.floor(np.angle(around.cloud.across[under] - centre) / (np.pi / 2)))
+        quarters = np.unique(np.floor(np.angle(cloud.across[under] - centre) / (np.pi / 2)))
         if len(quarters) < 4 or room <= thresholds.THINNEST_GAP * around.cloud.spacing:
             return None
         guarded = [

@@ -67,6 +67,12 @@ class Change:
     added: Surface
     removed: Surface
 
+    @cached_property
+    def standing(self) -> Array:
+        """The points of what is added, less those of a slug or a screw that lie in its own hole."""
+        (start, end), points = self.removed.extent, self.added.points
+        return points[(points[:, 2] < start - 1e-3) | (points[:, 2] > end + 1e-3)]
+
     @classmethod
     def of(cls, name: str, operation: Operation, workpiece: Workpiece) -> "Change":
         """From the solids that were built, whatever dimensions the method states."""

@@ -31,7 +31,7 @@ def _trespasses(changes: Sequence[Change], workpiece: Workpiece, concern: Concer
             op, anatomy = change.operation, workpiece.anatomy
             is_washer = op.diameter and place.takes_washer(polar(op.radius, op.angle), op.diameter)
             if not (is_washer and _is_open(change)) and _enters(
-                change.added.points, place.no_adding, bool(op.direction), anatomy
+                change.standing, place.no_adding, bool(op.direction), anatomy
             ):
                 yield f"{change.name} stands in the way of {place}."
             elif _enters(change.removed.points, place.no_cutting, bool(op.direction), anatomy):

@@ -25,6 +25,12 @@ class Review:
     changes: Sequence[Change]
     joints: Mapping[str, fastening.Joint]
 
+    @classmethod
+    def of_nothing(cls) -> "Review":
+        """For a part that is left as it is."""
+        names = ("attached", "clearance", "working faces", "load path", "can be made")
+        return cls([Check(name, True, "Nothing was changed.") for name in names], (), {})
+
     @property
     def faults(self) -> list[str]:
         """The details of the checks that fail."""

@@ -124,7 +124,11 @@ def plans(
         raise _no_place(plane, candidates, goal)
     mirror = Mirror.of(workpiece.features.pins) if webs else None
     if not spec.shapes_the_crank:
-        target = balance_target(rotor, spec, [own.position for own in candidates], bool(rotor.bearings))
+        # An overhung crank's one web is to cancel the force; to chase its couple would spoil that.
+        on_one_web = len(webs) == 1 and len({own.position for own in candidates if own.capacity.any()}) == 1
+        target = balance_target(
+            rotor, spec, [own.position for own in candidates], bool(rotor.bearings) and not on_one_web
+        )
         return target, automatic_plans(target, candidates, mirror, suffices)
     usable = [candidate for candidate in candidates if candidate.capacity.any()]
     on_webs = [

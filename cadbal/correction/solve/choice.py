@@ -41,12 +41,12 @@ class Choice:
 def _runner_up(way: Way, search: Search) -> RunnerUp:
     """Unless it was built, this is what the cheap model says of it."""
     proposal, built = search.first, vars(search).get("best")
-    if proposal is None or not proposal.operations:
+    if proposal is None:
         return RunnerUp(way, False, "There is no place for it.")
     if not search.is_promising:
-        return RunnerUp(
-            way, False, f"About {float(f'{proposal.missing * G_MM:.3g}'):,g} g·mm would be missing."
-        )
+        strongest = proposal.plan.candidates[int(abs(proposal.plan.corrections).argmax())]
+        missing = f"About {float(f'{proposal.missing * G_MM:.3g}'):,g} g·mm would be missing"
+        return RunnerUp(way, False, f"{missing}. It is held by {strongest.site.limit.partition(': ')[0]}.")
     if "best" in vars(search):
         why = built.review.faults[0] if built and built.review.faults else "It falls short when it is built."
         return RunnerUp(way, False, why if built or not search.failures else str(search.failures[-1]))
@@ -57,14 +57,33 @@ def _runner_up(way: Way, search: Search) -> RunnerUp:
     )
 
 
+def _is_worth_making(effort: Solution) -> bool:
+    """Metal is cut for a correction that falls short only if it passes all the same, or is a step towards it.
+
+    A counterweight is such a step, since it can be made heavier. A row of holes is not.
+    """
+    is_step = effort.goal.closest or all(
+        correction.candidate.profile_cut for correction in effort.corrections
+    )
+    return not effort.review.faults and (
+        effort.usage <= 1 or (is_step and effort.left < thresholds.WORTH_MAKING)
+    )
+
+
 def _best_effort(searches: Sequence[Search]) -> Solution | None:
-    """Metal is cut for a correction that falls short only if it does most of the work, and is sound."""
-    lefts = {search: search.first.left for search in searches if search.first}
-    hopeful = [
-        search for search in sorted(lefts, key=lefts.__getitem__) if lefts[search] < thresholds.WORTH_MAKING
-    ]
-    built = filter(None, (search.best for search in hopeful[:2]))
-    return next((own for own in built if own.left < thresholds.WORTH_MAKING and not own.review.faults), None)
+    hopeful = {
+        search: first.left
+        for search in searches
+        if (first := search.first)
+        and first.left < thresholds.WORTH_MAKING
+        and (
+            search.goal.closest
+            or first.usage(search.goal) <= 1
+            or all(own.profile_cut for own in first.plan.candidates)
+        )
+    }
+    built = (search.best for search in sorted(hopeful, key=hopeful.__getitem__)[: thresholds.MOST_EFFORTS])
+    return next(filter(_is_worth_making, filter(None, built)), None)
 
 
 def _automatic(

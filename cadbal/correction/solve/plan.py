@@ -170,7 +170,7 @@ def plans_for_planes(
     ]
     yield from ([plan] for plan in islice(filter(None, (_exact(target, own) for own in sets)), 3))
     nearest = (_nearest(target, candidates) for candidates in sets[:8])
-    yield from ([plan] for plan in sorted(nearest, key=lambda plan: _left(target, plan))[:2])
+    yield from ([plan] for plan in sorted(nearest, key=lambda plan: _left(target, plan)))
 
 
 def _alone(target: BalanceTarget, candidate: CandidatePlane, suffices: Callable[[Plan], bool]) -> Plan | None:

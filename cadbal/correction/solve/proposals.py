@@ -54,6 +54,10 @@ class Proposal:
             np.abs(self.target.residual(Moments.total([self.target.rotor, *_planned(self.plan)]))).sum()
         )
 
+    def usage(self, goal: Goal) -> float:
+        """The same, as a share of what is permitted."""
+        return goal.usage(_planned(self.plan))
+
     @property
     def left(self) -> float:
         """The same, as a share of the initial unbalance."""
@@ -116,7 +120,7 @@ def proposals(goal: Goal, spec: CorrectionSpec, workpiece: Workpiece) -> Iterato
         return goal.usage(_planned(plan)) <= thresholds.SURELY_ENOUGH
 
     def may_stand_alone(plan: Plan) -> bool:
-        is_token = goal.usage(_planned(plan)) < thresholds.TOKEN_WEIGHT * goal.usage([])
+        is_token = goal.usage(_planned(plan)) < thresholds.ROUNDING_REMAINDER * goal.usage([])
         return suffices(plan) and (may_stop_early(plan, spec) or is_token)
 
     target, groups = plans(goal, spec, workpiece, may_stand_alone)
@@ -130,4 +134,6 @@ def proposals(goal: Goal, spec: CorrectionSpec, workpiece: Workpiece) -> Iterato
             if not proposal.plan.reachable and suffices(proposal.plan):
                 proposal = replace(proposal, plan=replace(proposal.plan, reachable=True, exact=False))
             found.append(proposal)
-        yield from sorted(found, key=lambda proposal: len(proposal.operations) or np.inf)
+        # A site may claim a correction that it then cannot draw.
+        drawn = [own for own in found if own.operations or own.left > thresholds.FUTILE]
+        yield from sorted(drawn, key=lambda proposal: len(proposal.operations))

@@ -54,8 +54,9 @@ def _larger_radius(goal: Goal, spec: CorrectionSpec, workpiece: Workpiece) -> It
         middle = (low + high) / 2
         low, high = (low, middle) if works(middle) else (middle, high)
     step = 10.0 ** math.floor(math.log10(high / 20))
-    held = f", for which {workpiece.limited_by or 'the machine'} would have to make room" * (
-        len(places) < len(workpiece.places)
+    held = (
+        f", for which {workpiece.limited_by or 'the machine'} would have to make room, or the clearance be less"
+        * (len(places) < len(workpiece.places))
     )
     yield f"a larger radius: max_radius = {math.ceil(high / step) * step:g}{held}"
 

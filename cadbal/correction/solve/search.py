@@ -5,6 +5,8 @@ from dataclasses import replace
 from functools import cached_property
 from itertools import chain
 
+import numpy as np
+
 from cadbal.correction import thresholds
 from cadbal.correction.build.modeller import PlanesClash
 from cadbal.correction.solve.candidates import NoPlace
@@ -46,7 +48,12 @@ class Search:
     @property
     def is_futile(self) -> bool:
         """Whether its best effort would do so little that it only spoils the part."""
-        return bool(self.first and not self.first.plan.reachable and self.first.left > thresholds.FUTILE and not self.goal.measured)
+        return bool(
+            self.first
+            and not self.first.plan.reachable
+            and self.first.left > thresholds.FUTILE
+            and not self.goal.measured
+        )
 
     def _built(self, proposal: Proposal, workpiece: Workpiece) -> Solution | None:
         while True:
@@ -64,11 +71,13 @@ class Search:
 
     def _attempts(self, offers: Iterator[Proposal], workpiece: Workpiece) -> Iterator[Solution]:
         """The best effort comes last, and only if nothing sound has come near."""
-        near = False
-        for number, proposal in enumerate(offers):
-            if (
-                number >= thresholds.MOST_BUILDS if proposal.plan.reachable else near
-            ) or not proposal.operations:
+        near, builds = False, {True: thresholds.MOST_BUILDS, False: thresholds.MOST_EFFORTS}
+        for proposal in (proposal for proposal in offers if proposal.operations):
+            reachable = proposal.plan.reachable
+            builds[reachable] -= 1
+            if builds[reachable] < 0 or (
+                not reachable and (near or (proposal.left > thresholds.FUTILE and not self.goal.measured))
+            ):
                 continue
             if solution := self._built(proposal, workpiece):
                 yield solution
@@ -106,4 +115,7 @@ class Search:
     @property
     def succeeds(self) -> bool:
         """Whether the method makes a sound correction that is enough. One that cannot is not built."""
-        return self.is_promising and bool(self.best and self.best.is_enough and not self.best.review.faults)
+        best = self.best if self.is_promising else None
+        # With the planes left to cadbal, another method may also cancel a couple that this one leaves.
+        is_whole = best and (self.spec.positions or best.target.references or not 1 < best.usage < np.inf)
+        return bool(best and is_whole and best.is_enough and not best.review.faults)

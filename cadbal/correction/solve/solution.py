@@ -168,12 +168,14 @@ def _coarser(solution: Solution) -> Solution:
 def _finer(solution: Solution) -> Solution:
     """For weights that are cut from their files: first the angles, and only then the lengths."""
     plan, first = solution.plan, solution.steps
+    can_pass = solution.target.references or not solution.goal.planes  # or else a couple is left anyway
     for lengths, angles in ((1, 10), (10, 10), (100, 100)):
         is_within = solution.usage <= thresholds.GOOD_ENOUGH and (
             lengths > 1 or may_stop_early(plan, solution.spec)
         )
         if is_within or (
-            solution.left <= thresholds.SURELY_MET and not thresholds.GOOD_ENOUGH < solution.usage < np.inf
+            solution.left <= thresholds.SURELY_MET
+            and not (thresholds.GOOD_ENOUGH < solution.usage < np.inf and can_pass)
         ):
             break
         trial = solution.trimmed(plan, Steps(first.length / lengths, first.angle / angles))

@@ -77,11 +77,10 @@ def _web_limit(rotor: Rotor, radius: float) -> float:
     return max(radius, min([thresholds.WEB_GROWTH * radius, *under]))
 
 
-def survey(rotor: Rotor, spec: CorrectionSpec, notes: Notes) -> Workpiece:
+def survey(rotor: Rotor, anatomy: Anatomy, spec: CorrectionSpec, notes: Notes) -> Workpiece:
     """Find where nothing may be added and where nothing may be cut."""
     assert rotor.aligned
     features, machine, bodies = rotor.aligned.features, rotor.aligned.machine, rotor.aligned.part.model.bodies
-    anatomy = Anatomy(rotor.bodies, rotor.axis, features, rotor.engine is not None)
     beyond, circles = thresholds.ENVELOPE_REACH * features.radius, hole_circles(anatomy)
     most = spec.table.max_radius or thresholds.ENVELOPE_MOST_RADIUS * features.radius
     reach = Reach(
@@ -90,7 +89,7 @@ def survey(rotor: Rotor, spec: CorrectionSpec, notes: Notes) -> Workpiece:
     found = [
         *seats(anatomy, rotor.bearings),
         *fixings(circles, anatomy),
-        *working_faces(anatomy, circles),
+        *working_faces(anatomy, circles, rotor.bearings),
         *load_path(anatomy),
         *standing(machine, bodies, rotor.axis, reach),
         *running_gear(machine, bodies, rotor.axis, reach),

@@ -61,5 +61,12 @@ def ways_for(workpiece: Workpiece, has_bearings: bool, is_made: bool) -> list[Wa
     cutting = [_BLIND, _THROUGH, _POCKET, _SLOT] if has_bearings else [_THROUGH, _BLIND, _SLOT, _POCKET]
     if _is_sheet_metal_fan(workpiece):
         cutting = [replace(way, effort=way.effort + _SPOILS_SHEET) for way in cutting]
-    is_brake = any(place.kind == "friction-face" for place in workpiece.guarded)
-    return [*cutting, *ON_RIM * is_brake, *_ADDING]
+    # Where the work is done by faces or by teeth at the end, the rim is known to be free.
+    kinds = {place.kind for place in workpiece.guarded}
+    on_rim = ON_RIM * bool(kinds & {"friction-face", "tool-end"})
+    return [
+        *cutting,
+        *on_rim,
+        *_ADDING,
+        *[Way("sector", "weights on the rim or a face", 5.0)] * ("tool-end" in kinds),
+    ]

@@ -83,6 +83,21 @@ class Anatomy:
         return self.solid.mean(2)
 
     @cached_property
+    def body_radius(self) -> float:
+        """That of the part without its blades or a lone tooth. A crank's is its whole radius."""
+        rings = self.radii[(self.cover > thresholds.PLATE_COVER).any(0)]
+        return self.features.radius if self.webs else float(rings.max(initial=0))
+
+    @cached_property
+    def slim_seats(self) -> list[Cylinder]:
+        """The journals and tapers that carry something, and are not the rim of the part's own body."""
+        seats = (*self.features.journals, *self.features.tapers)
+        return sorted(
+            (seat for seat in seats if seat.radius < thresholds.SLIM_SEAT * self.body_radius),
+            key=lambda seat: seat.start,
+        )
+
+    @cached_property
     def _fine_corners(self) -> Array:
         skins = [getattr(body.shape, "fine_skin", lambda own=body.shape: own.skin)() for body in self.bodies]
         return Skin.joined(skins).moved(self.axis.from_model).corners

@@ -13,6 +13,7 @@ from cadbal.geometry.axis import across
 from cadbal.geometry.model import Skin, area_vectors
 
 _MOST_POINTS = 400_000
+_CROWDED = 0.5  # of the spacing; points nearer together than this tell nothing more
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +51,18 @@ class Cloud:
         return Cloud(a, z, n, nz, low, high, body, self.spacing)
 
 
+def _thinned(cloud: Cloud, points: Array) -> Cloud:
+    """Small triangles crowd their points. Of those that lie close and face alike, one is kept."""
+    cells = ((points - points.min(0)) / (_CROWDED * cloud.spacing)).astype(np.int64)
+    facing = (
+        np.round([cloud.normal_across.real, cloud.normal_across.imag, cloud.normal_z]).astype(np.int64) + 1
+    )
+    kind = 2 * (np.array([9, 3, 1]) @ facing) + (cloud.highest - cloud.lowest < 1e-3 * cloud.spacing)
+    kept = np.zeros(len(points), bool)
+    kept[np.unique(54 * np.ravel_multi_index(cells.T, cells.max(0) + 1) + kind, return_index=True)[1]] = True
+    return cloud[kept]
+
+
 def sample(skins: list[Skin], spacing: float) -> Cloud:
     """Points in rows parallel to each triangle's longest side, no more than about `spacing` apart."""
     corners = np.concatenate([skin.corners for skin in skins])
@@ -76,4 +89,7 @@ def sample(skins: list[Skin], spacing: float) -> Cloud:
     normals, height = unit(vectors), corners[..., 2]
     per_triangle = across(normals), normals[:, 2], height.min(1), height.max(1), body
     normal_across, normal_z, lowest, highest, body = (column[triangle] for column in per_triangle)
-    return Cloud(across(points), points[:, 2].copy(), normal_across, normal_z, lowest, highest, body, spacing)
+    cloud = Cloud(
+        across(points), points[:, 2].copy(), normal_across, normal_z, lowest, highest, body, spacing
+    )
+    return _thinned(cloud, points) if len(points) > 1.5 * _MOST_POINTS else cloud

@@ -100,6 +100,13 @@ class FaceMap:
 
     def ahead(self, direction: int) -> Array:
         """Which points belong to other surfaces, on one side of the face."""
+        return self._ahead[direction]
+
+    @cached_property
+    def _ahead(self) -> dict[int, Array]:
+        return {direction: self._beyond(direction) for direction in (-1, 1)}
+
+    def _beyond(self, direction: int) -> Array:
         cloud, flatness = self.around.cloud, self.around.flatness
         far = cloud.highest - self.position if direction > 0 else self.position - cloud.lowest
         covering = (

@@ -111,4 +111,6 @@ def fixings(circles: list[HoleCircle], anatomy: Anatomy) -> Iterator[Place]:
     """Every hole stays open. Only a bolt circle clamps a face."""
     yield from (_holes(circle, anatomy) for circle in circles)
     for circle in (circle for circle in circles if circle.takes_bolts):
-        yield from (_mounting_face(circle, mouth, anatomy) for mouth in circle.mouths)
+        faces = [_mounting_face(circle, mouth, anatomy) for mouth in circle.mouths]
+        # Behind a flange there are only the bolts' heads.
+        yield from [face for face in faces if not face.bolts] or faces

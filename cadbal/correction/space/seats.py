@@ -29,9 +29,13 @@ def _bearing_rooms(journal: Cylinder, bearings: Sequence[float], is_main: bool) 
 def _journals(anatomy: Anatomy, bearings: Sequence[float]) -> Iterator[Place]:
     features = anatomy.features
     mains = main_journals(features) if anatomy.webs else []
+    shaft = max(
+        (seat.radius for seat in features.journals if any(seat.start <= at <= seat.end for at in bearings)),
+        default=np.inf,
+    )
     for seat in sorted((*features.journals, *features.tapers), key=lambda seat: seat.start):
         own = [at for at in bearings if seat.start <= at <= seat.end]
-        if not own and seat not in mains and seat.radius >= thresholds.SLIM_SEAT * features.radius:
+        if not (own or seat in mains or seat in anatomy.slim_seats):
             continue
         kind = "journal" if own or seat in mains else "seat"
         what = f"the Ø{figure(2 * seat.radius)} {kind} from {figure(seat.start)} to {figure(seat.end)} mm"
@@ -39,8 +43,10 @@ def _journals(anatomy: Anatomy, bearings: Sequence[float]) -> Iterator[Place]:
         room = thresholds.BEARING_RADIUS * radius if own else hub_radius(radius, features.radius)
         adding = [*_bearing_rooms(seat, own, seat in mains)]
         adding.append(Zone(what, seat.start, seat.end, 0.0, np.inf if seat in mains else room))
-        cutting = [Zone(what, seat.start - radius, seat.end + radius, 0.0, radius)]
-        yield Place(kind, what, "clearance", adding, cutting)
+        cutting = Zone(what, seat.start - radius, seat.end + radius, 0.0, radius)
+        if kind == "seat" and radius > thresholds.WHEEL_ON_SHAFT * shaft:  # only its rim works
+            cutting = Zone(what, seat.start, seat.end, thresholds.WHEEL_RIM * seat.radius, radius)
+        yield Place(kind, what, "clearance", adding, [cutting])
 
 
 def _bare_bearings(anatomy: Anatomy, bearings: Sequence[float]) -> Iterator[Place]:
@@ -58,7 +64,7 @@ def _shaft_ends(anatomy: Anatomy, bearings: Sequence[float]) -> Iterator[Place]:
     features, sections = anatomy.features, anatomy.sections
     reach = sections.outlines.max(1)
     borne = [j.radius for j in features.journals if any(j.start <= at <= j.end for at in bearings)]
-    slim = max([thresholds.SLIM_END * features.radius, *(1.01 * radius for radius in borne)])
+    slim = max([thresholds.SLIM_END * anatomy.body_radius, *(1.01 * radius for radius in borne)])
     stout = np.flatnonzero(reach > slim)
     first, last = (stout[0], stout[-1] + 1) if len(stout) else (len(reach) // 2,) * 2
     for at, far, root, own in (

@@ -56,7 +56,12 @@ def _outer_bands(index: int, solid: Array, cover: Array) -> Iterator[_Band]:
         count, even = _pattern(solid[first:last])
         if not even and first == root:
             yield _Band("outline" if root > thresholds.ARM_ROOT * last else "arm", index, first, last, 1)
-        elif even and (first < thresholds.BLADE_ROOT * last or first > root):
+        elif even and (
+            first > root
+            or (
+                first < thresholds.BLADE_ROOT * last and np.median(cover[first:last]) < thresholds.BLADE_COVER
+            )
+        ):
             yield _Band("blades", index, first, last, count)
         elif even:
             yield _Band("teeth" if count >= thresholds.FEWEST_TEETH else "lobes", index, first, last, count)
@@ -113,8 +118,13 @@ def _place(bands: Sequence[_Band], anatomy: Anatomy) -> Place:
         # It reaches out beside the feature, but not through a plate that carries it.
         low, high = (
             margin
-            * (anatomy.cover[max(at, 0) : at + 1, band.first : band.last] < thresholds.ROUND_COVER).all()
-            for at in (band.slice - 1, band.slice + 1)
+            * (
+                band.slice == end
+                and (
+                    anatomy.cover[max(at, 0) : at + 1, band.first : band.last] < thresholds.ROUND_COVER
+                ).all()
+            )
+            for at, end in ((band.slice - 1, bands[0].slice), (band.slice + 1, bands[-1].slice))
         )
         adding.append(replace(zone, start=zone.start - low, end=zone.end + high))
         # The metal under it carries it.
@@ -165,6 +175,22 @@ def _grooves(anatomy: Anatomy, taken: Sequence[tuple[float, float]]) -> Iterator
         )
 
 
+def _cutting_end(places: Sequence[Place], anatomy: Anatomy, bearings: Sequence[float]) -> Iterator[Place]:
+    """A tool has teeth at its free end. Whatever stood beyond them would strike the work first."""
+    features = anatomy.features
+    zones = [zone for place in places if place.kind in ("teeth", "outline") for zone in place.no_cutting]
+    for at, side in ((features.start, -1), (features.end, 1)) if bearings else ():
+        own = [zone for zone in zones if min(abs(zone.start - at), abs(zone.end - at)) <= anatomy.flatness]
+        if own and all(side * (bearing - own[0].start) < 0 for bearing in bearings):
+            what = f"the room beyond the teeth at the free end, {figure(at)} mm"
+            yield Place(
+                "tool-end",
+                what,
+                "working faces",
+                [Zone(what, min(at, side * np.inf), max(at, side * np.inf))],
+            )
+
+
 def _friction_faces(anatomy: Anatomy, circles: Sequence[HoleCircle]) -> Iterator[Place]:
     """Both faces of a brake disc, which is bolted on by its hat; and the face of a flywheel's clutch."""
     size, bolted = anatomy.features.radius, [circle for circle in circles if circle.takes_bolts]
@@ -191,15 +217,27 @@ def _friction_faces(anatomy: Anatomy, circles: Sequence[HoleCircle]) -> Iterator
         yield Place("friction-face", what, "working faces", [Zone(what, ahead[0], ahead[1], ring)], [cutting])
 
 
-def working_faces(anatomy: Anatomy, circles: Sequence[HoleCircle]) -> Iterator[Place]:
+def working_faces(
+    anatomy: Anatomy, circles: Sequence[HoleCircle], bearings: Sequence[float]
+) -> Iterator[Place]:
     """A crank's webs and pins are not round either, but have rules of their own, as journals do."""
     features, middles = anatomy.features, anatomy.sections.middles
     pins = [(pin.cylinder.start, pin.cylinder.end) for pin in features.pins] if anatomy.webs else []
-    slim = [j for j in features.journals if j.radius < thresholds.SLIM_SEAT * features.radius]
-    taken = [*pins, *(web.stretch for web in anatomy.webs), *((j.start, j.end) for j in slim)]
+    taken = [*pins, *(web.stretch for web in anatomy.webs), *((j.start, j.end) for j in anatomy.slim_seats)]
     skipped = np.any(
         [np.zeros(len(middles), bool), *((middles > a) & (middles < b) for a, b in taken)], axis=0
     )
-    yield from _out_of_round(anatomy, circles, skipped)
+    found = [*_out_of_round(anatomy, circles, skipped)]
+    ends = [*_cutting_end(found, anatomy, bearings)]
+    for place in found:
+        if (
+            ends and place.kind == "outline"
+        ):  # a single bit is balanced by a weight opposite, inside its circle
+            inside = thresholds.TOOL_CIRCLE * features.radius
+            place = replace(
+                place, no_adding=[replace(z, inner=max(z.inner, inside)) for z in place.no_adding]
+            )
+        yield place
+    yield from ends
     yield from _grooves(anatomy, taken)
     yield from _friction_faces(anatomy, circles)

@@ -81,7 +81,7 @@ class Workpiece:
     def _faces(self) -> list[FaceMap]:
         largest = sorted(self.features.levels, key=lambda level: -level.area)
         return [
-            FaceMap(self.around, level.position, level.side)
+            FaceMap(self.around, round(level.position, 9) + 0.0, level.side)
             for level in largest[: thresholds.MOST_FACES]
             if level.area > thresholds.SMALLEST_FACE * largest[0].area
         ]
@@ -100,8 +100,12 @@ class Workpiece:
         if position is not None:
             serving = self._serving(position)
             return serving[:1] + [face for face in serving[1:4] if face not in self._spoken_for]
-        seats = [*self.features.journals, *(pin.cylinder for pin in self.features.pins)]
-        slim = [seat for seat in seats if seat.radius < thresholds.SLIM_SEAT * self.features.radius]
+        slim = [
+            seat
+            for seat in self.anatomy.slim_seats
+            if seat.radius < thresholds.SLIM_END * self.anatomy.body_radius
+        ]
+        slim += [pin.cylinder for pin in self.features.pins]
         return [
             face
             for face in self._faces
@@ -109,6 +113,7 @@ class Workpiece:
                 seat.start - 1e-6
                 < face.position - face.side * thresholds.SEAT_END * seat.radius
                 < seat.end + 1e-6
+                and face.outer_radius < (1 + thresholds.SEAT_END) * seat.radius
                 for seat in slim
             )
         ]
@@ -129,8 +134,7 @@ class Workpiece:
             return [self._band(a, b, position, width) for a, b in bands]
         if self._webs:
             return [self._band(a, b, (a + b) / 2, width) for a, b in self._webs]
-        slim = [j for j in self.features.journals if j.radius < thresholds.SLIM_SEAT * radius]
-        found = []
+        slim, found = self.anatomy.slim_seats, []
         for a, b in sorted(steps, key=lambda step: step[0] - step[1])[: thresholds.MOST_FACES]:
             if b - a > thresholds.NARROWEST_RIM * radius and not any(
                 j.start < (a + b) / 2 < j.end for j in slim
