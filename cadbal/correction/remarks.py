@@ -45,6 +45,8 @@ def say_choices(solution: Solution, rotor: Rotor, spec: CorrectionSpec, notes: N
         notes.assume(
             f"Weights stay within {room}'s own radius, {limit:.5g} mm. Change that with --max-radius."
         )
+    if solution.workpiece.anatomy.webs and weights and not any(plane.keys.method for plane in spec.planes):
+        notes.assume("The weights are separate parts. With --method auto they are drawn as part of the webs.")
     if (
         weights
         and spec.seats_on_blades

@@ -92,6 +92,14 @@ class CorrectionSpec:
         return any(plane.method_name == "weights" and plane.keys.radius for plane in self.planes)
 
     @property
+    def has_limits(self) -> bool:
+        """Whether the job itself narrows what may be done, and so asks for the best within that."""
+        own = (set(_written(plane.keys)) - {"method"} or plane.given for plane in self.planes)
+        return bool(
+            self.positions or self.keep_out or self.table.mass_limit or self.table.max_radius or any(own)
+        )
+
+    @property
     def most_operations(self) -> int:
         """On the whole part: a few, unless the job itself allows more holes or screws."""
         own = [

@@ -11,6 +11,7 @@ STOCK_REMAINDER = 0.1  # more than coarse stock weights should leave, so it is a
 ONE_PLANE_REMAINDER = 2e-4  # one plane is enough if its couple uses so little of the aim
 
 # Shares of the permitted unbalance
+LEAST_TRUSTED = 0.25  # of what is permitted; a coarse mesh's uncertainty takes no more than the rest
 GOOD_ENOUGH = 0.5  # no further operation earns its place; the rest is left for the workshop's errors
 SURELY_ENOUGH = 0.42  # the same on the cheap model, with a margin for what it misjudges
 WELL_WITHIN = 0.25  # so far inside that coarser dimensions, or one pass less, cost nothing
@@ -24,8 +25,8 @@ TOKEN_COUNTERWEIGHT = 0.2  # of the largest on a crank; a smaller one is a lump 
 THIN_PART = 0.2  # of its radius; on a thinner plate, work on one face alone makes it wobble
 SLIGHT_COUPLE = 0.1  # of the unbalance times a thin part's thickness
 SHEET_METAL = 0.04  # of the part's radius; a wheel whose walls are thinner has no metal to spare
-FUTILE = 0.9  # of the unbalance; not even the job's own method cuts metal to leave more
-WORTH_MAKING = 0.5  # of the unbalance; `auto` cuts no metal for a correction that would leave more
+FUTILE = 0.9  # of the unbalance; not even within the job's own limits is metal cut to leave more
+WORTH_MAKING = 0.5  # of the unbalance; with no such limits, no metal is cut to leave more than this
 REMEDY_RADIUS = 1.6  # times the present limit; a crank that needs more has to be designed anew
 ROUND_SIZES = (0.1, 20)  # mm: the step that a workshop holds, and the least radius of a part that it suits
 TOKEN_WEIGHT = 0.06  # of the largest correction; a smaller one is not worth making
@@ -155,7 +156,7 @@ WELDABLE, LIGHT_METAL = (
 )  # kg/mm³; below the first are plastics, and no braze joins across the second
 WEAKENED = 0.35  # of a wheel's section at one radius; to cut more weakens it from hub to rim
 RIM_BEGINS = 0.75  # of a wheel's radius; beyond this the metal carries only itself
-TOOL_ROOM = 40  # mm in front of a cut: an angle head with a stub drill needs this much
+TOOL_ROOM = 50  # mm in front of a cut: an angle head with a stub drill needs this much
 BLOCKED = 0.05  # of a cut; less than this behind other metal is the facets' error
 THIN_WALL = 0.7  # of the wall that the method meant to leave
 LEAST_WALL = 0.3  # mm, where the method names none

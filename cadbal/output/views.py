@@ -13,8 +13,8 @@ from cadbal.geometry.mesh.topology import knitted, paired_sides
 from cadbal.geometry.model import Skin
 
 Projection = Callable[[Array], Array]  # points (..., 3) to the paper (..., 2)
-INK, FAINT, METAL, ADDED, REMOVED = "#111111", "#b4b8bf", "#c9ced6", "#f7b267", "#f3a39d"
-BEHIND = "#e9ebf0"
+INK, FAINT, METAL, ADDED, REMOVED = "#111111", "#9aa0aa", "#b7bec9", "#f7b267", "#f3a39d"
+BEHIND = "#dfe3e9"
 
 
 def draw_section(

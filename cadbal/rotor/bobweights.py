@@ -1,6 +1,5 @@
 """A crank that comes without its rods and pistons."""
 
-
 import numpy as np
 
 from cadbal.notes import Notes

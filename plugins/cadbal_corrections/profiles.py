@@ -5,7 +5,7 @@ Each family is a radius as a function of the angle, so that its unbalance is a s
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -264,22 +264,48 @@ class Fan(Family):
         half = float(np.clip(half, narrowest - thresholds.PAST_OLD_END / 2, widest))
         return Profile(steps.degrees(angle), radius, steps.degrees(2 * half) / 2)
 
+    def _root(
+        self, side: int, anchor: complex, corner: complex, fillet: float
+    ) -> tuple[complex, complex, complex] | None:
+        """The fillet from a flank to the web: a ball rolled down the flank until it just sinks into the outline."""
+        along, outline = (anchor - corner) / abs(anchor - corner), self.web.outer * _TURNS
+        outward = -1j * side * along
+        starts = corner + along * np.linspace(fillet, abs(anchor - corner) + fillet, 400)
+        near = outline[np.abs(outline - anchor) < abs(anchor - corner) + 4 * fillet]
+        for radius in fillet * np.array(thresholds.ROOT_FILLETS):
+            gaps = np.abs((starts + radius * outward)[:, None] - near)
+            if first := int((gaps.min(1) < thresholds.FILLET_SUNK * radius).argmax()):
+                centre = starts[first] + radius * outward
+                turn = np.angle((near[gaps[first].argmin()] - centre) / -outward)
+                if -side * np.degrees(turn) > thresholds.LEAST_FOLD:
+                    return starts[first], *(centre - radius * outward * np.exp([0.5j * turn, 1j * turn]))
+        return None
+
     def corners(self, profile: Profile, fillet: float) -> list[Corner]:
-        """Anticlockwise. Past each waist it runs on inside the web, so that a fillet there ends in metal."""
-        sides, ends = {}, {}
-        root = thresholds.BURIED_ROOT * float(self.web.outer.min())
-        for side, waist, anchor, corner in self._anchors(profile):
-            at = ends[side] = profile.angle + side * (waist + thresholds.RUN_IN)
-            buried = polar(thresholds.BURIED_END * float(self.web.at(at)), at)
-            is_hollow = (
-                -side * np.angle((buried - anchor) / (anchor - corner), deg=True) > thresholds.LEAST_FOLD
+        """Anticlockwise. Each flank ends inside the web, so that no edge grazes the outline."""
+        sides, root = [], thresholds.BURIED_ROOT * float(self.web.outer.min())
+        for side, _, anchor, corner in self._anchors(profile):
+            if found := self._root(side, anchor, corner, fillet):
+                start, middle, end = found
+                waist = [
+                    Corner(start, through=middle if side > 0 else None),
+                    Corner(end, through=None if side > 0 else middle),
+                ]
+            else:
+                waist = [Corner(thresholds.BURIED_WAIST * anchor)]
+            arcs = (
+                [polar(profile.radius, profile.angle), None]
+                if side < 0
+                else [None, polar(root, profile.angle)]
             )
-            waisted = Corner(anchor, 2 * fillet) if is_hollow else Corner(thresholds.BURIED_WAIST * anchor)
-            sides[side] = [Corner(corner, fillet), waisted, Corner(buried), Corner(polar(root, at))]
-        first, last = sides[-1][::-1], sides[1]
-        first[-1] = replace(first[-1], through=polar(profile.radius, profile.angle))
-        last[-1] = replace(last[-1], through=polar(root, profile.angle))
-        return [*first, *last]
+            sides.append(
+                [
+                    Corner(corner, fillet, arcs[0]),
+                    *waist,
+                    Corner(polar(root, angle_of(waist[-1].at)), 0, arcs[1]),
+                ]
+            )
+        return [*sides[0][::-1], *sides[1]]
 
 
 class Arc(Family):

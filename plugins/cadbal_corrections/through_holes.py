@@ -65,7 +65,11 @@ class ThroughHoles:
         )
 
     def _closest(self, diameter: float, radius: Array | float) -> Array:
-        spacing = self.plate.wall if self.settings.min_spacing is None else self.settings.min_spacing
+        spacing = (
+            max(self.plate.wall, thresholds.LIGAMENT * diameter)
+            if self.settings.min_spacing is None
+            else self.settings.min_spacing
+        )
         return (
             np.degrees(2 * np.arcsin(np.minimum((diameter + spacing) / (2 * np.asarray(radius)), 1)))
             + thresholds.PITCH_PLAY

@@ -138,7 +138,7 @@ def choose(goal: Goal, spec: CorrectionSpec, workpiece: Workpiece, notes: Notes)
             )
         return choice
     needs = remedies(goal, spec, workpiece, ways, [spec])
-    if search.is_futile:
+    if search.first and search.is_futile(search.first):
         return Choice(None, (), needs)
     if search.best is None and (search.failures or search.first is None):
         error = (

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from cadbal.correction import thresholds
 from cadbal.correction.review.couple import ThinPart
 from cadbal.correction.space.anatomy import Anatomy
 from cadbal.correction.spec import CorrectionSpec
@@ -47,7 +48,11 @@ class Goal:
         judgement = judge(
             Moments.total([self.rotor.moments, *corrections]), self.planes, self.rotor.tolerance
         )
-        return max((abs(p.unbalance) + p.uncertainty) / (p.permissible or 1e-300) for p in judgement.decisive)
+        limits = [(plane, plane.permissible or 1e-300) for plane in judgement.decisive]
+        return max(
+            abs(p.unbalance) / max(limit - p.uncertainty, thresholds.LEAST_TRUSTED * limit)
+            for p, limit in limits
+        )
 
 
 def unbalance_at(correction: complex, position: float) -> Moments:

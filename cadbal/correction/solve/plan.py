@@ -125,9 +125,11 @@ def _shared(
 
 
 def _nearest(target: BalanceTarget, candidates: Sequence[CandidatePlane]) -> Plan:
-    return Plan(
-        list(candidates), nearest_corrections(target, [candidate.plane for candidate in candidates]), False
+    found = nearest_corrections(target, [candidate.plane for candidate in candidates])
+    is_token = (np.abs(found) < thresholds.TOKEN_WEIGHT * np.abs(found).max()) & (
+        candidates[0].spec.position is None
     )
+    return Plan(list(candidates), np.where(is_token, 0, found), False)
 
 
 def replan(target: BalanceTarget, candidates: Sequence[CandidatePlane]) -> Plan:
@@ -188,7 +190,10 @@ def _alone(target: BalanceTarget, candidate: CandidatePlane, suffices: Callable[
 
 
 def _small_sets(
-    target: BalanceTarget, candidates: Sequence[CandidatePlane], suffices: Callable[[Plan], bool]
+    target: BalanceTarget,
+    candidates: Sequence[CandidatePlane],
+    mirror: Mirror | None,
+    suffices: Callable[[Plan], bool],
 ) -> list[Plan]:
     """Workable plans with one site, then with two, the lightest first."""
     singles = [plan for candidate in candidates if (plan := _alone(target, candidate, suffices))]
@@ -198,6 +203,7 @@ def _small_sets(
         if abs(pair[0].site.position - pair[1].site.position) > thresholds.SAME_POSITION
     ]
     pairs = [plan for pair in apart if (plan := _exact(target, pair))]
+    pairs = [plan for plan in pairs if _evened(target, plan, mirror) is not plan] or pairs
 
     def cost(plan: Plan) -> float:
         # A site near its capacity makes a clumsy weight; a wide stance is less upset by errors.
@@ -232,7 +238,7 @@ def automatic_plans(
         if not (more := [own for own in candidates if own.rank == rank and own.capacity.any()]):
             continue
         usable += more
-        if small := _small_sets(target, usable, suffices):
+        if small := _small_sets(target, usable, mirror, suffices):
             yield small
         elif plan := _shared(target, strongest(usable), mirror):
             yield [plan]

@@ -45,15 +45,10 @@ class Search:
         """Whether the cheap model finds the correction within the method's reach."""
         return bool(self.first and self.first.plan.reachable and self.first.operations)
 
-    @property
-    def is_futile(self) -> bool:
-        """Whether its best effort would do so little that it only spoils the part."""
-        return bool(
-            self.first
-            and not self.first.plan.reachable
-            and self.first.left > thresholds.FUTILE
-            and not self.goal.measured
-        )
+    def is_futile(self, proposal: Proposal) -> bool:
+        """Whether it is a best effort that would do so little as only to spoil the part."""
+        most = thresholds.FUTILE if self.spec.has_limits else thresholds.WORTH_MAKING
+        return not (proposal.plan.reachable or self.goal.measured) and proposal.left > most
 
     def _built(self, proposal: Proposal, workpiece: Workpiece) -> Solution | None:
         while True:
@@ -75,9 +70,7 @@ class Search:
         for proposal in (proposal for proposal in offers if proposal.operations):
             reachable = proposal.plan.reachable
             builds[reachable] -= 1
-            if builds[reachable] < 0 or (
-                not reachable and (near or (proposal.left > thresholds.FUTILE and not self.goal.measured))
-            ):
+            if builds[reachable] < 0 or (near and not reachable) or self.is_futile(proposal):
                 continue
             if solution := self._built(proposal, workpiece):
                 yield solution

@@ -1,7 +1,10 @@
 """The ways of correcting that suit a part, and how much work each is."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+
+import numpy as np
 
 from cadbal.arrays import norm
 from cadbal.correction import thresholds
@@ -24,11 +27,14 @@ class Way:
         grows = any(
             op.material and op.radius > radius + thresholds.SAME_POSITION for op in proposal.operations
         )
-        return self.effort * len(proposal.operations) + _UNVOUCHED * grows
+        lever = np.mean([op.radius for op in proposal.operations]) / radius
+        return self.effort * len(proposal.operations) + _UNVOUCHED * grows - _LEVER * math.log(lever or 1)
 
 
 _UNVOUCHED = 2.5
 _SPOILS_SHEET = 10.0
+_LEVER = 0.2  # between like efforts, the one that works farther out moves less metal
+_NO_COUPLE = 0.08
 _RESHAPE = Way("reshape", "reshaped counterweights", 0.1)
 _BLIND = Way("drill", "blind holes", 1.0, {"direction": "axial", "through": False})
 _THROUGH = Way("drill", "through holes", 1.0, {"through": True})
@@ -57,8 +63,9 @@ def ways_for(workpiece: Workpiece, has_bearings: bool, is_made: bool) -> list[Wa
     if workpiece.anatomy.webs:
         reshape = Way("mill", "a cut on a counterweight", 2.5) if is_made else _RESHAPE
         return [reshape, Way("drill", "holes", 1.0), _SLUGS]
-    # With no bearings no couple is judged, so one that adds none comes first.
-    cutting = [_BLIND, _THROUGH, _POCKET, _SLOT] if has_bearings else [_THROUGH, _BLIND, _SLOT, _POCKET]
+    # With no bearings no couple is judged, so a cut that adds none comes first. Otherwise one that cannot leak does.
+    bias = _NO_COUPLE * (1 if has_bearings else -1)
+    cutting = [_BLIND, _POCKET, *(replace(way, effort=way.effort + bias) for way in (_THROUGH, _SLOT))]
     if _is_sheet_metal_fan(workpiece):
         cutting = [replace(way, effort=way.effort + _SPOILS_SHEET) for way in cutting]
     # Where the work is done by faces or by teeth at the end, the rim is known to be free.
