@@ -15,6 +15,7 @@ ROOT = Path(__file__).parent.parent
 SAMPLES = ROOT / "sample_models"
 MODELS = ROOT.parent / "shared" / "models"
 STEEL = 7.85e-3  # g/mm³
+CLOSEST = {"correction": {"aim": "least-residual"}}
 CASES = {case["id"]: case for case in json.loads((ROOT / "tests/data/known_answers.json").read_text())}
 
 

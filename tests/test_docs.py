@@ -11,6 +11,7 @@ import pytest
 
 import cadbal
 from cadbal.job.materials import MATERIALS
+from tests.corrections.rotors import heavy_spot
 from tests.support import ROOT, SAMPLES, cli, module
 
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -45,7 +46,9 @@ def test_the_examples_run(page, tmp_path):
 
 def test_the_example_of_two_methods():
     (text,) = blocks(ROOT / "docs/corrections.md", "toml")
-    result = cadbal.balance(SAMPLES / "pump-rotor.step", job=tomllib.loads(text), rpm=3000, grade=2.5)
+    result = cadbal.balance(
+        SAMPLES / "pump-rotor.step", job=tomllib.loads(text) | heavy_spot(2, 60, 0, 110), rpm=3000, grade=2.5
+    )
     assert (result.status, [c["method"] for c in result["corrections"]]) == ("pass", ["drill", "sector"])
 
 

@@ -93,7 +93,7 @@ def _choose(
     notes, anatomy = run.notes, Anatomy(rotor.bodies, rotor.axis, rotor.features, rotor.engine is not None)
     workpiece = None
     is_needless = needs_nothing(original, spec) if measured is None else not any(measured)
-    if not (is_needless):
+    if not is_needless:
         notes.progress("Finding the protected places")
         workpiece = survey(rotor, anatomy, spec, notes)
         refuse_impossible_planes(spec.positions, workpiece)
@@ -103,7 +103,7 @@ def _choose(
         return None
     _describe_places(run, workpiece)
     notes.progress("Fitting the corrections")
-    return choose(Goal.of(rotor, spec, anatomy, measured), spec, workpiece, notes)
+    return choose(Goal.of(rotor, spec, workpiece, measured), spec, workpiece, notes)
 
 
 def correct_model(

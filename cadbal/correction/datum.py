@@ -36,7 +36,9 @@ def _odd_feature(anatomy: Anatomy) -> Datum | None:
         return _at(f"the corner that stands out farthest, at R{figure(float(abs(tips[0])))}", tips.mean())
     # In one ring of one slice, a lone lug or gap has a middle that can be found with a rule.
     offsets = np.array([own @ turns for own in anatomy.solid]) / len(turns)
-    weights = np.abs(offsets) * anatomy.radii
+    # A ring that only grazes a round face's facets differs from its neighbours.
+    sizes = np.pad(np.abs(offsets), ((0, 0), (1, 1)))
+    weights = np.min([sizes[:, :-2], sizes[:, 1:-1], sizes[:, 2:]], axis=0) * anatomy.radii
     if weights.max() < 2 * anatomy.radii[-1] / len(turns):
         return None
     at, ring = np.unravel_index(weights.argmax(), weights.shape)
@@ -47,11 +49,23 @@ def _odd_feature(anatomy: Anatomy) -> Datum | None:
     if not is_lone:
         starts, ends = (np.flatnonzero(own & ~np.roll(own, 1)) for own in (~metal, metal))
         widths = (ends[np.searchsorted(ends, starts) % len(ends)] - starts) % len(metal)
+        if len(widths) < 2 or widths.max() < thresholds.PLAINLY_WIDER * np.sort(widths)[-2]:
+            return None
         middle = turns[starts[widths.argmax()]] * np.exp(1j * np.pi * (widths.max() - 1) / len(turns))
     else:
         middle = offsets[at, ring] * (-1 if is_gap else 1)
     where = f"at R{figure(float(anatomy.radii[ring]))} and position {figure(float(sections.middles[at]))}"
     return _at(f"a mark to be scribed in line with the middle of the {noun} {where}", middle, True)
+
+
+def _heavy_side(rotor: Rotor) -> Datum | None:
+    """For a part whose unbalance is its own, but comes from nothing that can be seen from outside."""
+    own = rotor.aligned.moments.unbalance if rotor.aligned else 0j
+    if abs(own) <= abs(rotor.moments.unbalance - own):
+        return None
+    return _at(
+        "a mark to be scribed on the heavy side, which sinks when the part rolls on knife edges", own, True
+    )
 
 
 def find_datum(rotor: Rotor, anatomy: Anatomy) -> Datum:
@@ -72,8 +86,12 @@ def find_datum(rotor: Rotor, anatomy: Anatomy) -> Datum:
     for seat, centre, noun in sorted(lone, key=lambda own: -abs(own[1])):
         size = f"Ø{figure(2 * seat.radius)} {noun} on R{figure(abs(centre))}"
         return _at(f"the centre of the {size}, at position {figure(seat.middle)}", centre)
-    return _odd_feature(anatomy) or Datum(
-        "a mark to be scribed where the model's 0° lies, to which the job's other masses are fitted",
-        0.0,
-        True,
+    return (
+        _odd_feature(anatomy)
+        or _heavy_side(rotor)
+        or Datum(
+            "a mark to be scribed where the model's 0° lies, to which the job's other masses are fitted",
+            0.0,
+            True,
+        )
     )

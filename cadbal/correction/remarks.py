@@ -37,14 +37,12 @@ def say_choices(solution: Solution, rotor: Rotor, spec: CorrectionSpec, notes: N
         reach := max((op.radius for op in weights if op.integral), default=0)
     ) > limit + thresholds.SAME_POSITION:
         notes.warn(
-            f"The counterweights grow to R{reach:g}, beyond the part's own R{limit:.5g}. Check that against the "
-            "crankcase and the pistons' skirts, or give --max-radius."
+            f"The counterweights grow to R{reach:g}, beyond the part's own R{limit:.5g}. "
+            "Check that against the crankcase and the pistons' skirts, or give --max-radius."
         )
     elif weights and not (spec.table.max_radius or spec.table.envelope):
-        room = limited_by or "the part"
-        notes.assume(
-            f"Weights stay within {room}'s own radius, {limit:.5g} mm. Change that with --max-radius."
-        )
+        room = f"{limited_by}'s" if limited_by else "the part's own"
+        notes.assume(f"Weights stay within {room} radius, {limit:.5g} mm. Change that with --max-radius.")
     if solution.workpiece.anatomy.webs and weights and not any(plane.keys.method for plane in spec.planes):
         notes.assume("The weights are separate parts. With --method auto they are drawn as part of the webs.")
     if (

@@ -33,7 +33,7 @@ class PlaneSpec:
 
     @property
     def is_open(self) -> bool:
-        """Whether cadbal may choose the method: the job asks it to, or names neither a method nor its keys."""
+        """Whether cadbal may choose the method: the job asks it to, or names no method and no key of one."""
         return self.method_name == AUTO or not (self.keys.method or set(self.given) - {"radius"})
 
     def using(self, method: str, choices: Mapping[str, object]) -> "PlaneSpec | None":

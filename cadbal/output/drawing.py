@@ -288,7 +288,7 @@ def _title_block(figure: Figure, result: Sections, plane: int, sheet: str) -> No
 
 
 def _pages(result: Sections) -> Iterator[tuple[int, int, list[WorkshopOperation]]]:
-    """Each sheet's plane, its first operation's index, and its operations with their angles from the datum."""
+    """Each sheet's plane, its first operation's index, and its operations, turned to the datum."""
     for plane, correction in enumerate(result.corrections):
         own = [op.model_copy(update={"angle_deg": op.angle_from_datum_deg}) for op in correction.operations]
         at = 0
@@ -350,7 +350,8 @@ def write_drawing(
                 0.735,
                 0.925,
                 f"{direction_name(direction)} is to the right; "
-                f"{number(sheet.operations[0].angle_deg, exact=True)}° is up. Orange is added, and red is cut away.",
+                f"{number(sheet.operations[0].angle_deg, exact=True)}° is up. "
+                "Orange is added, and red is cut away.",
                 ha="center",
                 fontsize=7,
             )

@@ -66,6 +66,19 @@ def _cylinder(corners: Array, radius: float, convex: bool, area: float = 0.0) ->
     return Cylinder(start, end, radius, convex, len(covered) / _BINS, float(gap), float(fill))
 
 
+def _beyond(corners: Array, radius: float) -> tuple[Array, Array, Array]:
+    """Each triangle's least radius along its edges, and its lowest and highest position outside `radius`."""
+    arm, height = across(corners), corners[..., 2]
+    edge, rise = np.roll(arm, -1, 1) - arm, np.roll(height, -1, 1) - height
+    square = np.maximum(np.abs(edge) ** 2, 1e-18)
+    nearest = -(arm * edge.conj()).real / square
+    half = np.sqrt(np.maximum(radius**2 - np.abs(arm + nearest * edge) ** 2, 0) / square)
+    shares = np.clip([0 * nearest, nearest - half, nearest + half], 0, 1)
+    at = np.where(np.abs(arm + shares * edge) > radius * (1 - 1e-6), height + shares * rise, np.nan)
+    least = np.abs(arm + np.clip(nearest, 0, 1) * edge).min(1)
+    return least, np.nanmin(at, (0, 2)), np.nanmax(at, (0, 2))
+
+
 @dataclass(eq=False)
 class RoundLine:
     """A line, the round faces about it, and the whole part's skin as seen from it."""
@@ -156,6 +169,20 @@ class RoundLine:
         """How far the whole part reaches from this line."""
         return float(np.abs(across(self.axis.local(self.skin.vertices))).max())
 
+    def _walls(self, whole: Cylinder) -> list[tuple[float, float]]:
+        """The stretches on and beside a cylinder where the part is wider than it."""
+        reach, low, high = self._reach
+        near, radius = thresholds.SHOULDER_REACH * whole.radius, thresholds.SHOULDER_RISE * whole.radius
+        wider = np.flatnonzero((reach > radius) & (high > whole.start - near) & (low < whole.end + near))
+        low, high = low[wider], high[wider]
+        # A slanting oil hole runs inside the seat, and is wider only where it has left it.
+        over = np.flatnonzero((high > whole.start) & (low < whole.end) & (high > low))
+        corners = self.axis.local(self.skin.vertices[self.skin.triangles[wider[over]]])
+        least, first, last = _beyond(corners, radius)
+        inside = least < thresholds.INSIDE_SEAT * whole.radius
+        low[over[inside]], high[over[inside]] = first[inside], last[inside]
+        return merge_intervals(low, high)
+
     @cached_property
     def seats(self) -> list[Cylinder]:
         """Stretches of convex cylinder that a bearing or a rod could surround."""
@@ -163,14 +190,7 @@ class RoundLine:
         for whole in self.cylinders:
             if not (whole.convex and whole.goes_round):
                 continue
-            reach, low, high = self._reach
-            near = thresholds.SHOULDER_REACH * whole.radius
-            wider = (
-                (reach > thresholds.SHOULDER_RISE * whole.radius)
-                & (high > whole.start - near)
-                & (low < whole.end + near)
-            )
-            walls = merge_intervals(low[wider], high[wider])
+            near, walls = thresholds.SHOULDER_REACH * whole.radius, self._walls(whole)
             below, above = [-np.inf, *(end for _, end in walls)], [*(start for start, _ in walls), np.inf]
             for floor, ceiling in zip(below, above):
                 start, end = max(floor, whole.start), min(ceiling, whole.end)

@@ -13,6 +13,7 @@ WIDEST_OUTLINE_GAP = 175  # degrees; the tips of two blades still surround their
 
 # Seats and journals, in the cylinder's own radius unless it is said otherwise
 SHOULDER_RISE = 1.01  # wider than this is a shoulder, and not a facet's corner
+INSIDE_SEAT = 0.95  # of its radius; a face that comes nearer to the line is no shoulder of the seat
 SHOULDER_REACH = 0.6  # a shoulder may stand this far off, beyond a fillet or an undercut
 SHORTEST_SEAT = 0.2  # a shorter one is a collar's edge, and could hold no bearing
 SEAT_LEFT_FREE = 0.5  # of its length; a short cylinder is a seat if this much is uncovered

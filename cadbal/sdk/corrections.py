@@ -23,6 +23,7 @@ from cadbal.correction.space.faces_and_rims import (
     column_of,
     least_in,
 )
+from cadbal.correction.space.places import Place
 from cadbal.correction.space.workpiece import Workpiece
 from cadbal.correction.space.zones import clear_run, radial_run
 from cadbal.correction.thresholds import TOOL_ROOM
@@ -57,6 +58,7 @@ __all__ = [
     "Material",
     "MethodSettings",
     "Operation",
+    "Place",
     "PositiveMass",
     "ProfileCutSite",
     "RankedSite",

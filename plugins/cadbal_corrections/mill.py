@@ -35,7 +35,10 @@ from cadbal_corrections.slots import Slot
 
 
 class MillSettings(CutSettings):
-    """With no `form`, an arc is tried first, then a slot in thin plate, then a pocket. `width` is a rim cut's, along the axis."""
+    """With no `form`, an arc is tried first, then a slot in thin plate, then a pocket.
+
+    `width` is a rim cut's, along the axis.
+    """
 
     form: Literal["arc", "flat", "pocket", "slot"] | None = None
     width: Size | None = None
@@ -262,9 +265,8 @@ class Pocket:
         (patch, layout), face, angle = found, self.face, steps.degrees(angle_of(-correction))
         lead = thresholds.POCKET_LEAD * face.outer_radius
         ends = sorted((face.position + face.side * lead, face.position - face.side * patch.height))
-        fillet = float(
-            f"{thresholds.POCKET_CORNER * min(patch.outer - patch.inner, patch.inner * np.radians(patch.span)):.1g}"
-        )
+        narrowest = min(patch.outer - patch.inner, patch.inner * np.radians(patch.span))
+        fillet = float(f"{thresholds.POCKET_CORNER * narrowest:.1g}")
         first, last = angle - patch.span / 2, angle + patch.span / 2
         corners = [
             Corner(polar(patch.outer, first), fillet, polar(patch.outer, angle)),

@@ -213,14 +213,24 @@ class Fan(Family):
         return least, most, min(narrowest, widest), widest
 
     def _anchors(self, profile: Profile) -> Iterator[tuple[int, float, complex, complex]]:
+        """Each flank's side, end and corner. It ends early on an old corner that would stand out of it."""
+        away, outer = _from(profile.angle), self.web.outer
         for side, waist in zip((-1, 1), self._waists(profile.angle)):
-            at = profile.angle + side * waist
-            yield (
-                side,
-                waist,
-                polar(float(self.web.at(at)), at),
+            at, corner = (
+                profile.angle + side * waist,
                 polar(profile.radius, profile.angle + side * profile.half),
             )
+            anchor = polar(float(self.web.at(at)), at)
+            own = (
+                (side * away > profile.half)
+                & (side * away < waist)
+                & (outer < thresholds.OLD_END * profile.radius)
+            )
+            points = outer[own] * _TURNS[own]
+            proud = -side * np.degrees(np.angle((points - corner) / (anchor - corner)))
+            if self._old and proud.max(initial=0) > thresholds.PROUD_CORNER:
+                waist, anchor = side * away[own][proud.argmax()], points[proud.argmax()]
+            yield side, waist, anchor, corner
 
     def radii(self, profile: Profile) -> Array:
         away = _from(profile.angle)
@@ -267,7 +277,7 @@ class Fan(Family):
     def _root(
         self, side: int, anchor: complex, corner: complex, fillet: float
     ) -> tuple[complex, complex, complex] | None:
-        """The fillet from a flank to the web: a ball rolled down the flank until it just sinks into the outline."""
+        """The fillet to the web: a ball rolled down the flank until it just sinks into the outline."""
         along, outline = (anchor - corner) / abs(anchor - corner), self.web.outer * _TURNS
         outward = -1j * side * along
         starts = corner + along * np.linspace(fillet, abs(anchor - corner) + fillet, 400)
@@ -322,7 +332,7 @@ class Arc(Family):
         return bool((self.sense * proud <= 0).all()) and super()._allows(profile, radii)
 
     def corners(self, profile: Profile) -> list[Corner]:
-        """Of the ring between the arc and a radius that lies deep in the web, or for a cut well outside it."""
+        """Of the ring between the arc and a radius deep in the web, or for a cut well outside it."""
         turns = np.exp(1j * np.radians(profile.angle + np.array([-1, 0, 1]) * profile.half))
         first, middle, last = (_circle(profile.centre, profile.radius, turns) * turns).tolist()
         far = (

@@ -12,6 +12,7 @@ from cadbal.sdk.corrections import (
     CorrectionSite,
     Design,
     Operation,
+    Place,
     RimMap,
     Size,
     Steps,
@@ -34,7 +35,7 @@ class ReshapeSettings(CutSettings):
 
 @dataclass(frozen=True, eq=False)
 class WebShaping:
-    """One web. Its `families` of outlines are tried in turn, and the first that makes the correction is used."""
+    """One web. Of its `families` of outlines, the first that makes the correction is used."""
 
     workpiece: Workpiece
     settings: ReshapeSettings
@@ -60,16 +61,26 @@ class WebShaping:
 
     @property
     def limit(self) -> str:
-        beyond = np.array([polar(1.01 * self._top, self.families[0].web.away)])
-        near = (
-            f"{place}, with its clearance"
-            for place in self.workpiece.guarded
-            if any(
-                zone.overlaps(self.web.start, self.web.end) and zone.covers(beyond, 0.0).any()
-                for zone in place.no_adding
-            )
-        )
-        return f"radius {self._top:.4g} mm on the web at {self.position:.6g} mm, which is set by {next(near, 'max_radius')}"
+        outline, where = self.families[0].web, f"on the web at {self.position:.6g} mm"
+        grows = any(family.sense > 0 for family in self.families)
+        near = np.abs((RAY_ANGLES - outline.away + 180) % 360 - 180) < thresholds.NARROWEST_FAN
+        ray = int(np.where(near, outline.floor, 0).argmax())
+        floor, wall = float(outline.floor[ray]), self.settings.wall(self.workpiece.features.radius)
+        below = self._in_the_way(polar(floor, RAY_ANGLES[ray]), 2 * wall, False) or "max_depth"
+        above = self._in_the_way(polar(1.01 * self._top, outline.away), 0.0, True) or "max_radius"
+        limits = [f"radius {floor:.4g} mm for trimming, which is set by {below}"]
+        limits += [f"radius {self._top:.4g} mm for growing, which is set by {above}"] * grows
+        return f"the outline's limits {where}, namely {', and '.join(limits)}"
+
+    def _in_the_way(self, point: complex, margin: float, adding: bool) -> Place | None:
+        for place in self.workpiece.guarded:
+            for zone in place.no_adding if adding else place.no_cutting:
+                if (
+                    zone.overlaps(self.web.start, self.web.end)
+                    and zone.covers(np.array([point]), margin).any()
+                ):
+                    return place
+        return None
 
     def capacity(self, angles: Array) -> Array:
         return np.max([family.capacity(angles) for family in self.families], axis=0)
@@ -77,9 +88,10 @@ class WebShaping:
     def _operation(self, family: Family, profile: Profile, steps: Steps) -> Operation:
         web, offset = self.web, round(abs(profile.centre), 6)
         aside = round((angle_of(profile.centre) - profile.angle + 180) % 360 - 180)
-        arc = f"R{profile.radius:g}" + f", centred {offset:g} off the axis at {aside:+d}° to it" * bool(
-            offset
+        towards = {0: "on its centre line", 180: "opposite it"}.get(
+            abs(aside), f"{aside:+d}° from its centre line"
         )
+        arc = f"R{profile.radius:g}" + f" about a point {offset:g} from the axis, {towards}" * bool(offset)
         depth, width = steps.mm(family.depth(profile)), round(web.end - web.start, 6)
         apex = round(profile.radius + (profile.centre * np.exp(-1j * np.radians(profile.angle))).real, 6)
         if isinstance(family, Arc) and family.sense < 0:
@@ -92,7 +104,7 @@ class WebShaping:
             past = thresholds.RUN_OUT * steps.length
             return Operation(
                 "trim",
-                round(self.position, 6),
+                round(self.position, 2),
                 0,
                 profile.angle,
                 steps.mm(max(float(family.web.at(profile.angle)), apex)),
@@ -111,7 +123,7 @@ class WebShaping:
         corners = family.corners(profile, fillet) if isinstance(family, Fan) else family.corners(profile)
         return Operation(
             "counterweight",
-            round(self.position, 6),
+            round(self.position, 2),
             0,
             profile.angle,
             apex,

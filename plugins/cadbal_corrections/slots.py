@@ -24,7 +24,7 @@ class Slot:
 
     @cached_property
     def _spans(self) -> dict[float, Array]:
-        """For each width, the longest slot (radii, degrees) that is centred there; negative where none fits."""
+        """For each width, the longest slot (radii, degrees) centred there; negative where none fits."""
         plate, found = self.plate, {}
         for width in _WIDTHS:
             if (
@@ -56,7 +56,8 @@ class Slot:
 
     @property
     def limit(self) -> str:
-        return f"the plate at {self.position:.6g} mm, in which a slot spans at most {min(self.most_span, thresholds.LONGEST_SLOT):g}°"
+        span = min(self.most_span, thresholds.LONGEST_SLOT)
+        return f"the plate at {self.position:.6g} mm, in which a slot spans at most {span:g}°"
 
     def capacity(self, angles: Array) -> Array:
         reach = [

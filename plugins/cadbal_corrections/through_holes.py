@@ -1,4 +1,4 @@
-"""Like holes right through a plate. Their depth is fixed, so their circle and their spread make the correction."""
+"""Like holes right through a plate. Their circle and their spread, not their depth, are trimmed."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -90,8 +90,8 @@ class ThroughHoles:
     @property
     def limit(self) -> str:
         return (
-            f"the plate at {self.position:.6g} mm, with at most {self.settings.max_holes} holes and a wall of "
-            f"{self.plate.wall:g} mm: raise max_holes or diameter, or lower min_wall"
+            f"the plate at {self.position:.6g} mm, with at most {self.settings.max_holes} holes and "
+            f"a wall of {self.plate.wall:g} mm: raise max_holes or diameter, or lower min_wall"
         )
 
     def _rings(self, size: float) -> Iterator[tuple[float, Array]]:

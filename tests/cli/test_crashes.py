@@ -45,7 +45,8 @@ def test_a_plane_whose_correction_is_clipped_to_nothing(method):
         assert method != "sector" and re.search("g·mm is missing|Choose another plane or method", str(error))
     else:
         assert result.status == "pass" or result.shortfall
-        assert result.after.unbalance_g_mm < result.before.unbalance_g_mm
+        left = result.after.unbalance_g_mm / result.before.unbalance_g_mm
+        assert left < 0.5 if result.corrections else left == pytest.approx(1)
 
 
 @pytest.mark.parametrize("make", SOLIDS, ids=["sector", "rod", "prism", "turned"])

@@ -63,6 +63,7 @@ def test_trimming_a_crank_that_is_overbalanced(method, tmp_path):
     parts = cq.importers.importStep(str(tmp_path / "balanced.step")).solids().vals()
     forged = parts[0].fuse(*parts[1:]).clean()
     job["engine"]["balance_factor"] = 0.4
+    job["correction"]["aim"] = "least-residual"
     result = cadbal.balance(forged, job=job, method=method)
     assert residual(result) < 1.5e-3
     assert result["engine"]["existing_balance_factor"] == approx(0.4, abs=1e-3)

@@ -94,9 +94,11 @@ def test_no_weight_stands_in_a_rods_path(planes):
     """Plates on the webs' inner faces would have all the room that they need."""
     webs = [cylinder(60, at, at + 20) for at in (20, 62)]
     crank = cylinder(20, -20, 20).fuse(*webs, cylinder(18, 40, 62, 30), cylinder(20, 82, 122)).clean()
-    result = cadbal.balance(
-        crank, job={"engine": ENGINE, "correction": {"seat": "face"}}, planes=planes, material="steel"
-    )
+    job = {"engine": ENGINE, "correction": {"seat": "face"}}
+    with pytest.raises(cadbal.CadbalError, match=r"'sector' (finds no place|can correct nothing)"):
+        cadbal.balance(crank, job=job, planes=planes, material="steel")
+    job["correction"]["release"] = ["journal", "shaft-end"]
+    result = cadbal.balance(crank, job=job, material="steel")
     assert len(made(result)) > 1
     for box in (weight.BoundingBox() for weight in made(result)[1:]):
         assert box.zmax <= 40.001 or box.zmin >= 61.999

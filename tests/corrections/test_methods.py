@@ -12,8 +12,9 @@ from pytest import approx
 
 import cadbal
 from sample_models.crankshafts import single
+from tests.corrections.rotors import LIGHT
 from tests.parts import DISC_UNBALANCE, TILT, cylinder, disc, step, two_discs
-from tests.support import SAMPLES, operations, polar, real_model, residual, said, vector
+from tests.support import CLOSEST, SAMPLES, operations, polar, real_model, residual, said, vector
 
 STEEL = {"material": "steel"}
 
@@ -44,7 +45,7 @@ def unbalance_by_occt(path, result, densities):
 @pytest.mark.parametrize("pose", [cq.Location(), TILT], ids=["upright", "tilted"])
 def test_each_method_balances_the_sample_rotor(method, pose, tmp_path):
     rotor = cq.importers.importStep(str(SAMPLES / "pump-rotor.step")).val().moved(pose)
-    result = cadbal.balance(rotor, tmp_path, rpm=3000, grade=2.5, method=method, **STEEL)
+    result = cadbal.balance(rotor, tmp_path, job=CLOSEST, rpm=3000, grade=2.5, method=method, **STEEL)
     assert result.status == "pass"
     # Half a step of 0.1° is 0.087% of a correction, and a hole's depth adds its own rounding.
     assert residual(result) < (1e-3 if method == "sector" else 1.5e-3)
@@ -180,7 +181,7 @@ def test_where_it_cannot_fit_it_says_how_much_is_missing():
 @pytest.mark.parametrize(("position", "words"), [(51, "crankpin"), (11, "bearing"), (400, "no face or rim")])
 def test_no_plane_on_a_pin_or_a_bearing_or_in_the_air(position, words):
     with pytest.raises(cadbal.CadbalError, match=words):
-        cadbal.balance(single(), planes=[position], **STEEL)
+        cadbal.balance(single(), job={"engine": LIGHT}, planes=[position], **STEEL)
 
 
 def test_weights_on_the_parts_own_bolt_circle():
@@ -247,7 +248,13 @@ def test_a_plane_is_not_moved_to_the_far_end_of_the_shaft():
 
 def test_slugs_from_both_faces_of_a_disc_share_its_thickness():
     rotor = cylinder(10, 0, 200).fuse(cylinder(60, 90, 110)).cut(cylinder(10, 89, 111, 40)).clean()
-    result = balanced(rotor, method="plug", min_wall=2)
+    result = balanced(
+        rotor,
+        job={"plane": [{"position": 90}, {"position": 110}]},
+        method="plug",
+        max_unbalance=1100,
+        min_wall=2,
+    )
     assert residual(result) < 2e-3
     assert {op["position_mm"] for op in operations(result)} == {90, 110}
     assert max(op["depth_mm"] for op in operations(result)) <= 9
@@ -255,5 +262,10 @@ def test_slugs_from_both_faces_of_a_disc_share_its_thickness():
 
 def test_no_weight_goes_on_a_journal_and_a_couple_is_named_as_missing():
     swashed = cylinder(10, 0, 200).fuse(cylinder(50, 95, 105).rotate((0, 0, 100), (1, 0, 100), 2))
+    result = balanced(swashed)
+    assert (result.status, result["corrections"]) == ("fail", [])
+    assert result["shortfall"]["missing_g_mm"] == approx(
+        sum(b.unbalance_g_mm for b in result.before.bearings)
+    )
     with pytest.raises(cadbal.CadbalError, match=r"no place on this part, so all [1-9][\d.]* g"):
-        balanced(swashed)
+        balanced(swashed, method="sector")

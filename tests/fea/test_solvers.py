@@ -48,7 +48,7 @@ def test_balancing_a_tilted_rotor_cuts_its_reactions_fifty_fold(tmp_path):
         "material": "steel",
         "rpm": 3000,
         "mesh": "auto",
-        "job": {"correction": {"material": "tungsten"}},
+        "job": {"correction": {"material": "tungsten", "release": "outline"}},
     }
     cadbal.loads(eccentric().moved(TILT), tmp_path / "before", **options)
     cadbal.balance(eccentric().moved(TILT), tmp_path / "after", **options)

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 import cadbal
+from tests.corrections.rotors import LIGHT
 from tests.parts import TWO_DISCS, cylinder, gmsh_mesh, step, stl, two_discs
 from tests.support import SAMPLES, residual, said, vector
 
@@ -285,7 +286,7 @@ def test_one_part_as_step_stl_and_second_order_mesh(tmp_path):
         assert [s["mass_kg"] for s in result["slabs"]] == approx(
             [s["mass_kg"] for s in exact["slabs"]], rel=2e-3
         )
-    assert residual(cadbal.balance(path, material="steel")) < 2e-3
+    assert residual(cadbal.balance(path, job={"engine": LIGHT}, material="steel")) < 2e-3
 
 
 @pytest.mark.parametrize("size", [7, 10, 15])

@@ -7,8 +7,9 @@ import trimesh
 from pytest import approx
 
 import cadbal
+from tests.corrections.rotors import LIGHT
 from tests.parts import DISC_UNBALANCE, TILT, TWO_DISCS, cylinder, disc, stl, two_discs
-from tests.support import ROOT, STEEL, residual, said, vector
+from tests.support import CLOSEST, ROOT, STEEL, residual, said, vector
 
 
 def box(size, centre=(0, 0, 0), inverted=False):
@@ -157,6 +158,7 @@ def test_a_mesh_is_corrected_and_stays_watertight(method, pose, tmp_path):
         rpm=3000,
         grade=6.3,
         method=method,
+        job=CLOSEST,
     )
     written = trimesh.load(tmp_path / "out" / result["files"]["model"])
     assert written.is_volume and written.body_count == 1
@@ -171,7 +173,12 @@ def test_a_meshed_crank_gets_fitted_counterweights(tmp_path):
     from sample_models.crankshafts import single
 
     result = cadbal.balance(
-        stl(single().val().moved(TILT), tmp_path / "a.stl"), tmp_path / "out", material="steel"
+        stl(single().val().moved(TILT), tmp_path / "a.stl"),
+        tmp_path / "out",
+        job={"engine": LIGHT},
+        method="sector",
+        max_radius=80,
+        material="steel",
     )
     assert residual(result) < 1e-3
     assert trimesh.load(tmp_path / "out/balanced.stl").is_volume

@@ -109,7 +109,7 @@ def test_headless(tmp_path):
     assert (found["status"], found["source"], found["labels"]) == (
         "pass",
         "given",
-        ["Wheel balanced", "counterweight-1"],
+        ["Wheel balanced"],
     )
     assert found["centre"][:2] == approx([0, 0], abs=5e-4)
     assert found["undone"] == [0, True]

@@ -3,6 +3,7 @@
 import copy
 import tomllib
 
+from tests.corrections.rotors import LIGHT
 from tests.support import ROOT, SAMPLES
 
 
@@ -143,6 +144,11 @@ EFFECTS = [
             "keep_out.outer_radius": 70,
             "keep_out.angles": [1, 2],
         },
+    ),
+    (
+        "balance",
+        on_disc() | {"keep_out": [{"from": 12}]},
+        {"correction.release": "bore", "keep_out.name": "seal"},
     ),
     ("balance", CRANK, {"correction.aim": "bearing-load", "correction.counterweight_rate": 0.5}),
     (
@@ -406,6 +412,7 @@ FIXED = [
     ("loads", MESHED, "loads.mesh_unit", "cm"),
 ]
 HOLES = {"radius": 30, "diameter": 4, "max_depth": 2, "min_wall": 5}
+WEBS = changed(on_disc(method="reshape"), {"model.file": "light-crank.step", "engine": LIGHT})
 OPTIONS = [
     (
         on_disc(method="sector"),
@@ -414,6 +421,9 @@ OPTIONS = [
     (on_disc(method="sector", max_radius=60), {"seat": "flank"}),
     (on_disc(method="sector", bolts=2), {"bolt": "M4"}),
     (on_disc(method="drill"), HOLES | {"direction": "radial", "drills": "inch", "point_angle": 90}),
+    (on_disc(method="drill", through=False), {"through": True}),
+    (WEBS, {"radius": 62, "fillet": 2}),
+    (changed(WEBS, {"model.file": "heavy-crank.step"}), {"max_depth": 3, "min_wall": 48}),
     (on_disc(method="plug"), HOLES | {"material": "lead"}),
     *(
         (

@@ -10,6 +10,7 @@ import cadbal
 from cadbal.commands.schema import json_schema
 from cadbal.correction.method import METHODS
 from cadbal.registry import installed
+from tests.corrections.rotors import crank
 from tests.job.key_cases import (
     EFFECTS,
     ENGINE,
@@ -35,6 +36,8 @@ def folder(tmp_path_factory):
     rod = beam.fuse(*eyes).cut(cylinder(15, 0, 10), cylinder(8, 0, 10, 140)).clean()
     for name, shape in {
         "disc": disc(),
+        "light-crank": crank(50),
+        "heavy-crank": crank(),
         "bolted": disc().cut(*[cylinder(2, -1, 13, p.real, p.imag) for p in around]),
         "housing": cylinder(70, -30, 42).cut(cylinder(52, -2, 14), cylinder(36, -31, 43)),
     }.items():

@@ -123,7 +123,8 @@ def test_a_balanced_engine_checks_again_from_its_own_job(tmp_path):
 
 def test_counterweights_grow_into_the_crankcase_but_clear_the_pistons(tmp_path):
     bodies = v_twin(shaft=225, lengths=(120, 120))  # piston 1 is at the bottom, with its skirt at R67
-    result = cadbal.balance(assembly(bodies), tmp_path, material="steel", rpm=3000, grade=6.3)
+    job = {"engine": {"balance_factor": 0.05}}
+    result = cadbal.balance(assembly(bodies), tmp_path, job=job, material="steel", rpm=3000, grade=6.3)
     weights = [cq.importers.importStep(str(path)).val() for path in tmp_path.rglob("counterweight*.step")]
     assert said(result, "the crankcase's radius, 89 mm")
     assert max(math.hypot(v.X, v.Y) for weight in weights for v in weight.Vertices()) > 63

@@ -15,7 +15,7 @@ from cadbal.output.views import ADDED, METAL
 from tests.parts import cylinder
 from tests.support import operations, polar
 
-HOLE = polar(30, 50)  # so a weight belongs at 50°, and a cut at 230°
+HOLE = polar(30, 50)  # the drawing's datum
 ROTOR = (
     cylinder(50, 0, 12)
     .fuse(cylinder(14, -20, 0))
@@ -26,13 +26,19 @@ ROTOR = (
 
 @pytest.fixture
 def drawn(monkeypatch, tmp_path):
-    def balance(**plane):
+    def balance(masses=(), **plane):
         figures, save = [], PdfPages.savefig
         monkeypatch.setattr(
             PdfPages, "savefig", lambda pdf, figure: (figures.append(figure), save(pdf, figure))
         )
         result = cadbal.balance(
-            ROTOR, tmp_path, job={"plane": [plane]}, material="steel", axis="z", rpm=3000, grade=2.5
+            ROTOR,
+            tmp_path,
+            job={"plane": [plane], "mass": list(masses)},
+            material="steel",
+            axis="z",
+            rpm=3000,
+            grade=2.5,
         )
         (figure,) = figures
         return operations(result)[0], figure, [text.get_text() for text in figure.texts]
@@ -61,7 +67,16 @@ def label(axes, pattern):
     ],
 )
 def test_the_end_view_shows_the_work_at_its_angle_from_the_side_that_it_is_on(drawn, plane, end, angle):
-    op, figure, words = drawn(**plane)
+    # The hole lacks 222 g·mm. This turns the light side 50° on from it.
+    lack = 7.85e-3 * math.pi * 25 * 12 * HOLE
+    extra = lack - lack * polar(1, 50)
+    spot = {
+        "mass": f"{abs(extra) / 30} g",
+        "radius": 30,
+        "angle": math.degrees(cmath.phase(extra)),
+        "position": 6,
+    }
+    op, figure, words = drawn([spot], **plane)
     axes, sense = figure.axes[0], 1 if end == "+Z" else -1
 
     def read_off(point):
@@ -81,7 +96,9 @@ def test_the_end_view_shows_the_work_at_its_angle_from_the_side_that_it_is_on(dr
         if abs(loop).max() == approx(op["radius_mm"] + (op["diameter_mm"] or 0) / 2, abs=0.1)
         and np.ptp(loop.real) < 90
     )
-    assert [read_off(loop.mean()) for loop in (own_hole, work)] == approx([50, angle], abs=2)
+    assert [(read_off(np.unique(loop.round(6)).mean()) + 5) % 360 - 5 for loop in (own_hole, work)] == approx(
+        [0, angle], abs=2
+    )
     assert {f"{angle}°", op["name"], f"{plane['position']}"} <= set(words)
 
 
@@ -104,5 +121,5 @@ def test_the_section_dimensions_a_weight_from_the_end_of_the_part(drawn, face):
 
 
 def test_a_correction_that_falls_short_says_so_on_the_sheet(drawn):
-    _, _, words = drawn(position=12, max_mass="1 g")
+    _, _, words = drawn(position=12, max_mass="3 g")
     assert any("NOT WITHIN TOLERANCE" in word and "THE TARGET IS NOT REACHED" in word for word in words)

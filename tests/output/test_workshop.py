@@ -46,7 +46,7 @@ def test_each_column_of_the_list_of_operations_holds_what_it_is_headed(made):
         assert (
             float(cell) == approx(op[heading])
             if isinstance(op[heading], float)
-            else cell == (op[heading] or "")
+            else cell == ("" if op[heading] is None else str(op[heading]))
         )
 
 

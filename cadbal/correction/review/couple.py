@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from cadbal.correction import thresholds
 from cadbal.correction.review.changes import Check
-from cadbal.correction.space.anatomy import Anatomy
+from cadbal.correction.space.workpiece import Workpiece
 from cadbal.dynamics.moments import Moments
 from cadbal.rotor.rotor import Rotor
 from cadbal.units import G_MM
@@ -20,10 +20,12 @@ class ThinPart:
     permissible: float
 
     @classmethod
-    def of(cls, rotor: Rotor, anatomy: Anatomy) -> "ThinPart | None":
-        """None where it is not thin, or has bearings, at which its couple is judged anyway."""
-        radius = anatomy.features.radius
-        plate = None if rotor.bearings else anatomy.plate_at(thresholds.SLIM_BORE * radius)
+    def of(cls, rotor: Rotor, workpiece: Workpiece) -> "ThinPart | None":
+        """None for a thick part, an impeller, or one with bearings, at which its couple is judged anyway."""
+        if rotor.bearings or any(place.kind == "passage" for place in workpiece.places):
+            return None
+        radius = workpiece.features.radius
+        plate = workpiece.anatomy.plate_at(thresholds.SLIM_BORE * radius)
         if plate is None or plate[1] - plate[0] > thresholds.THIN_PART * radius:
             return None
         return cls(*plate, rotor.moments, rotor.judgement.static.permissible or 0.0)
@@ -45,7 +47,7 @@ class ThinPart:
 
     def check(self, after: Moments) -> Check:
         """Of the corrected rotor."""
-        was, now = (abs(moments.couple(self.middle)) for moments in (self.before, after))
-        found = f"The couple was {round(was * G_MM, 1):,.5g} g·mm² and is {round(now * G_MM, 1):,.5g}."
-        ok = now <= self.allowed
+        was, now = (round(abs(own.couple(self.middle)) * G_MM, 1) for own in (self.before, after))
+        found = f"About the plate's middle, the couple was {was:,.5g} g·mm² and is {now:,.5g}."
+        ok = abs(after.couple(self.middle)) <= self.allowed
         return Check("couple", ok, found + " Work through a thin part, or on both its faces." * (not ok))

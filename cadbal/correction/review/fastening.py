@@ -15,7 +15,7 @@ from cadbal.units import centrifugal
 
 @dataclass(frozen=True)
 class Joint:
-    """`seat` is the area, in mm², with which the piece touches the part. `pull` is in N, and needs a speed."""
+    """`seat` is the area, in mm², with which the piece touches the part. `pull` is in N."""
 
     how: str
     seat: float

@@ -32,6 +32,9 @@ def _thinnest_wall(change: Change, anatomy: Anatomy, sought: float) -> float:
 
 
 def _faults(changes: Sequence[Change], anatomy: Anatomy) -> Iterator[str]:
+    for change in (change for change in changes if change.operation.cut is None):
+        if anatomy.is_enclosed(*change.added.scattered()):
+            yield f"{change.name} lies in a closed space, into which nobody can bring it."
     for change in (change for change in changes if change.operation.cut is not None):
         wall = change.operation.wall or thresholds.LEAST_WALL
         if not change.removed.area:

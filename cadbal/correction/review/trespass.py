@@ -12,7 +12,7 @@ from cadbal.correction.space.places import Concern
 from cadbal.correction.space.workpiece import Workpiece
 from cadbal.correction.space.zones import Zone
 from cadbal.geometry.axis import across
-from cadbal.geometry.sections import Sections
+from cadbal.geometry.sections import RAYS, Sections
 from cadbal.units import polar
 
 
@@ -45,20 +45,39 @@ def _is_open(change: Change) -> bool:
     return bool(nearest > thresholds.WASHER_HOLE * (op.diameter or 0))
 
 
-def _weakened(changes: Sequence[Change], anatomy: Anatomy) -> float:
+def _chips(changes: Sequence[Change], anatomy: Anatomy) -> Iterator[tuple[int, Array]]:
+    """For each cut along the axis: its slice, and the depth (rings, rays) that it takes."""
+    for change in (change for change in changes if change.removed.area and change.operation.direction):
+        start, end = change.removed.extent
+        chip = Sections.of(change.removed.corners, np.linspace(start, end, 5))
+        at = int(np.abs(anatomy.sections.middles - (start + end) / 2).argmin())
+        yield at, chip.solid(anatomy.radii).mean(0) * (end - start)
+
+
+def _weakened(chips: Sequence[tuple[int, Array]], anatomy: Anatomy) -> float:
     """The greatest share of a wheel's section, at any one radius between hub and rim, that is cut away."""
     sections, lost = anatomy.sections, np.zeros(anatomy.cover.shape)
-    for change in (change for change in changes if change.removed.area and change.operation.direction):
-        height = change.removed.corners[..., 2]
-        chip = Sections.of(change.removed.corners, np.linspace(height.min(), height.max(), 5))
-        at = np.abs(sections.middles - chip.middles.mean()).argmin()
-        inside = anatomy.radii < thresholds.RIM_BEGINS * sections.outlines[at].min()
-        lost[at] += inside * chip.solid(anatomy.radii).mean((0, 2)) * np.ptp(height)
+    for at, depths in chips:
+        lost[at] += (anatomy.radii < thresholds.RIM_BEGINS * sections.outlines[at].min()) * depths.mean(1)
     worst, metal = 0.0, anatomy.cover * np.diff(sections.edges)[:, None]
     for ring in np.flatnonzero(lost.any(0)):
         wheel = np.cumsum(metal[:, ring] == 0)
         had, gone = (np.bincount(wheel, own[:, ring]) for own in (metal, lost))
         worst = max(worst, float((gone[had > 0] / had[had > 0]).max(initial=0)))
+    return worst
+
+
+def _hoop_weakened(chips: Sequence[tuple[int, Array]], workpiece: Workpiece) -> float:
+    """The same across the rim of a wheel with spokes, which has to hold itself together."""
+    anatomy, worst = workpiece.anatomy, 0.0
+    sections = anatomy.sections
+    for spokes in (place.no_cutting for place in workpiece.guarded if place.kind == "spokes"):
+        rim = anatomy.radii > max(zone.outer for zone in spokes)
+        whole = (anatomy.cover[:, rim] >= thresholds.ROUND_COVER).sum(1) * np.diff(sections.edges)
+        wheel = np.cumsum(whole == 0)
+        own = wheel == wheel[np.abs(sections.middles - (spokes[0].start + spokes[-1].end) / 2).argmin()]
+        gone = sum((depths[rim].sum(0) for at, depths in chips if own[at]), np.zeros(RAYS))
+        worst = max(worst, float(gone.max() / (whole[own].sum() or np.inf)))
     return worst
 
 
@@ -86,9 +105,16 @@ def working_faces(changes: Sequence[Change], workpiece: Workpiece) -> Check:
 
 def load_path(changes: Sequence[Change], workpiece: Workpiece) -> Check:
     """From pin to journal, from pin to pin, and from hub to rim."""
-    faults, share = list(_trespasses(changes, workpiece, "load path")), _weakened(changes, workpiece.anatomy)
-    taken = f"The cuts take {share:.0%} of the section between hub and rim"
-    if share > thresholds.WEAKENED:
-        faults.append(f"{taken}, and the limit is {thresholds.WEAKENED:.0%}.")
-    sound = f"The load path is whole{_kinds(workpiece, 'load path')}." + f" {taken}." * (share > 0.005)
+    faults = list(_trespasses(changes, workpiece, "load path"))
+    sound, chips = (
+        f"The load path is whole{_kinds(workpiece, 'load path')}.",
+        [*_chips(changes, workpiece.anatomy)],
+    )
+    for share, what in (
+        (_weakened(chips, workpiece.anatomy), "section between hub and rim"),
+        (_hoop_weakened(chips, workpiece), "rim's own section"),
+    ):
+        taken = f"The cuts take {share:.0%} of the {what}"
+        faults += [f"{taken}, and the limit is {thresholds.WEAKENED:.0%}."] * (share > thresholds.WEAKENED)
+        sound += f" {taken}." * (share > 0.005)
     return summary("load path", faults, sound)

@@ -42,8 +42,8 @@ class Review:
         if abs(written.moments.mass / expected.mass - 1) > thresholds.READ_BACK_MASS:
             raise CadbalError(
                 f"The written model weighs {written.moments.mass:.6g} kg when it is read back, not "
-                f"{expected.mass:.6g} kg. It cannot be trusted, so nothing was written. Heal the model in CAD "
-                "and export it again."
+                f"{expected.mass:.6g} kg. It cannot be trusted, so nothing was written. Heal the model in "
+                "CAD and export it again."
             )
         names, bodies = {change.name for change in self.changes}, written.part.bodies
         # A mesh's bodies are written with their numbers before their names.

@@ -47,7 +47,8 @@ def refuse_impossible_planes(positions: Sequence[float], workpiece: Workpiece) -
         for zone in workpiece.no_adding:
             if zone.is_bearing and abs(at - (zone.start + zone.end) / 2) < (zone.end - zone.start) / 4:
                 raise CadbalError(
-                    f"The plane at {at:g} mm lies at {zone.name}. Move the plane, or give the true --bearings."
+                    f"The plane at {at:g} mm lies at {zone.name}. "
+                    "Move the plane, or give the true --bearings."
                 )
 
 
@@ -64,7 +65,7 @@ def _usable(plane: PlaneSpec, at: float, workpiece: Workpiece) -> list[Candidate
         return usable
     span = f"{features.start:.6g} to {features.end:.6g} mm"
     reason = f"the part, which spans {span}, has no face or rim for it there"
-    if zones or offered:
+    if offered or (zones and features.start <= at <= features.end):
         reason = f"it lies at {zones[0].name}" if zones else f"it is held by {offered[0].site.limit}"
     raise NoPlace(
         f"The method '{plane.method_name}' can correct nothing in the plane at {at:g} mm: {reason}. "

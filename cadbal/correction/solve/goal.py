@@ -7,7 +7,7 @@ import numpy as np
 
 from cadbal.correction import thresholds
 from cadbal.correction.review.couple import ThinPart
-from cadbal.correction.space.anatomy import Anatomy
+from cadbal.correction.space.workpiece import Workpiece
 from cadbal.correction.spec import CorrectionSpec
 from cadbal.dynamics.moments import Moments
 from cadbal.dynamics.tolerance import judge
@@ -29,7 +29,7 @@ class Goal:
 
     @classmethod
     def of(
-        cls, rotor: Rotor, spec: CorrectionSpec, anatomy: Anatomy, measured: Sequence[complex] | None
+        cls, rotor: Rotor, spec: CorrectionSpec, workpiece: Workpiece, measured: Sequence[complex] | None
     ) -> "Goal":
         """Two planes that the job gives are judged where there are no bearings."""
         given = spec.positions if len(set(spec.positions)) > 1 else ()
@@ -38,7 +38,7 @@ class Goal:
             or spec.table.aim == "least-residual"
             or rotor.tolerance.permissible(1) is None
         )
-        thin = ThinPart.of(rotor, anatomy) if measured is None and not given else None
+        thin = ThinPart.of(rotor, workpiece) if measured is None and not given else None
         return cls(rotor, rotor.bearings or given, closest, thin, measured)
 
     def usage(self, corrections: Sequence[Moments]) -> float:

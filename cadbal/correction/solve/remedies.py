@@ -22,6 +22,7 @@ _GUESSED = (
     "bore",
     "seat",
     "grooves",
+    "passage",
 )
 _MOST_RELEASES = 3
 
@@ -40,7 +41,7 @@ def _works(goal: Goal, spec: CorrectionSpec | None, workpiece: Workpiece) -> boo
 
 def _larger_radius(goal: Goal, spec: CorrectionSpec, workpiece: Workpiece) -> Iterator[str]:
     """Only a crank's webs can grow outward: a weight on a face must lie on it."""
-    in_the_way = ("body", "piston", "envelope")
+    in_the_way = ("body", "rod", "piston", "envelope")
     places = [place for place in workpiece.places if place.kind not in in_the_way]
 
     def works(radius: float) -> bool:
@@ -54,9 +55,8 @@ def _larger_radius(goal: Goal, spec: CorrectionSpec, workpiece: Workpiece) -> It
         middle = (low + high) / 2
         low, high = (low, middle) if works(middle) else (middle, high)
     step = 10.0 ** math.floor(math.log10(high / 20))
-    held = (
-        f", for which {workpiece.limited_by or 'the machine'} would have to make room, or the clearance be less"
-        * (len(places) < len(workpiece.places))
+    held = ", for which the machine must make room, or the clearance be less" * (
+        len(places) < len(workpiece.places)
     )
     yield f"a larger radius: max_radius = {math.ceil(high / step) * step:g}{held}"
 
@@ -77,7 +77,7 @@ def remedies(
         if _works(goal, spec.using(way.method, way.choices, True), workpiece):
             found.append(f"{way.what}{', if nothing runs on it' * (way in ON_RIM)}: {_keys(way)}")
             break
-    guessed = [place for place in workpiece.guarded if place.kind in _GUESSED] * (not found)
+    guessed = [place for place in workpiece.guarded if place.kind in _GUESSED] * (not found and not is_crank)
     for place in guessed[:_MOST_RELEASES]:
         freed = replace(workpiece, places=[other for other in workpiece.places if other is not place])
         if any(_works(goal, own, freed) for own in tried):

@@ -36,7 +36,9 @@ class Missing:
 def would_do_it(needs: Sequence[str]) -> str:
     """The remedies as a sentence."""
     if not needs:
-        return "No other method or larger radius was found that would do it: release a protected place, or change the design."
+        return (
+            "No other method or larger radius would do it: release a protected place, or change the design."
+        )
     return f"It could be done with {'; or with '.join(needs)}."
 
 

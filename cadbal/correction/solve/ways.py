@@ -63,7 +63,8 @@ def ways_for(workpiece: Workpiece, has_bearings: bool, is_made: bool) -> list[Wa
     if workpiece.anatomy.webs:
         reshape = Way("mill", "a cut on a counterweight", 2.5) if is_made else _RESHAPE
         return [reshape, Way("drill", "holes", 1.0), _SLUGS]
-    # With no bearings no couple is judged, so a cut that adds none comes first. Otherwise one that cannot leak does.
+    # With no bearings no couple is judged, so a cut that adds none comes first.
+    # Otherwise one that cannot leak does.
     bias = _NO_COUPLE * (1 if has_bearings else -1)
     cutting = [_BLIND, _POCKET, *(replace(way, effort=way.effort + bias) for way in (_THROUGH, _SLOT))]
     if _is_sheet_metal_fan(workpiece):

@@ -6,11 +6,12 @@ from functools import cached_property
 
 import numpy as np
 
-from cadbal.arrays import Array
+from cadbal.arrays import Array, unit
 from cadbal.correction import thresholds
 from cadbal.correction.space.cloud import Cloud, sample
-from cadbal.geometry.axis import Axis
+from cadbal.geometry.axis import Axis, across
 from cadbal.geometry.model import Body, Skin
+from cadbal.geometry.rays import first_hits
 from cadbal.geometry.sections import Sections
 from cadbal.recognition.features import Features, Pin
 from cadbal.recognition.lines import Cylinder
@@ -103,8 +104,19 @@ class Anatomy:
         return Skin.joined(skins).moved(self.axis.from_model).corners
 
     def outlines(self, start: float, end: float) -> Array:
-        """The greatest radius (slices, rays) between two positions, from facets that are fine enough to cut to."""
+        """The greatest radius (slices, rays) between two positions, from facets fine enough to cut to."""
         return Sections.of(self._fine_corners, np.linspace(start, end, thresholds.WEB_SLICES + 1)).outlines
+
+    def is_enclosed(self, points: Array, normals: Array) -> bool:
+        """Whether next to nothing is seen of the outside, from these points and the way that they face."""
+        sections, arms = self.sections, across(points)
+        at = np.abs(sections.middles - points[:, 2:]).argmin(1)
+        if not len(points) or (sections.outlines[at].min(1) < np.abs(arms)).any():
+            return False
+        scatter = unit(np.random.default_rng(0).normal(size=points.shape))
+        reach = 2 * self.features.radius + self.features.end - self.features.start
+        distances, _ = first_hits(self.corners, points, unit(normals + 0.999 * scatter), reach)
+        return bool(np.isinf(distances).mean() < thresholds.ENCLOSED)
 
     def plate_at(self, radius: float) -> tuple[float, float] | None:
         """The first and the last position at which metal goes most of the way round at this radius."""

@@ -1,4 +1,4 @@
-"""The metal that carries the load: through a crank's webs, and along a shaft. Spokes are found as blades are."""
+"""The metal that carries the load: through a crank's webs, and along a shaft."""
 
 from collections.abc import Iterator
 from itertools import pairwise

@@ -126,12 +126,17 @@ def _place(bands: Sequence[_Band], anatomy: Anatomy) -> Place:
             )
             for at, end in ((band.slice - 1, bands[0].slice), (band.slice + 1, bands[-1].slice))
         )
-        adding.append(replace(zone, start=zone.start - low, end=zone.end + high))
         # The metal under it carries it.
         root = thresholds.FEATURE_ROOT.get(kind, 0) * step * (band.last - band.first) * bool(band.first)
         cutting.append(
             replace(zone, inner=max(zone.inner - min(root, thresholds.DEEPEST_ROOT * zone.inner), 0))
         )
+        if kind == "teeth" and band.first:
+            # A chain's plates reach below the roots, and a saw goes into its cut as far as its flanges.
+            plate = anatomy.plate_at(thresholds.SLIM_BORE * outer)
+            is_saw = plate and plate[1] - plate[0] < thresholds.SHEET_METAL * outer
+            zone = replace(zone, inner=0.0 if is_saw else cutting[-1].inner)
+        adding.append(replace(zone, start=zone.start - low, end=zone.end + high))
     return Place(kind, what, "load path" if kind == "spokes" else "working faces", adding, cutting)
 
 
@@ -191,8 +196,55 @@ def _cutting_end(places: Sequence[Place], anatomy: Anatomy, bearings: Sequence[f
             )
 
 
-def _friction_faces(anatomy: Anatomy, circles: Sequence[HoleCircle]) -> Iterator[Place]:
-    """Both faces of a brake disc, which is bolted on by its hat; and the face of a flywheel's clutch."""
+def _passages(blades: Sequence[Place], anatomy: Anatomy) -> Iterator[Place]:
+    """The faces between which an impeller's vanes stand must not leak, and its eye stays clear."""
+    size, edges, thickness = anatomy.features.radius, anatomy.sections.edges, np.diff(anatomy.sections.edges)
+    for place in blades:
+        zones = []
+        for zone, side in ((place.no_cutting[0], -1), (place.no_cutting[-1], 1)):
+            at = zone.end if side > 0 else zone.start
+            ring = min(int(np.searchsorted(anatomy.radii, zone.inner)) + 2, len(anatomy.radii) - 1)
+            behind = np.flatnonzero(side * (edges[:-1] + thickness / 2 - at) > 0)[::side]
+            plate = np.cumprod(anatomy.cover[behind, ring] >= thresholds.ROUND_COVER) @ thickness[behind]
+            if plate > thresholds.SHEET_METAL * size:
+                start, end = sorted((at, at + side * thresholds.FACE_SKIN * size))
+                zones.append(Zone(f"the flow passage along {place.what}", start, end))
+        if zones:
+            flow = Zone(zones[0].name, place.no_cutting[0].start, place.no_cutting[-1].end)
+            yield Place("passage", flow.name, "working faces", [flow], zones)
+
+
+def _clutch_faces(
+    faces: Sequence[tuple[float, int]], bolted: Sequence[HoleCircle], anatomy: Anatomy
+) -> list[tuple[float, int]]:
+    """That which a cover is bolted to; else a lone wide one; else those in which the hub's bolts are sunk."""
+    size, sections = anatomy.features.radius, anatomy.sections
+    if covers := [circle for circle in bolted if circle.radius > thresholds.FRICTION_RADIUS * size]:
+        return [face for face in faces if any(face[1] == side for c in covers for _, side in c.mouths)][-1:]
+    lining = (anatomy.radii > thresholds.LINING_BEGINS * size) & (
+        anatomy.radii < thresholds.FRICTION_EDGE * size
+    )
+    filled = anatomy.cover[:, lining] > thresholds.ROUND_COVER
+    wide = []
+    for at, side in faces:
+        ahead = side * (sections.middles - at)
+        if filled[np.where(ahead < 0, ahead, -np.inf).argmax()].all() and not filled[ahead > 0].any():
+            wide.append((at, side))
+    if len(wide) < 2:
+        return wide
+    mouths = [mouth for circle in bolted for mouth in circle.mouths]
+    return [
+        (at, side)
+        for at, side in wide
+        if any(side == s and s * (at - m) > anatomy.flatness for m, s in mouths)
+    ]
+
+
+def _friction_faces(anatomy: Anatomy, circles: Sequence[HoleCircle], is_plain: bool) -> Iterator[Place]:
+    """Both faces of a brake disc, which is bolted on by its hat; and the face of a flywheel's clutch.
+
+    A wheel that has grooves or blades, and so is not `is_plain`, is no flywheel.
+    """
     size, bolted = anatomy.features.radius, [circle for circle in circles if circle.takes_bolts]
     inner = [circle for circle in bolted if circle.radius < thresholds.HUB_CIRCLE * size]
     if not inner or not (plate := anatomy.plate_at(thresholds.FRICTION_RADIUS * size)):
@@ -204,13 +256,16 @@ def _friction_faces(anatomy: Anatomy, circles: Sequence[HoleCircle]) -> Iterator
         for level in anatomy.features.levels
         if level.side == side and abs(level.position - at) < 2 * anatomy.flatness
     }
-    faces = [face for face, area in areas.items() if area > thresholds.FRICTION_AREA * np.pi * size**2]
+    faces = [
+        f
+        for f in sorted(areas, key=areas.__getitem__)
+        if areas[f] > thresholds.FRICTION_AREA * np.pi * size**2
+    ]
     is_brake = max(plate[0] - hat.start, hat.end - plate[1]) > thresholds.HAT_HEIGHT * size
     if not (is_brake and len(faces) == 2 and thickness < thresholds.THICKEST_BRAKE * size):
-        cover = [c for c in bolted if c.radius > thresholds.FRICTION_RADIUS * size]
-        faces = [face for face in faces if any(face[1] == side for c in cover for _, side in c.mouths)]
-        faces = sorted(faces, key=areas.__getitem__)[-1:] * (thickness > thresholds.THINNEST_FLYWHEEL * size)
-    for at, side in faces:
+        is_flywheel = is_plain and thickness > thresholds.THINNEST_FLYWHEEL * size
+        faces = _clutch_faces(faces, bolted, anatomy) if is_flywheel else []
+    for at, side in sorted(faces):
         what, ring = f"the friction face at {figure(at)} mm", thresholds.HUB_CIRCLE * size
         ahead, behind = sorted((at, at + side * size)), sorted((at, at - side * thresholds.FACE_SKIN * size))
         cutting = Zone(what, behind[0], behind[1], ring, thresholds.FRICTION_EDGE * size)
@@ -239,5 +294,7 @@ def working_faces(
             )
         yield place
     yield from ends
-    yield from _grooves(anatomy, taken)
-    yield from _friction_faces(anatomy, circles)
+    blades, grooves = [place for place in found if place.kind == "blades"], [*_grooves(anatomy, taken)]
+    yield from _passages(blades, anatomy)
+    yield from grooves
+    yield from _friction_faces(anatomy, circles, not (blades or grooves))

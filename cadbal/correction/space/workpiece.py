@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 
+import numpy as np
+
 from cadbal.correction import thresholds
 from cadbal.correction.build.modeller import Modeller
 from cadbal.correction.space.anatomy import Anatomy
@@ -80,11 +82,19 @@ class Workpiece:
     @cached_property
     def _faces(self) -> list[FaceMap]:
         largest = sorted(self.features.levels, key=lambda level: -level.area)
-        return [
+        faces = [
             FaceMap(self.around, round(level.position, 9) + 0.0, level.side)
             for level in largest[: thresholds.MOST_FACES]
             if level.area > thresholds.SMALLEST_FACE * largest[0].area
         ]
+        return [face for face in faces if not self._is_enclosed(face)]
+
+    def _is_enclosed(self, face: FaceMap) -> bool:
+        arms = self.around.cloud.across[face.on_face]
+        arms = arms[:: max(len(arms) // thresholds.REVIEW_POINTS, 1)]
+        ahead = face.position + 2 * face.side * self.anatomy.flatness
+        points = np.c_[arms.real, arms.imag, np.full(len(arms), ahead)]
+        return self.anatomy.is_enclosed(points, np.array([0.0, 0.0, face.side]))
 
     def _serving(self, position: float) -> list[FaceMap]:
         serving = [face for face in self._faces if face.carries(position)]

@@ -63,7 +63,7 @@ def clear_run(
 def radial_run(
     zones: Sequence[Zone], outline: Array, start: float, end: float, to: float, margin: float
 ) -> Array:
-    """How far each ray gets from `outline` towards the radius `to`, between two positions, outside the zones."""
+    """How far each ray gets from `outline` towards the radius `to`, outside the zones in this stretch."""
     turns = np.exp(2j * np.pi * (np.arange(len(outline)) + 0.5) / len(outline))
     outward, share = to > outline, np.ones(len(outline))
     steps, way = np.linspace(0, 1, _STEPS + 1)[:, None], np.where(to == outline, 1e-9, to - outline)
