@@ -7,6 +7,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -212,8 +213,8 @@ class Fan(Family):
         most = float(self.web.ceiling[np.abs(_from(angle)) < narrowest].min())
         return least, most, min(narrowest, widest), widest
 
-    def _anchors(self, profile: Profile) -> Iterator[tuple[int, float, complex, complex]]:
-        """Each flank's side, end and corner. It ends early on an old corner that would stand out of it."""
+    def _flanks(self, profile: Profile) -> Iterator[tuple[int, list[complex]]]:
+        """Each side's points from its corner to the waist. It bends round an old corner in its way."""
         away, outer = _from(profile.angle), self.web.outer
         for side, waist in zip((-1, 1), self._waists(profile.angle)):
             at, corner = (
@@ -229,15 +230,18 @@ class Fan(Family):
             points = outer[own] * _TURNS[own]
             proud = -side * np.degrees(np.angle((points - corner) / (anchor - corner)))
             if self._old and proud.max(initial=0) > thresholds.PROUD_CORNER:
-                waist, anchor = side * away[own][proud.argmax()], points[proud.argmax()]
-            yield side, waist, anchor, corner
+                yield side, [corner, thresholds.ROUND_OLD_CORNER * complex(points[proud.argmax()]), anchor]
+            else:
+                yield side, [corner, anchor]
 
     def radii(self, profile: Profile) -> Array:
         away = _from(profile.angle)
         radii = np.where(np.abs(away) <= profile.half, profile.radius, 0.0)
-        for side, waist, anchor, corner in self._anchors(profile):
-            own = (side * away > profile.half) & (side * away < waist)
-            radii[own] = (anchor.conjugate() * corner).imag / (_TURNS[own].conj() * (corner - anchor)).imag
+        for side, points in self._flanks(profile):
+            for first, last in pairwise(points):
+                low, high = (side * (angle_of(end) - profile.angle) % 360 for end in (first, last))
+                own = (side * away > low) & (side * away < high)
+                radii[own] = (last.conjugate() * first).imag / (_TURNS[own].conj() * (first - last)).imag
         return radii
 
     def samples(self) -> Iterator[Profile]:
@@ -294,8 +298,8 @@ class Fan(Family):
     def corners(self, profile: Profile, fillet: float) -> list[Corner]:
         """Anticlockwise. Each flank ends inside the web, so that no edge grazes the outline."""
         sides, root = [], thresholds.BURIED_ROOT * float(self.web.outer.min())
-        for side, _, anchor, corner in self._anchors(profile):
-            if found := self._root(side, anchor, corner, fillet):
+        for side, (corner, *bends, anchor) in self._flanks(profile):
+            if found := self._root(side, anchor, [corner, *bends][-1], fillet):
                 start, middle, end = found
                 waist = [
                     Corner(start, through=middle if side > 0 else None),
@@ -311,6 +315,7 @@ class Fan(Family):
             sides.append(
                 [
                     Corner(corner, fillet, arcs[0]),
+                    *map(Corner, bends),
                     *waist,
                     Corner(polar(root, angle_of(waist[-1].at)), 0, arcs[1]),
                 ]

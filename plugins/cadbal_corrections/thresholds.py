@@ -69,6 +69,7 @@ NARROWEST_FAN = 50  # a narrower one saves little mass, and hangs on a narrow ro
 SHORTEST_FLANK = 8  # between a fan's end and the waist
 IS_COUNTERWEIGHT = 1.25  # times the waist's radius; a web that reaches farther has a counterweight
 PROUD_CORNER = 2  # degrees; an old outline that stands less far out of a new flank is only its facets
+ROUND_OLD_CORNER = 1.02  # of its radius; the rays may just miss its tip
 OLD_END, PAST_OLD_END = (
     0.9,
     2.0,

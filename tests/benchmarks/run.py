@@ -200,6 +200,23 @@ def v8(options, folder):
     )
 
 
+def methods(options, folder):
+    theirs = python("import cadquery")[0]
+    asked = ("--material", "steel", "--rpm", 3000, "--grade", 6.3, "--json")
+    tight = ("--max-radius", 45)
+    for method, more in (
+        *((own, ()) for own in ("auto", "sector", "drill", "mill", "plug")),
+        ("auto", tight),
+    ):
+        out = folder / f"{method}{len(more)}"
+        seconds, memory, output = process(
+            CADBAL, "balance", options.crank, "-o", out, "--method", method, *asked, *more, repeats=3
+        )
+        found = f"{json.loads(output).get('status', 'refused')}, {memory:.0f} MiB"
+        name = f"`{method}` on the crank" + ", within R45" * bool(more)
+        row(f"{name}; `import cadquery`", seconds, theirs, "≤ 4", found)
+
+
 def start(options, folder):
     numpy = python("import numpy", repeats=15)[0]
     row("`--help`; `import numpy`", process(CADBAL, "--help", repeats=15)[0], numpy, "≤ 2")
@@ -282,7 +299,7 @@ def grooves(options, folder):
 if __name__ == "__main__":
     every = {
         work.__name__: work
-        for work in (slabs, inspect, stl, propeller, v8, start, many, instances, roles, grooves)
+        for work in (slabs, inspect, stl, propeller, v8, methods, start, many, instances, roles, grooves)
     }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", help=", ".join(every))

@@ -74,10 +74,14 @@ def brake_disc():
     return one(body.cut(*ring_of(cylinder(6.5, 30, 45, 52), 5)))
 
 
-def flywheel():
-    """The clutch runs on the face at 30, and is bolted on at R135."""
+def flywheel(with_cover=True):
+    """The clutch runs on the face at 30, and its cover is bolted on at R135."""
     body = revolved([(18, 0), (150, 0), (150, 30), (70, 30), (70, 14), (18, 14)])
-    return one(body.cut(*ring_of(cylinder(5.5, 0, 30, 36), 6), *ring_of(cylinder(4, 15, 30, 135), 6, 30)))
+    return one(
+        body.cut(
+            *ring_of(cylinder(5.5, 0, 30, 36), 6), *ring_of(cylinder(4, 15, 30, 135), 6, 30) * with_cover
+        )
+    )
 
 
 def fan():

@@ -7,7 +7,7 @@ from pytest import approx
 import cadbal
 from sample_models.crankshafts import single
 from tests.parts import cylinder
-from tests.support import SAMPLES, residual
+from tests.support import SAMPLES, operations, residual
 
 
 def sample(name, **correction):
@@ -26,12 +26,13 @@ def test_the_v8_goes_from_bare_webs_to_no_primary_couple(tmp_path):
     assert written["orders"][0]["couple_max_Nm"] < 1e-3 * bare["orders"][0]["couple_max_Nm"]
     assert result.status == "pass"
     assert sum(c["mass_kg"] for c in result["corrections"]) <= 8
-    for weight in cq.importers.importStep(str(tmp_path / "balanced.step")).solids().vals()[1:]:
-        box = weight.BoundingBox()
-        assert any(
-            web["from_mm"] - 1e-3 <= box.zmin and box.zmax <= web["to_mm"] + 1e-3 for web in result["webs"]
-        )
-        assert max(v.X**2 + v.Y**2 for v in weight.Vertices()) <= 88**2 + 1e-6
+    (solid,) = cq.importers.importStep(str(tmp_path / "balanced.step")).solids().vals()
+    assert solid.isValid() and max(v.X**2 + v.Y**2 for v in solid.Vertices()) <= 88**2 + 1e-6
+    masses = [c["mass_kg"] for c in result["corrections"]]
+    assert masses == approx(masses[::-1], rel=2e-3)
+    for weight in operations(result):
+        start, end = (weight["position_mm"] + side * weight["width_mm"] / 2 for side in (-1, 1))
+        assert any(web["from_mm"] - 1e-3 <= start and end <= web["to_mm"] + 1e-3 for web in result["webs"])
 
 
 def test_a_counterweight_rate_on_an_inline_four():

@@ -248,13 +248,7 @@ def test_a_plane_is_not_moved_to_the_far_end_of_the_shaft():
 
 def test_slugs_from_both_faces_of_a_disc_share_its_thickness():
     rotor = cylinder(10, 0, 200).fuse(cylinder(60, 90, 110)).cut(cylinder(10, 89, 111, 40)).clean()
-    result = balanced(
-        rotor,
-        job={"plane": [{"position": 90}, {"position": 110}]},
-        method="plug",
-        max_unbalance=1100,
-        min_wall=2,
-    )
+    result = balanced(rotor, method="plug", min_wall=2, max_depth=15)
     assert residual(result) < 2e-3
     assert {op["position_mm"] for op in operations(result)} == {90, 110}
     assert max(op["depth_mm"] for op in operations(result)) <= 9

@@ -43,10 +43,9 @@ def test_each_column_of_the_list_of_operations_holds_what_it_is_headed(made):
     (row,) = csv.DictReader((folder / "operations.csv").read_text("utf-8-sig").splitlines())
     assert row.pop("plane") == "1"
     for heading, cell in row.items():
+        value = op[heading]
         assert (
-            float(cell) == approx(op[heading])
-            if isinstance(op[heading], float)
-            else cell == ("" if op[heading] is None else str(op[heading]))
+            float(cell) == approx(float(value)) if isinstance(value, float | bool) else cell == (value or "")
         )
 
 

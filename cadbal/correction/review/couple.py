@@ -21,12 +21,14 @@ class ThinPart:
 
     @classmethod
     def of(cls, rotor: Rotor, workpiece: Workpiece) -> "ThinPart | None":
-        """None for a thick part, an impeller, or one with bearings, at which its couple is judged anyway."""
-        if rotor.bearings or any(place.kind == "passage" for place in workpiece.places):
-            return None
-        radius = workpiece.features.radius
+        """None where the couple is judged at bearings, or the part is no plate that can be worked through."""
+        kinds, radius = [place.kind for place in workpiece.places], workpiece.features.radius
         plate = workpiece.anatomy.plate_at(thresholds.SLIM_BORE * radius)
-        if plate is None or plate[1] - plate[0] > thresholds.THIN_PART * radius:
+        if rotor.bearings or plate is None or "passage" in kinds or kinds.count("friction-face") == 1:
+            return None
+        blades = [zone for place in workpiece.places if place.kind == "blades" for zone in place.no_cutting]
+        ends = [*plate, *(end for zone in blades for end in (zone.start, zone.end))]
+        if max(ends) - min(ends) > thresholds.THIN_PART * radius:
             return None
         return cls(*plate, rotor.moments, rotor.judgement.static.permissible or 0.0)
 

@@ -78,10 +78,12 @@ class Search:
 
     def _divided(self, workpiece: Workpiece) -> Workpiece | None:
         """Where two planes' cuts met, each is given the metal on its own side."""
-        known = {(zone.start + zone.end) / 2 for zone in workpiece.no_cutting}
-        met = {error.between for error in self.failures if isinstance(error, PlanesClash)}
         half, what = thresholds.SAME_POSITION, "another plane's cuts"
-        walls = [Zone(what, at - half, at + half) for at in met if at is not None and at not in known]
+        known = {round(zone.start + half, 6) for zone in workpiece.no_cutting if zone.name == what}
+        met = {error.between for error in self.failures if isinstance(error, PlanesClash)}
+        walls = [
+            Zone(what, at - half, at + half) for at in met if at is not None and round(at, 6) not in known
+        ]
         division = Place("division", what, "load path", no_cutting=walls, name="division")
         return replace(workpiece, places=[*workpiece.places, division]) if walls else None
 

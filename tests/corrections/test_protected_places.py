@@ -1,0 +1,160 @@
+"""What each part is for stays whole. The metal that came and went is found by booleans on the result."""
+
+import cadquery as cq
+import pytest
+from pytest import approx
+
+import cadbal
+from sample_models.machines import assembly, v_twin
+from tests.corrections import rotors
+from tests.corrections.rotors import HEAVY, changed, extent, heavy_spot
+from tests.parts import TILT, cylinder, disc
+from tests.support import operations, said
+
+RUN = {"material": "steel", "rpm": 3000, "grade": 6.3}
+
+
+def corrected(part, job=None, method="auto", **options):
+    """The result, and the solids that were added and removed."""
+    result = cadbal.balance(part, job=job, method=method, **RUN | options)
+    assert result.status == "pass" and operations(result)
+    return result, *changed(part, result)
+
+
+def kinds(result):
+    return {place["name"].rpartition("-")[0] for place in result["protected"]}
+
+
+@pytest.mark.parametrize("method", ["auto", "sector", "drill", "mill"])
+def test_a_lone_tooth_stays_whole_and_the_plate_gains_no_couple(method):
+    _, added, removed = corrected(rotors.tooth_disc(), method=method)
+    _, outer, start, end = extent(added + removed)
+    assert outer < 90
+    assert (start + end) / 2 == approx(3, abs=0.01)
+    assert len(added + removed) <= 3
+
+
+@pytest.mark.parametrize("method", ["auto", "sector", "mill"])
+def test_a_gear_keeps_its_teeth_and_the_rim_under_them(method):
+    result, added, removed = corrected(rotors.gear(), heavy_spot(3, 40, 10, 10), method)
+    assert "teeth" in kinds(result)
+    assert extent(added + removed)[1] < 55 - 0.8 * 8
+
+
+def test_nothing_stands_on_the_side_of_a_saw():
+    tooth = rotors.prism([(115, -7), (125, 6), (115, 7)], 0, 2.4)
+    saw = rotors.one(cylinder(117, 0, 2.4).fuse(*rotors.ring_of(tooth, 40)).cut(cylinder(15, 0, 3)))
+    _, added, removed = corrected(saw, heavy_spot(1.5, 40, 0, 1.2), None)
+    assert not added and extent(removed)[1] < 110
+
+
+@pytest.mark.parametrize("method", ["auto", "mill"])
+def test_a_pulley_keeps_its_grooves(method):
+    result, _, removed = corrected(rotors.pulley(), heavy_spot(4, 50, 0, 17), method)
+    assert "grooves" in kinds(result)
+    assert extent(removed)[1] < 57
+
+
+def test_a_spoked_wheel_keeps_its_spokes_and_most_of_its_rim():
+    wheel = rotors.spoked_wheel()
+    _, _, removed = corrected(wheel, heavy_spot(25, 90, 0, 12.5))
+    assert extent(removed)[0] > 80
+    for chip in removed:
+        centre = chip.Center()
+        across = cq.Face.makePlane(400, 400, (0, 0, 0), (-centre.y, centre.x, 0))
+        assert chip.intersect(across).Area() <= 0.36 * 20 * 25
+
+
+def test_a_brake_disc_is_cut_on_its_edge():
+    _, added, removed = corrected(rotors.brake_disc(), heavy_spot(8, 60, 40, 7))
+    inner, _, start, end = extent(removed)
+    assert not added and (inner > 0.92 * 140 - 0.3 or 0 < start < end < 14)
+
+
+@pytest.mark.parametrize("with_cover", [True, False])
+@pytest.mark.parametrize("method", ["auto", None])
+def test_a_flywheels_clutch_face_is_neither_cut_nor_covered(with_cover, method):
+    _, added, removed = corrected(rotors.flywheel(with_cover), heavy_spot(12, 100, 40, 20), method)
+    assert extent(added + removed)[3] < 29
+
+
+def test_an_impeller_is_worked_from_behind():
+    vane = rotors.prism([(35, -2), (88, 18), (88, 22), (35, 2)], 8, 24)
+    plate = cylinder(92, 0, 8).fuse(cylinder(18, -15, 20), *rotors.ring_of(vane, 6))
+    _, added, removed = corrected(rotors.one(plate.cut(cylinder(9, -15, 20))), heavy_spot(6, 50, 0, 16))
+    assert not added and extent(removed)[3] < 7
+
+
+def test_a_sheet_metal_fan_gets_a_weight_inside_its_blades():
+    _, added, removed = corrected(rotors.fan(), heavy_spot(3, 60, 40, 1))
+    assert not removed
+    assert all(extent([piece])[1] <= 70 or extent([piece])[3] <= 0 for piece in added)
+
+
+def test_a_camshaft_is_refused_rather_than_spoilt():
+    result = cadbal.balance(rotors.cam(), method="auto", **RUN)
+    assert (result.status, result["corrections"]) == ("fail", [])
+    assert result["shortfall"]["missing_g_mm"] > 0
+
+
+def test_no_weight_goes_into_a_closed_roller():
+    roller = (
+        cylinder(60, 0, 300).cut(cylinder(54, 10, 290)).fuse(cylinder(15, -60, 0), cylinder(15, 300, 360))
+    )
+    job = heavy_spot(4, 55, 0, 150)
+    _, added, removed = corrected(rotors.one(roller), job, None)
+    assert not any(weight.intersect(cylinder(54, 10, 290)).Volume() for weight in added)
+    assert added or removed
+
+
+def test_a_weight_leaves_room_for_the_bolts_heads():
+    holes = rotors.ring_of(cylinder(3, 0, 25, 48), 6)
+    part = rotors.one(cylinder(70, 0, 25).cut(cylinder(10, 0, 25), *holes))
+    _, added, _ = corrected(part, heavy_spot(4, 48, 180, 12), "sector")
+    heads = cq.Compound.makeCompound(rotors.ring_of(cylinder(5.9, -20, 45, 48), 6))
+    assert min(weight.distance(heads) for weight in added) > 0
+
+
+@pytest.mark.parametrize("method", ["auto", "sector"])
+def test_a_counterweight_stays_between_its_webs_faces(method):
+    _, added, removed = corrected(rotors.crank(), {"engine": HEAVY}, method, max_radius=85)
+    assert not removed
+    for _, _, start, end in (extent([piece]) for piece in added):
+        assert min(abs(start), abs(end)) > 20 - 1e-3 and max(abs(start), abs(end)) < 38 + 1e-3
+
+
+@pytest.mark.parametrize("pose", [cq.Location(), TILT], ids=["upright", "tilted"])
+def test_a_slanting_oil_hole_shortens_no_pin_and_no_journal(pose):
+    hole = cq.Solid.makeCylinder(2.5, 120, (66, 0, -12), (-96, 0, 72))
+    plain, drilled = (
+        cadbal.check(crank.moved(pose), job={"engine": HEAVY}, **RUN)
+        for crank in (rotors.crank(), rotors.one(rotors.crank().cut(hole)))
+    )
+    (pin,) = drilled["crankpins"]
+    assert pin["to_mm"] - pin["from_mm"] == approx(40, abs=1e-3)
+    assert [b.position_mm for b in drilled.before.bearings] == approx(
+        [b.position_mm for b in plain.before.bearings]
+    )
+
+
+def test_the_pistons_set_the_radius_and_the_remedy_says_what_would_do():
+    bodies = v_twin(shaft=225, lengths=(120, 120))  # piston 1 is at the bottom, with its skirt at R67
+    result = cadbal.balance(assembly(bodies), method="auto", **RUN)
+    assert (result.status, result["corrections"]) == ("fail", [])
+    assert "radius 66 mm for growing, which is set by the skirt" in result["alternatives"][0]["summary"]
+    assert "a larger radius" in result["shortfall"]["remedies"][0]
+
+
+def test_a_place_is_released_by_its_name_and_that_is_said():
+    job = heavy_spot(12, 100, 40, 20) | {"correction": {"through": True, "radius": 110}}
+    with pytest.raises(cadbal.CadbalError, match="no place"):
+        cadbal.balance(rotors.flywheel(False), job=job, method="drill", **RUN)
+    job["correction"]["release"] = "friction-face-1"
+    result, _, removed = corrected(rotors.flywheel(False), job, "drill")
+    assert extent(removed)[2:] == approx((0, 30))
+    assert said(result, "The job releases the friction face")
+
+
+def test_a_misspelt_release_is_refused():
+    with pytest.raises(cadbal.CadbalError, match="Did you mean 'bore-1'"):
+        cadbal.balance(disc(), job={"correction": {"release": "boer-1"}}, **RUN)
