@@ -117,11 +117,10 @@ SHORT_JOURNAL = 4  # a bearing with its housing and seals fills a journal that i
 BEARING_HALF_WIDTH = 0.7  # on a longer one: that of a deep-groove ball bearing
 BEARING_RADIUS = 2.2  # the outer ring of the same bearing, which has to slide along the journal
 HUB_WALL, HUB_SHARE = 0.6, 0.25  # a hub's wall, but at most this share of what lies beyond the seat
-WHEEL_ON_SHAFT, WHEEL_RIM = (
-    2,
-    0.85,
-)  # a seat so many times its journals' radius is a wheel; where its rim begins
+WHEEL_ON_SHAFT = 2  # a seat so many times its journals' radius is a wheel
+WHEEL_RIM = 0.85  # where the rim of such a wheel begins
 SLIM_END = 0.45  # of the part's radius; an end that is slimmer is a shaft's or a hub's
+BAR_LENGTH = 6  # times the part's radius; a longer part with no journal or bore is itself a shaft
 INSIDE_BORE = 0.9  # metal within this is a hub or a floor, and not the bore's own wall
 SHALLOW_RECESS = 0.25  # no bearing is narrower than this
 SHOULDER = 1.1  # the fillet and the thrust face of a pin or a main journal
@@ -151,10 +150,9 @@ FACET_SAG = 8e-3  # of the part's radius; a curved face lies within this of its 
 REVIEW_POINTS = 400  # on each piece and each cut
 LEAST_SEAT = 0.02  # of a weight's surface; one that touches with less hangs by an edge
 JOINT_STRENGTH = {"welded": 40.0, "brazed": 20.0, "bonded": 2.0}  # MPa on the seat, with a margin for fatigue
-WELDABLE, LIGHT_METAL = (
-    2e-6,
-    4e-6,
-)  # kg/mm³; below the first are plastics, and no braze joins across the second
+WELDABLE = 2e-6  # kg/mm³; lighter materials are plastics
+LIGHT_METAL = 4e-6  # kg/mm³; no braze joins a lighter metal to a heavier one
+THINNEST_WELDED = 1.0  # mm; a thinner weight would melt away, and the weld would outweigh it
 WEAKENED = 0.35  # of a wheel's section at one radius; to cut more weakens it from hub to rim
 RIM_BEGINS = 0.75  # of a wheel's radius; beyond this the metal carries only itself
 ENCLOSED = 0.02  # of the view from a weight; where less is open, no hand can bring it in

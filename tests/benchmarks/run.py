@@ -203,7 +203,7 @@ def v8(options, folder):
 def methods(options, folder):
     theirs = python("import cadquery")[0]
     asked = ("--material", "steel", "--rpm", 3000, "--grade", 6.3, "--json")
-    tight = ("--max-radius", 45)
+    tight = ("--max-radius", 30)
     for method, more in (
         *((own, ()) for own in ("auto", "sector", "drill", "mill", "plug")),
         ("auto", tight),

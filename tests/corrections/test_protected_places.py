@@ -158,3 +158,27 @@ def test_a_place_is_released_by_its_name_and_that_is_said():
 def test_a_misspelt_release_is_refused():
     with pytest.raises(cadbal.CadbalError, match="Did you mean 'bore-1'"):
         cadbal.balance(disc(), job={"correction": {"release": "boer-1"}}, **RUN)
+
+
+def test_a_vented_and_drilled_brake_disc_is_cut_on_its_edge():
+    vanes = rotors.ring_of(rotors.prism([(95, -3), (136, -3), (136, 3), (95, 3)], 7, 17), 24)
+    holes = [*rotors.ring_of(cylinder(6, 0, 45, 50), 5), *rotors.ring_of(cylinder(3, 0, 24, 115), 6, 7.5)]
+    plates = cylinder(140, 0, 7).fuse(cylinder(140, 17, 24), cylinder(70, 24, 45), *vanes)
+    result, added, removed = corrected(rotors.one(plates.cut(*holes)), heavy_spot(10, 100, 40, 12))
+    assert "friction-face" in kinds(result)
+    assert not added and extent(removed)[0] > 0.92 * 140 - 0.3
+
+
+def test_a_pulley_on_a_bolted_hat_keeps_its_groove():
+    groove = rotors.revolved([(81, 3), (70, 7), (70, 9), (81, 13)])
+    part = (
+        cylinder(80, 0, 16).fuse(cylinder(35, 16, 30)).cut(groove, *rotors.ring_of(cylinder(3, 0, 30, 24), 4))
+    )
+    assert "grooves" in kinds(cadbal.balance(rotors.one(part), job=heavy_spot(2, 60, 40, 8), **RUN))
+
+
+def test_nothing_stands_on_the_ends_of_a_hexagonal_shaft():
+    bar = cq.Workplane().polygon(6, 15).extrude(60).val()
+    result = cadbal.balance(bar, job=heavy_spot(0.15, 50, 37, 30), method="auto", **RUN)
+    assert (result.status, result["corrections"]) == ("fail", [])
+    assert "shaft-end" in kinds(result)

@@ -22,9 +22,10 @@ class Joint:
     pull: float | None
 
 
-def _to_suit(piece: Material, part: Material) -> str:
+def _to_suit(piece: Material, part: Material, thickness: float) -> str:
     densities = sorted((piece.density, part.density))
-    if densities[0] < thresholds.WELDABLE or "lead" in (piece.name, part.name):
+    is_foil = thickness < thresholds.THINNEST_WELDED
+    if is_foil or densities[0] < thresholds.WELDABLE or "lead" in (piece.name, part.name):
         return "bonded"
     if densities[1] < 1.03 * densities[0] and "iron" not in piece.name + part.name:
         return "welded"
@@ -48,9 +49,8 @@ def joint(change: Change, workpiece: Workpiece, rpm: float | None) -> Joint:
     nearest = np.hypot(np.abs(cloud.across - complex(*centre[:2])), cloud.z - centre[2]).argmin()
     how = op.fastening or ("in one piece with the part" if op.integral else "pressed in" if op.cut else "")
     pull = centrifugal(abs(change.effect.added.unbalance), rpm) if rpm else None
-    return Joint(
-        how or _to_suit(op.material, workpiece.around.materials[cloud.body[nearest]]), float(seat), pull
-    )
+    under, thickness = workpiece.around.materials[cloud.body[nearest]], float(np.ptp(points[:, 2]))
+    return Joint(how or _to_suit(op.material, under, thickness), float(seat), pull)
 
 
 def attached(changes: Sequence[Change], joints: dict[str, Joint]) -> Check:
@@ -74,6 +74,5 @@ def attached(changes: Sequence[Change], joints: dict[str, Joint]) -> Check:
         [own.pull for own in joints.values() if own.pull],
     )
     sound = f"Only bodies that turn are changed. What is added is {' or '.join(hows)}"
-    return summary(
-        "attached", faults, sound + (f", and pulls with up to {max(pulls):,.0f} N." if pulls else ".")
-    )
+    most = f", and pulls with up to {float(f'{max(pulls):.3g}'):,g} N" if pulls else ""
+    return summary("attached", faults, f"{sound}{most}.")

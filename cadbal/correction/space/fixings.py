@@ -110,7 +110,10 @@ def _mounting_face(circle: HoleCircle, mouth: tuple[float, int], anatomy: Anatom
 def fixings(circles: list[HoleCircle], anatomy: Anatomy) -> Iterator[Place]:
     """Every hole stays open. Only a bolt circle clamps a face."""
     yield from (_holes(circle, anatomy) for circle in circles)
+    whole: dict[str, Place] = {}
     for circle in (circle for circle in circles if circle.takes_bolts):
         faces = [_mounting_face(circle, mouth, anatomy) for mouth in circle.mouths]
         # Behind a flange there are only the bolts' heads.
-        yield from [face for face in faces if not face.bolts] or faces
+        for face in [face for face in faces if not face.bolts] or faces:
+            if face.bolts or whole.setdefault(face.what, face) is face:
+                yield face

@@ -64,6 +64,9 @@ def _shaft_ends(anatomy: Anatomy, bearings: Sequence[float]) -> Iterator[Place]:
     features, sections = anatomy.features, anatomy.sections
     reach = sections.outlines.max(1)
     borne = [j.radius for j in features.journals if any(j.start <= at <= j.end for at in bearings)]
+    is_long = features.end - features.start > thresholds.BAR_LENGTH * features.radius
+    if is_long and not (features.journals or features.bores):  # a hexagon, a square or splines all along
+        borne.append(features.radius)
     slim = max([thresholds.SLIM_END * anatomy.body_radius, *(1.01 * radius for radius in borne)])
     stout = np.flatnonzero(reach > slim)
     first, last = (stout[0], stout[-1] + 1) if len(stout) else (len(reach) // 2,) * 2

@@ -249,7 +249,7 @@ def _friction_faces(anatomy: Anatomy, circles: Sequence[HoleCircle], is_plain: b
     inner = [circle for circle in bolted if circle.radius < thresholds.HUB_CIRCLE * size]
     if not inner or not (plate := anatomy.plate_at(thresholds.FRICTION_RADIUS * size)):
         return
-    hat, thickness = inner[0].hole, plate[1] - plate[0]
+    thickness = plate[1] - plate[0]
     areas = {
         (at, side): level.area
         for at, side in zip(plate, (-1, 1))
@@ -261,7 +261,8 @@ def _friction_faces(anatomy: Anatomy, circles: Sequence[HoleCircle], is_plain: b
         for f in sorted(areas, key=areas.__getitem__)
         if areas[f] > thresholds.FRICTION_AREA * np.pi * size**2
     ]
-    is_brake = max(plate[0] - hat.start, hat.end - plate[1]) > thresholds.HAT_HEIGHT * size
+    hat = max(max(plate[0] - circle.hole.start, circle.hole.end - plate[1]) for circle in inner)
+    is_brake = hat > thresholds.HAT_HEIGHT * size
     if not (is_brake and len(faces) == 2 and thickness < thresholds.THICKEST_BRAKE * size):
         is_flywheel = is_plain and thickness > thresholds.THINNEST_FLYWHEEL * size
         faces = _clutch_faces(faces, bolted, anatomy) if is_flywheel else []
@@ -295,6 +296,8 @@ def working_faces(
         yield place
     yield from ends
     blades, grooves = [place for place in found if place.kind == "blades"], [*_grooves(anatomy, taken)]
-    yield from _passages(blades, anatomy)
-    yield from grooves
-    yield from _friction_faces(anatomy, circles, not (blades or grooves))
+    rubbed = [*_friction_faces(anatomy, circles, not (blades or grooves))]
+    passages = [*_passages(blades, anatomy)]
+    if rubbed and blades:  # the gap in a vented brake disc takes no belt, and need not be tight
+        passages, grooves = [replace(place, no_cutting=()) for place in passages], []
+    yield from (*passages, *grooves, *rubbed)
