@@ -16,7 +16,7 @@ from cadbal.results.document import Sections
 
 _MOST_TRIANGLES, _MOST_DOTS = 150_000, 30_000
 _PROUD = 6e-3  # of its radius: more than the facets stray
-PROTECTED = "#6b3fb0"
+PROTECTED = "#8f78c4"
 ADDED, REMOVED, PART, PLANE = "#f08a1c", "#d6281e", "#aab2bf", "#2a6fd6"
 
 
@@ -98,7 +98,7 @@ def _protected(picture: Picture) -> Iterator[Figure]:
             "showlegend": index == 0,
             "hoverinfo": "text",
             "hovertext": html.escape(str(place)),
-            "marker": {"size": 1.3, "color": PROTECTED},
+            "marker": {"size": 1, "color": PROTECTED},
             **{key: _packed(values[own], "f4") for key, values in zip("xyz", (height, at.real, at.imag))},
         }
 
