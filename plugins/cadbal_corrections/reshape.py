@@ -23,8 +23,10 @@ from cadbal.sdk.corrections import (
     radial_run,
 )
 from cadbal_corrections import thresholds
+from cadbal_corrections.arc_profiles import Arc, Crown, TurnDown
 from cadbal_corrections.cutting import CutSettings
-from cadbal_corrections.profiles import Arc, Crown, Family, Fan, Profile, TurnDown, WebOutline
+from cadbal_corrections.fan_profile import Fan
+from cadbal_corrections.profiles import Family, Profile, WebOutline
 
 
 class ReshapeSettings(CutSettings):
