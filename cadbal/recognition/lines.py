@@ -66,6 +66,25 @@ def _cylinder(corners: Array, radius: float, convex: bool, area: float = 0.0) ->
     return Cylinder(start, end, radius, convex, len(covered) / _BINS, float(gap), float(fill))
 
 
+def _joined(faces: Sequence[tuple[Array, float]], radius: float, convex: bool) -> list[Cylinder]:
+    """As one, unless they go round only between them, as the rims of opposite counterweights do."""
+
+    def of(chosen: Sequence[tuple[Array, float]]) -> Cylinder:
+        corners, areas = zip(*chosen)
+        return _cylinder(np.concatenate(corners), radius, convex, sum(areas))
+
+    whole = of(faces)
+    if not whole.goes_round or whole.fill > thresholds.LEAST_COVER:
+        return [whole]
+    low, high = np.array([(own[..., 2].min(), own[..., 2].max()) for own, _ in faces]).T
+    middles, inset = (low + high) / 2, 0.01 * (high - low)
+    pieces = [
+        of([face for face, at in zip(faces, middles) if start <= at <= end])
+        for start, end in merge_intervals(low + inset, high - inset)
+    ]
+    return [whole] if any(piece.goes_round for piece in pieces) else pieces
+
+
 def _beyond(corners: Array, radius: float) -> tuple[Array, Array, Array]:
     """Each triangle's least radius along its edges, and its lowest and highest position outside `radius`."""
     arm, height = across(corners), corners[..., 2]
@@ -129,8 +148,7 @@ class RoundLine:
         for radius, convex, members in kinds:
             low, high = np.array([(c[..., 2].min(), c[..., 2].max()) for c, _ in members]).T
             for start, end in merge_intervals(low, high, thresholds.GROOVE_WIDTH * radius):
-                within, areas = zip(*(member for member, at in zip(members, low) if start <= at <= end))
-                found.append(_cylinder(np.concatenate(within), radius, convex, sum(areas)))
+                found += _joined([own for own, at in zip(members, low) if start <= at <= end], radius, convex)
         return sorted(found, key=lambda cylinder: cylinder.start)
 
     @cached_property

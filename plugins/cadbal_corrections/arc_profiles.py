@@ -20,7 +20,8 @@ class Arc(Family):
     def _allows(self, profile: Profile, radii: Array) -> bool:
         """It must also run out at both ends, and leave no step."""
         ends = profile.angle + np.array([-1, 1]) * profile.half
-        proud = circle_radii(profile.centre, profile.radius, np.exp(1j * np.radians(ends))) - self.web.at(
+        turns = np.exp(1j * np.radians(ends))
+        proud = circle_radii(profile.centre, profile.radius, turns) - self.web.at(
             ends
         )
         return bool((self.sense * proud <= 0).all()) and super()._allows(profile, radii)
