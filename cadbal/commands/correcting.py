@@ -14,6 +14,7 @@ from cadbal.correction.review.whole import Review
 from cadbal.correction.solve.candidates import refuse_impossible_planes
 from cadbal.correction.solve.choice import Choice, choose
 from cadbal.correction.solve.goal import Goal
+from cadbal.correction.solve.shortfall import Missing
 from cadbal.correction.solve.solution import Solution
 from cadbal.correction.solve.survey import survey
 from cadbal.correction.solve.target import needs_nothing
@@ -53,16 +54,21 @@ def _write_and_read_back(run: Run, rotor: Rotor, bodies: Sequence[Body], with_jo
     return after
 
 
+def _fall_short(run: Run, missing: Missing, spec: CorrectionSpec) -> None:
+    """What is left may be within the tolerance, but a counterweight_rate is met or it is not."""
+    run.document.shortfall = Shortfall.of(missing)
+    if not run.document.status or spec.table.counterweight_rate is not None:
+        run.document.status = "fail"
+
+
 def _describe_solution(run: Run, choice: Choice, solution: Solution, after: Rotor, reached: Moments) -> None:
     document, notes, rotor, spec = run.document, run.notes, solution.goal.rotor, solution.spec
     datum = find_datum(rotor, solution.workpiece.anatomy)
     document.datum = DrawingDatum.of(datum)
     document.corrections = PlaneCorrection.built(solution, datum.angle)
     say_choices(solution, rotor, spec, notes)
-    if missing := still_missing(solution, reached, choice.remedies, notes):
-        document.shortfall, document.status = Shortfall.of(missing), document.status or "fail"
-    elif document.status == "fail" and solution.target.references is None and after.bearings:
-        notes.warn("The couple that one plane leaves is out of tolerance. Add a second plane.")
+    if missing := still_missing(solution, reached, document.status == "fail", choice.remedies, notes):
+        _fall_short(run, missing, spec)
     worst, within = as_made(solution, reached, after, spec.workshop, notes)
     document.workshop = Workshop.of(solution.steps, spec.workshop, worst, within)
 
@@ -139,8 +145,7 @@ def correct_model(
         )
         _describe_solution(run, choice, solution, after, reached)
     elif choice:
-        document.shortfall = Shortfall.of(all_missing(rotor, choice.remedies, notes))
-        document.status = document.status or "fail"
+        _fall_short(run, all_missing(rotor, spec, choice.remedies, notes), spec)
     else:
         notes.assume("The part needs no correction, so none was made.")
     _describe_review(run, review)

@@ -41,7 +41,14 @@ def _odd_feature(anatomy: Anatomy) -> Datum | None:
     weights = np.min([sizes[:, :-2], sizes[:, 1:-1], sizes[:, 2:]], axis=0) * anatomy.radii
     if weights.max() < 2 * anatomy.radii[-1] / len(turns):
         return None
-    at, ring = np.unravel_index(weights.argmax(), weights.shape)
+    # Its middle must lie at one angle nearly wherever it is measured, unlike that of a twisted blade.
+    shown = weights > thresholds.FAINT_FEATURE * weights.max()
+    near = np.abs(np.angle(offsets[shown][:, None] * turns.conj(), deg=True)) < thresholds.SAME_MIDDLE
+    if near.mean(0).max() < 0.5:
+        return None
+    agreed = np.zeros_like(shown)
+    agreed[shown] = near[:, near.sum(0).argmax()]
+    at, ring = np.unravel_index((weights * agreed).argmax(), weights.shape)
     metal = anatomy.solid[at, ring]
     is_lone = (metal & ~np.roll(metal, 1)).sum() == 1
     is_gap = metal.mean() > 0.5 or not is_lone

@@ -17,6 +17,25 @@ from cadbal.rotor.rotor import Rotor
 from cadbal.units import G_MM
 
 
+def _say_what_holds(solution: Solution, notes: Notes) -> None:
+    """What the review cannot see: whether a rim is free, and whether a braze is sound."""
+    kinds = {place.kind for place in solution.workpiece.places}
+    on_rim = any(op.cut is not None and not op.direction for op in solution.operations.values())
+    if on_rim and not (solution.workpiece.anatomy.webs or kinds & {"friction-face", "tool-end"}):
+        notes.assume("The rim is cut, so no belt, seal or bearing is taken to run on it.")
+    unscrewed = {
+        name: joint
+        for name, joint in solution.review.joints.items()
+        if joint.how in ("brazed", "bonded") and (joint.pull or 0) > thresholds.HEAVY_PULL
+    }
+    if unscrewed:
+        name, joint = max(unscrewed.items(), key=lambda pair: pair[1].pull or 0)
+        notes.warn(
+            f"{name} pulls with {joint.pull:,.0f} N and is only {joint.how}, and such a joint cannot be "
+            "inspected. Secure each such weight with screws or a dovetail too."
+        )
+
+
 def say_choices(solution: Solution, rotor: Rotor, spec: CorrectionSpec, notes: Notes) -> None:
     """Say what was decided for the user, and warn of weights that reach where nobody has looked."""
     assert rotor.features
@@ -71,6 +90,7 @@ def say_choices(solution: Solution, rotor: Rotor, spec: CorrectionSpec, notes: N
             zone.overlaps(*change.added.extent) for change in solution.review.changes
         ):
             notes.warn(f"A weight stands beside {stub.what}. If a rod runs there, give the job an [engine].")
+    _say_what_holds(solution, notes)
     warn_if_fighting(solution.target, np.array([c.net.unbalance for c in corrections]), notes)
 
 
@@ -95,33 +115,45 @@ def _short_of_rate(solution: Solution, notes: Notes) -> Missing | None:
 
 
 def still_missing(
-    solution: Solution, reached: Moments, remedies: Sequence[str], notes: Notes
+    solution: Solution, reached: Moments, fails: bool, remedies: Sequence[str], notes: Notes
 ) -> Missing | None:
-    """The shortfall of the written model, unless it is well within the tolerance or only rounding is left."""
+    """The shortfall of the written model, unless it is well within the tolerance or only rounding is left.
+
+    One that `fails` always gets a reason.
+    """
     plan, steps, left = solution.plan, solution.steps, remaining(solution.target, reached)
     discrete = any(correction.candidate.discrete for correction in solution.corrections)
     if solution.spec.table.counterweight_rate is not None and (short := _short_of_rate(solution, notes)):
         return short
-    if left <= thresholds.AIM or (
+    rounding = thresholds.STOCK_REMAINDER if discrete else thresholds.ROUNDING_REMAINDER
+    is_met = left <= thresholds.AIM or (
         solution.usage <= thresholds.GOOD_ENOUGH and not solution.spec.shapes_the_crank
-    ):
-        return None
-    if not plan.reachable or left > (
-        thresholds.STOCK_REMAINDER if discrete else thresholds.ROUNDING_REMAINDER
-    ):
+    )
+    is_short = not is_met and (not plan.reachable or left > rounding)
+    if fails and not is_short and solution.target.references is None and solution.goal.planes:
+        cure = (
+            "Add a second plane."
+            if solution.spec.positions
+            else "The part has no place for a second, so add its flywheel or its pulley to the model. "
+            "With bearings = [] under [rotor], only the force is judged."
+        )
+        notes.warn(f"The couple that one plane leaves is out of tolerance. {cure}")
+    elif fails or is_short:
         planes, limits = [c.plane for c in plan.candidates], [c.site.limit for c in plan.candidates]
         return shortfall(solution.target, reached, planes, plan.corrections, limits, notes, remedies)
-    cause = "the stock sizes" if discrete else f"steps of {steps.length:g} mm and {steps.angle:g}°"
-    notes.assume(f"{left:.2%} of the initial unbalance remains, which is as near as {cause} come.")
+    if not is_met:
+        cause = "the stock sizes" if discrete else f"steps of {steps.length:g} mm and {steps.angle:g}°"
+        notes.assume(f"{left:.2%} of the initial unbalance remains, which is as near as {cause} come.")
     return None
 
 
-def all_missing(rotor: Rotor, remedies: Sequence[str], notes: Notes) -> Missing:
+def all_missing(rotor: Rotor, spec: CorrectionSpec, remedies: Sequence[str], notes: Notes) -> Missing:
     """Where nothing was made, since nothing sound would do."""
     missing = sum(abs(plane.unbalance) for plane in rotor.judgement.decisive)
-    message = (
-        f"No sound correction was found, so all {missing * G_MM:.5g} g·mm is missing. {would_do_it(remedies)}"
-    )
+    lacks = f"all {missing * G_MM:.5g} g·mm is missing"
+    if spec.table.counterweight_rate is not None:
+        lacks = "the counterweight_rate is not met"
+    message = f"No sound correction was found, so {lacks}. {would_do_it(remedies)}"
     notes.warn(message)
     return Missing(missing, [], message, remedies)
 

@@ -193,7 +193,7 @@ class _Sheet:
         _label(
             axes,
             ((datum + at) / 2, -reach - 1.7 * gap),
-            f"{number(round(at - datum, 3), exact=True)} from the end to the {what}",
+            f"{number(round(at - datum, 2), exact=True)} from the end to the {what}",
         )
         for x, push in ((low, -1), (high, 1)):
             axes.plot(
@@ -202,7 +202,7 @@ class _Sheet:
             _arrow(axes, (x + push * 0.6 * gap, reach + gap), (x, reach + gap), "-|>")
         size = "Ø" if first.direction == "radial" and first.diameter_mm else ""
         _label(
-            axes, ((low + high) / 2, reach + 1.7 * gap), f"{size}{number(round(high - low, 4), exact=True)}"
+            axes, ((low + high) / 2, reach + 1.7 * gap), f"{size}{number(round(high - low, 2), exact=True)}"
         )
         axes.set(xlim=(start - 2.6 * gap, end + 2.6 * gap), ylim=(-reach - 2.2 * gap, reach + 2.2 * gap))
 
@@ -227,7 +227,7 @@ def _table(figure: Figure, operations: Sequence[WorkshopOperation], first_number
             (
                 f"({index})",
                 op.name,
-                number(op.position_mm, exact=True),
+                number(round(op.position_mm, 2), exact=True),
                 f"{number(op.angle_deg, exact=True)}°",
                 operation_dimensions(op),
                 (op.material or "")[:16],
@@ -329,10 +329,12 @@ def write_drawing(
             sense = "anticlockwise" if sheet.side > 0 else "clockwise"
             sheet.end_view(end, at)
             sheet.side_view(side)
+            towards = direction_name(sheet.side * direction)
+            seen = "as arrow A shows in the section" if "," in towards else f"from the {towards} end"
             figure.text(
                 0.26,
                 0.945,
-                f"VIEW A: from the {direction_name(sheet.side * direction)} end",
+                f"VIEW A: {seen}",
                 ha="center",
                 weight="bold",
                 fontsize=9,

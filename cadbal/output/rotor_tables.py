@@ -133,7 +133,7 @@ def operation_dimensions(op: WorkshopOperation) -> str:
     elif op.depth_mm and (op.removed_kg or not radial):
         parts.append(f"{number(op.depth_mm, exact=True)} {'deep' if op.removed_kg else 'thick'}")
     if op.width_mm:
-        parts.append(f"{number(op.width_mm, exact=True)} wide")
+        parts.append(f"{number(round(op.width_mm, 2), exact=True)} wide")
     return ", ".join(parts) + (f"; {op.note}" if op.note else "")
 
 

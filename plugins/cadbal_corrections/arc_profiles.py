@@ -21,9 +21,7 @@ class Arc(Family):
         """It must also run out at both ends, and leave no step."""
         ends = profile.angle + np.array([-1, 1]) * profile.half
         turns = np.exp(1j * np.radians(ends))
-        proud = circle_radii(profile.centre, profile.radius, turns) - self.web.at(
-            ends
-        )
+        proud = circle_radii(profile.centre, profile.radius, turns) - self.web.at(ends)
         return bool((self.sense * proud <= 0).all()) and super()._allows(profile, radii)
 
     def corners(self, profile: Profile) -> list[Corner]:

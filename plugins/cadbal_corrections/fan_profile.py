@@ -105,14 +105,17 @@ class Fan(Family):
             least, most, half, _ = self._bounds(angle)
             radius = self._rounded(min(radius, most), least, steps)
         angle, half = solved(lambda a, h: self.unbalance(Profile(a, radius, h)), target, angle, half)
-        _, _, narrowest, widest = self._bounds(angle)
+        least, most, narrowest, widest = self._bounds(angle)
         turned = abs((angle - self.web.away + 180) % 360 - 180)
         if (
             is_kept and not narrowest - thresholds.PAST_OLD_END <= half <= widest
         ) or turned > self.web.play + 5:
             return None
-        half = float(np.clip(half, narrowest - thresholds.PAST_OLD_END / 2, widest))
-        return Profile(steps.degrees(angle), radius, steps.degrees(2 * half) / 2)
+        held = float(np.clip(half, narrowest - thresholds.PAST_OLD_END / 2, widest))
+        if held != half:  # the span can do no more, so the radius cannot be a round figure
+            angle, radius = solved(lambda a, r: self.unbalance(Profile(a, r, held)), target, angle, radius)
+            radius = max(min(steps.mm(radius), steps.mm_down(most)), round(least, 3))
+        return Profile(steps.degrees(angle), radius, steps.degrees(2 * held) / 2)
 
     def _root(
         self, side: int, anchor: complex, corner: complex, fillet: float

@@ -69,7 +69,8 @@ class WebShaping:
         ray = int(np.where(near, outline.floor, 0).argmax())
         floor, wall = float(outline.floor[ray]), self.settings.wall(self.workpiece.features.radius)
         below = self._in_the_way(polar(floor, RAY_ANGLES[ray]), 2 * wall, False) or "max_depth"
-        above = self._in_the_way(polar(1.01 * self._top, outline.away), 0.0, True) or "max_radius"
+        room = self.workpiece.limited_by or "the room that is assumed with no max_radius"
+        above = self._in_the_way(polar(1.01 * self._top, outline.away), 0.0, True) or room
         limits = [f"radius {floor:.4g} mm for trimming, which is set by {below}"]
         limits += [f"radius {self._top:.4g} mm for growing, which is set by {above}"] * grows
         return f"the outline's limits {where}, namely {', and '.join(limits)}"

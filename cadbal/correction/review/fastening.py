@@ -12,6 +12,8 @@ from cadbal.geometry.rays import first_hits
 from cadbal.job.materials import Material
 from cadbal.units import centrifugal
 
+_CRACKS = ("iron", "7075")  # when it is welded
+
 
 @dataclass(frozen=True)
 class Joint:
@@ -27,7 +29,7 @@ def _to_suit(piece: Material, part: Material, thickness: float) -> str:
     is_foil = thickness < thresholds.THINNEST_WELDED
     if is_foil or densities[0] < thresholds.WELDABLE or "lead" in (piece.name, part.name):
         return "bonded"
-    if densities[1] < 1.03 * densities[0] and "iron" not in piece.name + part.name:
+    if densities[1] < 1.03 * densities[0] and not any(own in piece.name + part.name for own in _CRACKS):
         return "welded"
     return "brazed" if densities[0] > thresholds.LIGHT_METAL else "bonded"
 

@@ -25,6 +25,13 @@ def _is_blocked(change: Change, anatomy: Anatomy) -> bool:
     return not len(mouth) or bool(np.isfinite(distances).mean() > thresholds.BLOCKED)
 
 
+def _opens_a_closed_space(change: Change, anatomy: Anatomy) -> bool:
+    onward = np.array([0.0, 0.0, change.operation.direction])
+    points, normals = change.removed.scattered()
+    exits = points[normals @ onward > thresholds.FACING]
+    return change.operation.through and anatomy.is_enclosed(exits + 2 * anatomy.flatness * onward, onward)
+
+
 def _thinnest_wall(change: Change, anatomy: Anatomy, sought: float) -> float:
     points, normals = Surface(BrepShape(change.operation.cut).skin.corners).scattered()
     distances, facing = first_hits(anatomy.corners, points + 2 * anatomy.flatness * normals, normals, sought)
@@ -41,6 +48,8 @@ def _faults(changes: Sequence[Change], anatomy: Anatomy) -> Iterator[str]:
             yield f"{change.name} cuts only air."
         elif _is_blocked(change, anatomy):
             yield f"No tool reaches {change.name}: it needs {thresholds.TOOL_ROOM:g} mm in front of it."
+        elif _opens_a_closed_space(change, anatomy):
+            yield f"{change.name} opens a closed space, which would then fill with dirt or water."
         elif np.isfinite(left := _thinnest_wall(change, anatomy, thresholds.THIN_WALL * wall)):
             yield f"{change.name} leaves a wall of {left:.2g} mm, where {wall:g} mm is wanted."
 

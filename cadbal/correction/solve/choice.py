@@ -1,13 +1,14 @@
 """Which method to use: the job's own, the default where it is sound, or the simplest that suits the part."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
 from cadbal.correction import thresholds
 from cadbal.correction.solve.candidates import NoPlace
 from cadbal.correction.solve.goal import Goal
+from cadbal.correction.solve.plan import CandidatePlane
 from cadbal.correction.solve.remedies import remedies
 from cadbal.correction.solve.search import Search
 from cadbal.correction.solve.shortfall import would_do_it
@@ -57,14 +58,17 @@ def _runner_up(way: Way, search: Search) -> RunnerUp:
     )
 
 
-def _is_worth_making(effort: Solution) -> bool:
-    """Metal is cut for a correction that falls short only if it passes all the same, or is a step towards it.
+def _is_step(search: Search, planes: Iterable[CandidatePlane]) -> bool:
+    """A crank's counterweight can be made heavier later, as can a weight that only the job's limits hold."""
+    can_grow = search.workpiece.anatomy.webs or search.spec.has_limits or search.spec.positions
+    return search.goal.closest or bool(can_grow and all(own.profile_cut for own in planes))
 
-    A counterweight is such a step, since it can be made heavier. A row of holes is not.
-    """
-    is_step = effort.goal.closest or all(
-        correction.candidate.profile_cut for correction in effort.corrections
-    )
+
+def _is_worth_making(search: Search) -> bool:
+    """Metal is cut for a correction that falls short only if it passes anyway, or is a step towards that."""
+    if (effort := search.best) is None:
+        return False
+    is_step = _is_step(search, (correction.candidate for correction in effort.corrections))
     return not effort.review.faults and (
         effort.usage <= 1 or (is_step and effort.left < thresholds.WORTH_MAKING)
     )
@@ -76,14 +80,10 @@ def _best_effort(searches: Sequence[Search]) -> Solution | None:
         for search in searches
         if (first := search.first)
         and first.left < thresholds.WORTH_MAKING
-        and (
-            search.goal.closest
-            or first.usage(search.goal) <= 1
-            or all(own.profile_cut for own in first.plan.candidates)
-        )
+        and (first.usage(search.goal) <= 1 or _is_step(search, first.plan.candidates))
     }
-    built = (search.best for search in sorted(hopeful, key=hopeful.__getitem__)[: thresholds.MOST_EFFORTS])
-    return next(filter(_is_worth_making, filter(None, built)), None)
+    nearest = sorted(hopeful, key=hopeful.__getitem__)[: thresholds.MOST_EFFORTS]
+    return next((search.best for search in nearest if _is_worth_making(search)), None)
 
 
 def _automatic(
@@ -137,7 +137,9 @@ def choose(goal: Goal, spec: CorrectionSpec, workpiece: Workpiece, notes: Notes)
                 f"The method '{method}' was chosen, since '{DEFAULT_METHOD}' gives no sound correction here."
             )
         return choice
-    needs = remedies(goal, spec, workpiece, ways, [spec])
+    # Where the cheap model has just flattered this method, it is not asked about the same one again.
+    others = [way for way in ways if not (search.is_promising and way.method == spec.planes[0].method_name)]
+    needs = remedies(goal, spec, workpiece, others, [spec])
     if search.first and search.is_futile(search.first):
         return Choice(None, (), needs)
     if search.best is None and (search.failures or search.first is None):

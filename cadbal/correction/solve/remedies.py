@@ -10,6 +10,7 @@ from cadbal.correction.solve.search import Search
 from cadbal.correction.solve.ways import ON_RIM, TUNGSTEN, Way
 from cadbal.correction.space.workpiece import Workpiece
 from cadbal.correction.spec import CorrectionSpec
+from cadbal.units import G_MM, angle_of
 
 _GUESSED = (
     "outline",
@@ -47,18 +48,40 @@ def _larger_radius(goal: Goal, spec: CorrectionSpec, workpiece: Workpiece) -> It
     def works(radius: float) -> bool:
         return _works(goal, spec, replace(workpiece, places=places, radius_limit=radius, web_limit=radius))
 
-    low = workpiece.radius_limit
-    high = thresholds.REMEDY_RADIUS * max(low, workpiece.features.radius)
-    if not works(high):
+    def within(radius: float) -> list[str]:
+        return [
+            place.what
+            for place in workpiece.guarded
+            if place.kind in in_the_way
+            and any(
+                zone.inner < radius and zone.overlaps(web.start, web.end)
+                for zone in place.no_adding
+                for web in workpiece.anatomy.webs
+            )
+        ]
+
+    limit, own = workpiece.radius_limit, workpiece.features.radius
+    low, high = min(limit, own) if within(limit) else limit, thresholds.REMEDY_RADIUS * max(limit, own)
+    high = high if workpiece.anatomy.webs else own
+    if high <= low or not works(high):
         return
     for _ in range(3):
         middle = (low + high) / 2
         low, high = (low, middle) if works(middle) else (middle, high)
     step = 10.0 ** math.floor(math.log10(high / 20))
-    held = ", for which the machine must make room, or the clearance be less" * (
-        len(places) < len(workpiece.places)
-    )
-    yield f"a larger radius: max_radius = {math.ceil(high / step) * step:g}{held}"
+    radius = math.ceil(thresholds.REMEDY_MARGIN * high / step) * step
+    key = f"max_radius = {radius:g}" if radius > limit else f"R{radius:g}"
+    names = within(radius)
+    moved = " and ".join([*names[:2], *["others"] * (len(names) > 2)])
+    yield f"a larger radius: {key}" + f", for which {moved} must make room" * bool(names)
+
+
+def _grinding(goal: Goal, workpiece: Workpiece) -> Iterator[str]:
+    """As a mower's blade or a propeller is balanced, where there is nothing but blades."""
+    if any(place.kind == "blades" for place in workpiece.guarded) and not (goal.planes or goal.measured):
+        heavy = goal.rotor.moments.unbalance
+        grams = float(f"{abs(heavy) * G_MM / workpiece.features.radius:.2g}")
+        yield f"grinding by hand: about {grams:g} g off the blades' tips, towards {angle_of(heavy):.0f}°"
 
 
 def remedies(
@@ -82,4 +105,4 @@ def remedies(
         freed = replace(workpiece, places=[other for other in workpiece.places if other is not place])
         if any(_works(goal, own, freed) for own in tried):
             return [f'work on {place.what}, if that does no harm: release = "{place.name}"']
-    return found
+    return found or [*_grinding(goal, workpiece)]

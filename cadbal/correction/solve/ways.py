@@ -51,7 +51,7 @@ TUNGSTEN = Way("sector", "tungsten weights", 6.0, {"material": "tungsten-alloy"}
 
 
 def _is_sheet_metal_fan(workpiece: Workpiece) -> bool:
-    if not any(place.kind == "blades" for place in workpiece.places):
+    if not any(place.kind == "blades" for place in workpiece.guarded):
         return False
     volume = sum(body.shape.moments.mass for body in workpiece.bodies)
     area = float(norm(area_vectors(workpiece.anatomy.corners)).sum())

@@ -4,10 +4,12 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from cadbal.arrays import Array
 from cadbal.correction import thresholds
 from cadbal.correction.space.anatomy import Anatomy
 from cadbal.correction.space.places import Place, figure
 from cadbal.correction.space.zones import Zone
+from cadbal.geometry.sections import RAY_ANGLES
 from cadbal.recognition.bearings import main_journals
 from cadbal.recognition.lines import Cylinder
 
@@ -35,7 +37,10 @@ def _journals(anatomy: Anatomy, bearings: Sequence[float]) -> Iterator[Place]:
     )
     for seat in sorted((*features.journals, *features.tapers), key=lambda seat: seat.start):
         own = [at for at in bearings if seat.start <= at <= seat.end]
-        if not (own or seat in mains or seat in anatomy.slim_seats):
+        # Like steps a little stouter than the shaft may be the true journals, as on a camshaft.
+        twins = [other for other in features.journals if abs(other.radius / seat.radius - 1) < 1e-3]
+        could_bear = len(twins) > 1 and np.isfinite(shaft) and seat.radius < thresholds.WHEEL_ON_SHAFT * shaft
+        if not (own or could_bear or seat in mains or seat in anatomy.slim_seats):
             continue
         kind = "journal" if own or seat in mains else "seat"
         what = f"the Ø{figure(2 * seat.radius)} {kind} from {figure(seat.start)} to {figure(seat.end)} mm"
@@ -112,6 +117,21 @@ def _bores(anatomy: Anatomy) -> Iterator[Place]:
         yield Place("bore", what, "working faces", adding, [Zone(what, bore.start, bore.end, 0.0, hub)])
 
 
+def _slits(anatomy: Anatomy) -> Iterator[Place]:
+    """A cut from the bore right out to the rim, which has to close when a hub is clamped."""
+    edges, size = anatomy.sections.edges, anatomy.features.radius
+    is_ring = (anatomy.cover > thresholds.ROUND_COVER).any(1) & bool(anatomy.features.bores)
+    empty: Array = np.logical_and(anatomy.solid.sum(1) == 0, np.reshape(is_ring, (-1, 1)))
+    rays: Array = empty.sum(0) > 0
+    for first in np.flatnonzero(rays & ~np.roll(rays, 1)):
+        width, slices = int(np.roll(rays, -first).argmin()), np.flatnonzero(empty[:, first])
+        arc = RAY_ANGLES[first] - thresholds.BESIDE_SLIT, width * 360 / len(rays) + 2 * thresholds.BESIDE_SLIT
+        start, end = edges[slices[0]], edges[slices[-1] + 1]
+        what = f"the slit at {round(arc[0] + arc[1] / 2) % 360}°, from {figure(start)} to {figure(end)} mm"
+        adding, cutting = Zone(what, start - size, end + size, arc=arc), Zone(what, start, end, arc=arc)
+        yield Place("slit", what, "working faces", [adding], [cutting])
+
+
 def _pins(anatomy: Anatomy) -> Iterator[Place]:
     for pin in anatomy.features.pins:
         seat, has_rod = pin.cylinder, pin.cylinder in anatomy.rod_paths
@@ -130,3 +150,4 @@ def seats(anatomy: Anatomy, bearings: Sequence[float]) -> Iterator[Place]:
     yield from _pins(anatomy)
     yield from _shaft_ends(anatomy, bearings)
     yield from _bores(anatomy)
+    yield from _slits(anatomy)

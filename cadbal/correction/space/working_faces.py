@@ -85,17 +85,25 @@ def _inner_bands(index: int, solid: Array, cover: Array, drilled: Array) -> Iter
 
 
 def _features(bands: Sequence[_Band]) -> list[list[_Band]]:
-    """Bands of one kind belong together where they overlap in neighbouring slices."""
+    """Bands of one kind belong together where they overlap in neighbouring slices. Blades need not."""
     found: list[list[_Band]] = []
     for band in bands:
         for own in found:
             near = own[-1].kind == band.kind and band.slice - own[-1].slice <= 1
-            if near and own[-1].first < band.last and band.first < own[-1].last:
+            if near and (band.kind == "blades" or (own[-1].first < band.last and band.first < own[-1].last)):
                 own.append(band)
                 break
         else:
             found.append([band])
     return found
+
+
+def _room_beside(band: _Band, side: int, anatomy: Anatomy) -> float:
+    """How far it is along the axis to a plate that carries the feature, whose other face is free."""
+    edges, rings = anatomy.sections.edges, anatomy.cover[:, band.first : band.last]
+    plates = np.flatnonzero((rings >= thresholds.ROUND_COVER).any(1))
+    gaps = edges[plates] - edges[band.slice + 1] if side > 0 else edges[band.slice] - edges[plates + 1]
+    return float(gaps[gaps >= 0].min(initial=np.inf))
 
 
 def _place(bands: Sequence[_Band], anatomy: Anatomy) -> Place:
@@ -115,17 +123,7 @@ def _place(bands: Sequence[_Band], anatomy: Anatomy) -> Place:
         is_outermost = not anatomy.cover[band.slice, band.last :].any()
         ring = step * band.first, np.inf if is_outermost else step * band.last
         zone = Zone(what, edges[band.slice], edges[band.slice + 1], *ring, outline_only=kind == "arm")
-        # It reaches out beside the feature, but not through a plate that carries it.
-        low, high = (
-            margin
-            * (
-                band.slice == end
-                and (
-                    anatomy.cover[max(at, 0) : at + 1, band.first : band.last] < thresholds.ROUND_COVER
-                ).all()
-            )
-            for at, end in ((band.slice - 1, bands[0].slice), (band.slice + 1, bands[-1].slice))
-        )
+        low, high = (min(margin, _room_beside(band, side, anatomy)) for side in (-1, 1))
         # The metal under it carries it.
         root = thresholds.FEATURE_ROOT.get(kind, 0) * step * (band.last - band.first) * bool(band.first)
         cutting.append(
