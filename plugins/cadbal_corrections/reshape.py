@@ -27,6 +27,7 @@ from cadbal_corrections.arc_profiles import Arc, Crown, TurnDown
 from cadbal_corrections.cutting import CutSettings
 from cadbal_corrections.fan_profile import Fan
 from cadbal_corrections.profiles import Family, Profile, WebOutline
+from cadbal_corrections.shoulder_profile import Shoulders
 
 
 class ReshapeSettings(CutSettings):
@@ -97,7 +98,11 @@ class WebShaping:
         arc = f"R{profile.radius:g}" + f" about a point {offset:g} from the axis, {towards}" * bool(offset)
         depth, width = steps.mm(family.depth(profile)), round(web.end - web.start, 6)
         apex = round(profile.radius + (profile.centre * np.exp(-1j * np.radians(profile.angle))).real, 6)
-        if isinstance(family, Arc) and family.sense < 0:
+        if isinstance(family, Shoulders):
+            first, last = (f"{round(at, 6):g}" for _, at in family.flats(profile))
+            arc = f"flats {first} from the axis at −{profile.half:g}° and {last} at +{profile.half:g}°"
+            arc, apex = f"{arc} from its centre line", 0.0
+        if isinstance(family, Arc | Shoulders) and family.sense < 0:
             # Past the collars, where they are slight, so that no skin is left standing.
             start, end = (
                 web.stretch
@@ -112,7 +117,7 @@ class WebShaping:
                 profile.angle,
                 steps.mm(max(float(family.web.at(profile.angle)), apex)),
                 depth,
-                inner_radius=apex,
+                inner_radius=apex or None,
                 width=width,
                 note=f"cut the outline to {arc}",
                 cut=extruded(family.corners(profile), start - past, end + past),
@@ -184,9 +189,9 @@ class ReshapeMethod:
             for limit in dict.fromkeys((workpiece.radius_limit, workpiece.web_limit)):
                 outline = _outline(workpiece, settings, web, slices, limit)
                 if not families:
-                    families = TurnDown(outline, -1), Crown(outline, -1)
+                    families = TurnDown(outline, -1), Crown(outline, -1), Shoulders(outline, -1)
                     found.append(WebShaping(workpiece, settings, web, families, 0))
-                growing = families[0], Fan(outline, 1), Crown(outline, 1), families[1]
+                growing = families[0], Fan(outline, 1), Crown(outline, 1), *families[1:]
                 found.append(
                     WebShaping(workpiece, settings, web, growing, 1 + (limit > workpiece.radius_limit))
                 )

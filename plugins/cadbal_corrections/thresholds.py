@@ -76,6 +76,8 @@ OLD_END, PAST_OLD_END = (
 )  # of its radius, where an old counterweight ends; how far a new one passes it
 RADIUS_GRID = 0.5  # mm; a fan's radius is a round figure, and its span makes up the rest
 LEAST_GROWTH = 0.004  # of the old radius; less would only leave a step
+FULL_CIRCLE = 0.9  # of its greatest radius; a web that is nowhere smaller is lightened beside its pin
+SHOULDERS_FACE = (50, 60, 70)  # degrees from the pin; the wider, the more metal goes, and at less lever
 CORNER_FILLET = 0.08  # of the fan's radius
 ROOT_FILLETS = (2.5, 1.2, 0.5)  # times a corner's, in turn, until one fits between the flank and the web
 FILLET_SUNK = 0.995  # of its radius; it then crosses the web's outline at 6°, which no boolean mistakes

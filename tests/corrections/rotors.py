@@ -106,6 +106,25 @@ def crank(weight=74.0, throw=40.0):
     return one(half.fuse(half.mirror("XY"), cylinder(18, -20, 20, throw)))
 
 
+def throws(angles, weights, half=70):
+    """With a main journal beside each web, and a counterweight `half` degrees wide each way, if any."""
+    shaft, z = [cylinder(26, 0, 28)], 28
+    for angle, pair in zip(angles, weights):
+        for start, radius in zip((z, z + 44), pair):
+            end = start + 18
+            arm = prism([(0, 32), (40, 28), (40, -28), (0, -32)], start, end)
+            web = arm.fuse(cylinder(32, start, end), cylinder(28, start, end, 40))
+            if radius:
+                tip = polar(radius, 180 - half)
+                fan = cq.Workplane(origin=(0, 0, start)).moveTo(0, 31).lineTo(tip.real, tip.imag)
+                fan = fan.threePointArc((-radius, 0), (tip.real, -tip.imag)).lineTo(0, -31)
+                web = web.fuse(fan.close().extrude(18).val())
+            shaft.append(turned(web, angle))
+        shaft += [turned(cylinder(22, z + 18, z + 44, 40), angle), cylinder(26, z + 62, z + 90)]
+        z += 90
+    return one(shaft[0].fuse(*shaft[1:]))
+
+
 def changed(before, result):
     """The metal that was added to a part and that was cut from it, found by booleans on the written model."""
     written = [child.obj for child in result.assembly.children]

@@ -182,3 +182,40 @@ def test_nothing_stands_on_the_ends_of_a_hexagonal_shaft():
     result = cadbal.balance(bar, job=heavy_spot(0.15, 50, 37, 30), method="auto", **RUN)
     assert (result.status, result["corrections"]) == ("fail", [])
     assert "shaft-end" in kinds(result)
+
+
+def test_no_weight_bridges_the_slit_of_a_clamping_hub_and_the_slit_is_the_datum():
+    slit = rotors.prism([(0, -1), (30, -1), (30, 1), (0, 1)], 0, 30)
+    screw = cq.Solid.makeCylinder(3.3, 80, (19, -40, 15), (0, 1, 0))
+    head = cq.Solid.makeCylinder(5.5, 40, (19, -48, 15), (0, 1, 0))
+    hub = rotors.one(cylinder(28, 0, 30).cut(cylinder(10, 0, 30), slit, screw, head))
+    result, added, _ = corrected(hub, method=None)
+    gap = rotors.prism([(0, -1), (30, -1), (30, 1), (0, 1)], -30, 60)
+    assert "slit" in kinds(result) and not any(weight.intersect(gap).Volume() for weight in added)
+    assert (result["datum"]["angle_deg"] + 180) % 360 == approx(180, abs=0.3)
+
+
+def test_a_camshafts_stouter_journals_are_not_milled():
+    lobes = [rotors.turned(cylinder(15, z, z + 14).fuse(cylinder(9, z, z + 14, 13)), z) for z in (50, 110)]
+    shaft = rotors.one(cylinder(11, 0, 200).fuse(cylinder(17, 10, 30), cylinder(17, 170, 190), *lobes))
+    with pytest.raises(cadbal.CadbalError, match="no place"):
+        cadbal.balance(shaft, method="mill", **RUN)
+
+
+def test_a_mowers_blade_is_left_to_be_ground():
+    sail = rotors.prism([(170, -28), (265, -28), (265, -24), (170, -24)], 4, 15)
+    bar = rotors.prism([(-265, -28), (265, -28), (265, 28), (-265, 28)], 0, 4).fuse(*rotors.ring_of(sail, 2))
+    result = cadbal.balance(
+        rotors.one(bar.cut(cylinder(8, 0, 4))), job=heavy_spot(2, 240, 0, 2), method="auto", **RUN
+    )
+    assert (result.status, result["corrections"]) == ("fail", [])
+    assert "about 1.8 g off the blades' tips, towards 0°" in result["shortfall"]["remedies"][0]
+
+
+def test_no_hole_opens_a_closed_drum():
+    inside, seam = cylinder(95, 10, 490), rotors.prism([(92, -6), (96, -6), (96, 6), (92, 6)], 10, 490)
+    drum = rotors.one(cylinder(100, 0, 500).cut(inside).fuse(cylinder(20, -90, 590), seam))
+    _, added, removed = corrected(drum, rpm=1000)
+    assert added or min(chip.distance(inside) for chip in removed) > 0.5
+    through = cadbal.balance(drum, job={"correction": {"through": True}}, method="drill", **RUN)
+    assert through.status == "fail" and said(through, "opens a closed space")

@@ -112,3 +112,38 @@ def test_a_crank_with_no_rods_is_asked_for_its_bobweight(tmp_path):
     result = cadbal.balance(crank(), tmp_path, **RUN | {"method": None})
     assert result.status == "inconclusive" and "bobweight" in result.question
     assert not (tmp_path / "balanced.step").exists()
+
+
+def test_opposite_counterweights_are_not_taken_for_a_journal():
+    twin = rotors.throws([0, 180], [(70, 70)] * 2)
+    result = cadbal.balance(twin, job={"engine": LIGHT}, **RUN)
+    assert result.status == "pass" and operations(result)
+    assert {journal["diameter_mm"] for journal in result["journals"]} == {52}
+
+
+@pytest.mark.parametrize("grams", [1480, 1510])
+def test_a_counterweight_whose_span_can_grow_no_more_is_finished_on_its_radius(grams, tmp_path):
+    engine = {"rod_length": 200, "rotating_mass": f"{grams} g", "reciprocating_mass": 0}
+    part = rotors.throws([0], [(76, 76)], half=81)
+    result = cadbal.balance(part, tmp_path, job={"engine": engine}, max_radius=100, **RUN)
+    (solid,) = cq.importers.importStep(str(tmp_path / "balanced.step")).solids().vals()
+    assert abs(moment(solid) + 40 * grams) < result.after.permissible_g_mm / 2
+
+
+def test_full_circle_webs_are_lightened_beside_their_pin():
+    half = cylinder(51, 13, 31).fuse(cylinder(15, 31, 70))
+    part = rotors.one(half.fuse(half.mirror("XY"), cylinder(15, -13, 13, 28)))
+    engine = {"rod_length": 140, "rotating_mass": "80 g", "reciprocating_mass": "150 g"}
+    result = cadbal.balance(part, job={"engine": engine}, **RUN)
+    added, removed = changed(part, result)
+    assert result.status == "pass" and not added and len(removed) == 4
+    left = moment(part) + 28 * 155 - sum(map(moment, removed))
+    assert abs(left) < result.after.permissible_g_mm / 2
+    assert min(chip.distance(cylinder(15, -31, 31, 28)) for chip in removed) > 1.5
+
+
+def test_a_counterweight_rate_that_is_out_of_reach_fails():
+    job = {"engine": HEAVY, "correction": {"counterweight_rate": 1.0}}
+    result = cadbal.balance(rotors.throws([0, 180, 180, 0], [(0, 0)] * 4), job=job, max_radius=40, **RUN)
+    assert result.after.utilisation < 1
+    assert result.status == "fail" and "counterweight_rate" in result["shortfall"]["message"]

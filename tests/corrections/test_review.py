@@ -11,7 +11,8 @@ from cadbal.sdk.cad import rod
 from cadbal.sdk.corrections import MATERIALS, Design, MethodSettings, Operation, angle_of, polar
 from tests.corrections import rotors
 from tests.corrections.rotors import heavy_spot
-from tests.parts import cylinder
+from tests.parts import cylinder, disc
+from tests.support import operations, said
 
 STEEL = MATERIALS["steel"]
 
@@ -130,3 +131,16 @@ def test_a_joint_that_the_speed_would_tear_fails(monkeypatch):
     result = reviewed(monkeypatch, wheel(), Reckless(20, 1, 45, 12), 4, 22, rpm=60000, grade=100)
     (fault,) = (own["detail"] for own in result["review"] if not own["ok"])
     assert float(fault.split(" MPa")[0].split()[-1]) == pytest.approx(69.8, rel=0.08)
+
+
+def test_a_weight_too_thin_to_weld_is_bonded():
+    job = {"correction": {"thickness": 0.8}}
+    result = cadbal.balance(disc(), job=job, method="sector", material="steel", rpm=3000, grade=6.3)
+    assert {op["fastening"] for op in operations(result)} == {"bonded"}
+
+
+def test_a_heavy_brazed_weight_is_to_be_screwed_on_too():
+    job = {"engine": rotors.HEAVY, "correction": {"material": "tungsten-alloy"}}
+    result = cadbal.balance(rotors.crank(), job=job, method="sector", material="steel", rpm=7000, grade=6.3)
+    assert max(op["fastening_force_N"] for op in operations(result)) > 1000
+    assert said(result, "is only brazed")

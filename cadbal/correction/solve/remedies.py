@@ -78,7 +78,9 @@ def _larger_radius(goal: Goal, spec: CorrectionSpec, workpiece: Workpiece) -> It
 
 def _grinding(goal: Goal, workpiece: Workpiece) -> Iterator[str]:
     """As a mower's blade or a propeller is balanced, where there is nothing but blades."""
-    if any(place.kind == "blades" for place in workpiece.guarded) and not (goal.planes or goal.measured):
+    is_bladed = any(place.kind == "blades" for place in workpiece.guarded)
+    has_no_wheel = workpiece.anatomy.body_radius < thresholds.ARM_ROOT * workpiece.features.radius
+    if is_bladed and has_no_wheel and not (goal.planes or goal.measured):
         heavy = goal.rotor.moments.unbalance
         grams = float(f"{abs(heavy) * G_MM / workpiece.features.radius:.2g}")
         yield f"grinding by hand: about {grams:g} g off the blades' tips, towards {angle_of(heavy):.0f}°"
@@ -104,5 +106,6 @@ def remedies(
     for place in guessed[:_MOST_RELEASES]:
         freed = replace(workpiece, places=[other for other in workpiece.places if other is not place])
         if any(_works(goal, own, freed) for own in tried):
-            return [f'work on {place.what}, if that does no harm: release = "{place.name}"']
-    return found or [*_grinding(goal, workpiece)]
+            found.append(f'work on {place.what}, if that does no harm: release = "{place.name}"')
+            break
+    return [*_grinding(goal, workpiece), *found]
