@@ -106,8 +106,8 @@ def crank(weight=74.0, throw=40.0):
     return one(half.fuse(half.mirror("XY"), cylinder(18, -20, 20, throw)))
 
 
-def throws(angles, weights, half=70):
-    """With a main journal beside each web, and a counterweight `half` degrees wide each way, if any."""
+def throws(angles, weights):
+    """With a main journal beside each web. `weights` are the radii of each throw's counterweights, or 0."""
     shaft, z = [cylinder(26, 0, 28)], 28
     for angle, pair in zip(angles, weights):
         for start, radius in zip((z, z + 44), pair):
@@ -115,7 +115,7 @@ def throws(angles, weights, half=70):
             arm = prism([(0, 32), (40, 28), (40, -28), (0, -32)], start, end)
             web = arm.fuse(cylinder(32, start, end), cylinder(28, start, end, 40))
             if radius:
-                tip = polar(radius, 180 - half)
+                tip = polar(radius, 110)
                 fan = cq.Workplane(origin=(0, 0, start)).moveTo(0, 31).lineTo(tip.real, tip.imag)
                 fan = fan.threePointArc((-radius, 0), (tip.real, -tip.imag)).lineTo(0, -31)
                 web = web.fuse(fan.close().extrude(18).val())

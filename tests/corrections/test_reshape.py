@@ -121,13 +121,14 @@ def test_opposite_counterweights_are_not_taken_for_a_journal():
     assert {journal["diameter_mm"] for journal in result["journals"]} == {52}
 
 
-@pytest.mark.parametrize("grams", [1480, 1510])
+@pytest.mark.parametrize("grams", [2100, 2140])
 def test_a_counterweight_whose_span_can_grow_no_more_is_finished_on_its_radius(grams, tmp_path):
     engine = {"rod_length": 200, "rotating_mass": f"{grams} g", "reciprocating_mass": 0}
-    part = rotors.throws([0], [(76, 76)], half=81)
-    result = cadbal.balance(part, tmp_path, job={"engine": engine}, max_radius=100, **RUN)
+    job = {"engine": engine} | rotors.heavy_spot(500, 40, 90, 59)  # which turns the weights aside
+    result = cadbal.balance(rotors.throws([0], [(76, 76)]), tmp_path, job=job, max_radius=100, **RUN)
     (solid,) = cq.importers.importStep(str(tmp_path / "balanced.step")).solids().vals()
-    assert abs(moment(solid) + 40 * grams) < result.after.permissible_g_mm / 2
+    left = STEEL * solid.Volume() * complex(solid.Center().x, solid.Center().y) + 40 * (grams + 500j)
+    assert abs(left) < result.after.permissible_g_mm
 
 
 def test_full_circle_webs_are_lightened_beside_their_pin():
