@@ -90,6 +90,7 @@ def find_datum(rotor: Rotor, anatomy: Anatomy) -> Datum:
         if len(own.centres) == 1 and own.mouths
     ]
     lone += [(pin.cylinder, pin.centre, "stub") for pin in anatomy.features.pins]
+    lone = [own for own in lone if abs(own[1]) > own[0].radius]  # one over the axis shows no direction
     for seat, centre, noun in sorted(lone, key=lambda own: -abs(own[1])):
         size = f"Ø{figure(2 * seat.radius)} {noun} on R{figure(abs(centre))}"
         return _at(f"the centre of the {size}, at position {figure(seat.middle)}", centre)

@@ -186,6 +186,8 @@ class ReshapeMethod:
             if position is not None and not web.stretch[0] - 1e-3 <= position <= web.stretch[1] + 1e-3:
                 continue
             slices, families = workpiece.anatomy.outlines(web.start, web.end), tuple[Family, ...]()
+            if not slices.max(0).all():  # a washer or a nut on an overhung pin does not go round the axis
+                continue
             for limit in dict.fromkeys((workpiece.radius_limit, workpiece.web_limit)):
                 outline = _outline(workpiece, settings, web, slices, limit)
                 if not families:

@@ -213,7 +213,7 @@ def methods(options, folder):
             CADBAL, "balance", options.crank, "-o", out, "--method", method, *asked, *more, repeats=3
         )
         found = f"{json.loads(output).get('status', 'refused')}, {memory:.0f} MiB"
-        name = f"`{method}` on the crank" + ", within R45" * bool(more)
+        name = f"`{method}` on the crank" + ", within R30" * bool(more)
         row(f"{name}; `import cadquery`", seconds, theirs, "≤ 4", found)
 
 

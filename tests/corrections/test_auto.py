@@ -105,3 +105,9 @@ def test_a_corrected_mesh_keeps_the_bodies_that_stand_still(tmp_path):
     again = cadbal.check(tmp_path / "out/balanced.toml")
     assert (result.status, again.status) == ("pass", "pass")
     assert [body["role"] == "rotor" for body in again["machine"]["bodies"]].count(False) == 1
+
+
+def test_a_bore_that_is_slightly_off_centre_is_no_datum():
+    wheel = cylinder(60, 0, 20).cut(cylinder(10, 0, 20, 0.3))
+    result = cadbal.balance(wheel, method="auto", axis="z", **RUN | {"grade": 1})
+    assert result["datum"]["what"].startswith("a mark to be scribed")

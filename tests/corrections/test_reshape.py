@@ -148,3 +148,10 @@ def test_a_counterweight_rate_that_is_out_of_reach_fails():
     result = cadbal.balance(rotors.throws([0, 180, 180, 0], [(0, 0)] * 4), job=job, max_radius=40, **RUN)
     assert result.after.utilisation < 1
     assert result.status == "fail" and "counterweight_rate" in result["shortfall"]["message"]
+
+
+def test_the_head_of_an_overhung_pin_is_no_web():
+    shaft = cylinder(12, -80, 0).fuse(cylinder(45, 0, 15), cylinder(7, 15, 30, 25), cylinder(11, 30, 36, 25))
+    engine = {"rod_length": 120, "rotating_mass": "30 g", "reciprocating_mass": "40 g"}
+    result = cadbal.balance(rotors.one(shaft), job={"engine": engine, "rotor": {"bearings": []}}, **RUN)
+    assert result.status == "pass" and {op["position_mm"] for op in operations(result)} == {7.5}

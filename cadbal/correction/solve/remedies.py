@@ -73,7 +73,9 @@ def _larger_radius(goal: Goal, spec: CorrectionSpec, workpiece: Workpiece) -> It
     key = f"max_radius = {radius:g}" if radius > limit else f"R{radius:g}"
     names = within(radius)
     moved = " and ".join([*names[:2], *["others"] * (len(names) > 2)])
-    yield f"a larger radius: {key}" + f", for which {moved} must make room" * bool(names)
+    yield f"a larger radius: {key}" + f", for which {moved} must make room, or the clearance be less" * bool(
+        names
+    )
 
 
 def _grinding(goal: Goal, workpiece: Workpiece) -> Iterator[str]:
