@@ -14,6 +14,8 @@ from cadbal.job.materials import MATERIALS
 from tests.corrections.rotors import heavy_spot
 from tests.support import ROOT, SAMPLES, cli, module
 
+pytestmark = pytest.mark.slow
+
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 

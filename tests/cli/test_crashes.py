@@ -15,6 +15,8 @@ from cadbal.sdk.corrections import Operation
 from tests.parts import cylinder, disc, step
 from tests.support import SAMPLES, cli, contents, with_plugin
 
+pytestmark = pytest.mark.slow
+
 CRASHES = """
 import ctypes
 class Plugin:

@@ -15,6 +15,8 @@ from cadbal.batch.task import Task
 from tests.parts import DISC_UNBALANCE, cylinder, disc, step, stl
 from tests.support import cli, module, with_plugin
 
+pytestmark = pytest.mark.slow
+
 GRADE = ["--material", "steel", "--rpm", "3000", "--grade", "6.3"]
 FAULTY = """
 import os, time

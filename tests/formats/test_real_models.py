@@ -9,6 +9,8 @@ from pytest import approx
 import cadbal
 from tests.support import MODELS, real_model, said
 
+pytestmark = pytest.mark.slow
+
 LISTED = json.loads((MODELS / "models.json").read_text()) if MODELS.exists() else []
 REFUSED = {"fe-disc-sector-tet10.inp": "cyclic-symmetry", "fe-disc-shell.bdf": "no solid elements"}
 

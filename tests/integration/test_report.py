@@ -7,6 +7,8 @@ import cadbal
 from tests.parts import two_discs
 from tests.support import SAMPLES, cli, module, program
 
+pytestmark = pytest.mark.slow
+
 HOSTILE = "</script><img src=x onerror=window.broken=1><b>{{7*7}}"
 
 

@@ -27,6 +27,8 @@ from tests.job.key_cases import (
 from tests.parts import cylinder, disc, gmsh_mesh, step, stl
 from tests.support import ROOT, contents, polar, said
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
