@@ -91,7 +91,6 @@ SPOKE_COVER = 0.6  # of a circle; between windows that leave less, the metal is 
 FEATURE_MARGIN = 0.25  # of its height; a follower or a mating wheel may be wider than the feature
 FEATURE_ROOT = {"teeth": 1.2, "lobes": 0.5, "outline": 0.3}  # of its height; the first is ISO 6336's rim
 DEEPEST_ROOT = 0.15  # of the root's radius
-TOOL_CIRCLE = 0.85  # a weight on a cutter stays this far inside the circle that it cuts
 GROOVE_WIDTHS = (0.12, 0.35, 1.0)  # valleys are sought at each, so that a wide one hides no narrow one
 GROOVE_FLOOR = 0.5  # of its rim's radius; a deeper valley is the gap between two wheels
 GROOVE_FLANK = 0.03  # the metal round a groove that is its flank

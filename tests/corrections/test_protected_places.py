@@ -219,3 +219,13 @@ def test_no_hole_opens_a_closed_drum():
     assert added or min(chip.distance(inside) for chip in removed) > 0.5
     through = cadbal.balance(drum, job={"correction": {"through": True}}, method="drill", **RUN)
     assert through.status == "fail" and said(through, "opens a closed space")
+
+
+def test_no_weight_is_welded_across_the_slot_of_a_fly_cutter():
+    slot, bit = (
+        rotors.prism([(a, 0), (b, 0), (b, 10), (a, 10)], -28, -18) for a, b in ((-35, 35), (-13, 57))
+    )
+    cutter = rotors.one(cylinder(10, 0, 50).fuse(cylinder(32, -28, 0)).cut(slot).fuse(bit))
+    result = cadbal.balance(cutter, method="auto", **RUN)
+    assert (result.status, result["corrections"]) == ("fail", [])
+    assert result["shortfall"]["missing_g_mm"] > 0

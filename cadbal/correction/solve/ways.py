@@ -72,9 +72,4 @@ def ways_for(workpiece: Workpiece, has_bearings: bool, is_made: bool) -> list[Wa
     # Where the work is done by faces or by teeth at the end, the rim is known to be free.
     kinds = {place.kind for place in workpiece.guarded}
     on_rim = ON_RIM * bool(kinds & {"friction-face", "tool-end"})
-    return [
-        *cutting,
-        *on_rim,
-        *_ADDING,
-        *[Way("sector", "weights on the rim or a face", 5.0)] * ("tool-end" in kinds),
-    ]
+    return [*cutting, *on_rim, *_ADDING]

@@ -282,17 +282,8 @@ def working_faces(
         [np.zeros(len(middles), bool), *((middles > a) & (middles < b) for a, b in taken)], axis=0
     )
     found = [*_out_of_round(anatomy, circles, skipped)]
-    ends = [*_cutting_end(found, anatomy, bearings)]
-    for place in found:
-        if (
-            ends and place.kind == "outline"
-        ):  # a single bit is balanced by a weight opposite, inside its circle
-            inside = thresholds.TOOL_CIRCLE * features.radius
-            place = replace(
-                place, no_adding=[replace(z, inner=max(z.inner, inside)) for z in place.no_adding]
-            )
-        yield place
-    yield from ends
+    yield from found
+    yield from _cutting_end(found, anatomy, bearings)
     blades, grooves = [place for place in found if place.kind == "blades"], [*_grooves(anatomy, taken)]
     rubbed = [*_friction_faces(anatomy, circles, not (blades or grooves))]
     passages = [*_passages(blades, anatomy)]
