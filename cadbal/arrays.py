@@ -78,6 +78,12 @@ def merge_intervals(low: Array, high: Array, gap: float = 0.0) -> list[tuple[flo
     return list(zip(low[starts].tolist(), reach[np.r_[starts[1:] - 1, -1]].tolist()))
 
 
+def runs_round(chosen: Array) -> tuple[Array, Array]:
+    """The first index and the length of each run of true values on a circle that has some of both."""
+    starts, ends = (np.flatnonzero(own & ~np.roll(own, 1)) for own in (chosen, ~chosen))
+    return starts, (np.r_[ends, ends + len(chosen)][np.searchsorted(ends, starts)] - starts)
+
+
 def alike(values: Array, tolerances: Array) -> list[Array]:
     """Sets of rows of `values` (n, k) that agree in every column, each row within its own tolerances."""
     label = np.zeros(len(values), int)

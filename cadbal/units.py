@@ -60,6 +60,11 @@ def centrifugal(unbalance: Pull, rpm: float) -> Pull:
     return unbalance * (rad_per_s(rpm) ** 2 * NEWTON)
 
 
+def significant(value: float, figures: int) -> float:
+    """Rounded to so many figures."""
+    return float(f"{value:.{figures}g}")
+
+
 def polar(size: float, degrees: float) -> complex:
     """A vector across the axis, as x + iy."""
     return cmath.rect(size, math.radians(degrees))

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from cadbal.arrays import Array, runs_round
 from cadbal.correction import thresholds
 from cadbal.correction.space.anatomy import Anatomy
 from cadbal.correction.space.fixings import hole_circles
@@ -26,6 +27,16 @@ def _at(what: str, direction: complex, to_be_marked: bool = False) -> Datum:
     return Datum(what, round(angle_of(direction), 1) % 360, to_be_marked)
 
 
+def _agreeing(middles: Array, shown: Array) -> Array | None:
+    """Where a feature's middle lies at the angle that most places give. A twisted blade has no such angle."""
+    angles, slack = np.sort(middles[shown] % 360), thresholds.SAME_MIDDLE
+    around = np.r_[angles - 360, angles, angles + 360]
+    votes = np.searchsorted(around, RAY_ANGLES + slack) - np.searchsorted(around, RAY_ANGLES - slack, "right")
+    if 2 * votes.max() < len(angles):
+        return None
+    return shown & (np.abs((middles - RAY_ANGLES[votes.argmax()] + 180) % 360 - 180) < slack)
+
+
 def _odd_feature(anatomy: Anatomy) -> Datum | None:
     """A corner that stands out farthest, or else the middle of what most breaks the part's roundness."""
     sections, turns = anatomy.sections, np.exp(1j * np.radians(RAY_ANGLES))
@@ -41,21 +52,16 @@ def _odd_feature(anatomy: Anatomy) -> Datum | None:
     weights = np.min([sizes[:, :-2], sizes[:, 1:-1], sizes[:, 2:]], axis=0) * anatomy.radii
     if weights.max() < 2 * anatomy.radii[-1] / len(turns):
         return None
-    # Its middle must lie at one angle nearly wherever it is measured, unlike that of a twisted blade.
     shown = weights > thresholds.FAINT_FEATURE * weights.max()
-    near = np.abs(np.angle(offsets[shown][:, None] * turns.conj(), deg=True)) < thresholds.SAME_MIDDLE
-    if near.mean(0).max() < 0.5:
+    if (agreed := _agreeing(np.angle(offsets, deg=True), shown)) is None:
         return None
-    agreed = np.zeros_like(shown)
-    agreed[shown] = near[:, near.sum(0).argmax()]
     at, ring = np.unravel_index((weights * agreed).argmax(), weights.shape)
     metal = anatomy.solid[at, ring]
     is_lone = (metal & ~np.roll(metal, 1)).sum() == 1
     is_gap = metal.mean() > 0.5 or not is_lone
     noun = ("gap" if is_gap else "projection") if is_lone else "widest gap"
     if not is_lone:
-        starts, ends = (np.flatnonzero(own & ~np.roll(own, 1)) for own in (~metal, metal))
-        widths = (ends[np.searchsorted(ends, starts) % len(ends)] - starts) % len(metal)
+        starts, widths = runs_round(~metal)
         if len(widths) < 2 or widths.max() < thresholds.PLAINLY_WIDER * np.sort(widths)[-2]:
             return None
         middle = turns[starts[widths.argmax()]] * np.exp(1j * np.pi * (widths.max() - 1) / len(turns))

@@ -8,6 +8,7 @@ from cadbal.correction import thresholds
 from cadbal.correction.solve.shortfall import Missing, OverloadedPlane, shortfall, would_do_it
 from cadbal.correction.solve.solution import Solution
 from cadbal.correction.solve.target import warn_if_fighting
+from cadbal.correction.space.places import FREE_RIM_KINDS
 from cadbal.correction.spec import CorrectionSpec
 from cadbal.dynamics.moments import Moments
 from cadbal.dynamics.planes import remaining
@@ -21,7 +22,7 @@ def _say_what_holds(solution: Solution, notes: Notes) -> None:
     """What the review cannot see: whether a rim is free, and whether a braze is sound."""
     kinds = {place.kind for place in solution.workpiece.places}
     on_rim = any(op.cut is not None and not op.direction for op in solution.operations.values())
-    if on_rim and not (solution.workpiece.anatomy.webs or kinds & {"friction-face", "tool-end"}):
+    if on_rim and not (solution.workpiece.anatomy.webs or kinds & FREE_RIM_KINDS):
         notes.assume("The rim is cut, so no belt, seal or bearing is taken to run on it.")
     unscrewed = {
         name: joint

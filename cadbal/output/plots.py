@@ -9,7 +9,7 @@ from cadbal.results.model import Slab
 from cadbal.results.mounts import ResponseCurves
 from cadbal.results.shaking import ShakingCycle
 from cadbal.results.unbalance import RotorState, Unbalance
-from cadbal.units import polar
+from cadbal.units import polar, significant
 
 Figure = dict[str, Any]  # as Plotly's JavaScript takes it
 BLUE, ORANGE, GREEN, GREY = "#2a6fd6", "#f08a1c", "#1c8a4a", "#7c8594"
@@ -29,7 +29,7 @@ def _curve(name: str, x: Sequence[float], y: Sequence[float], **style: object) -
         "mode": "lines",
         "name": name,
         "x": list(x),
-        "y": [float(f"{value:.5g}") for value in y],
+        "y": [significant(value, 5) for value in y],
         **style,
     }
 

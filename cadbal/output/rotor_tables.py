@@ -8,6 +8,7 @@ from cadbal.results.corrections import WorkshopOperation
 from cadbal.results.document import Sections
 from cadbal.results.machine import MachineBody, MachineRoles
 from cadbal.results.unbalance import Unbalance
+from cadbal.units import significant
 
 _STRETCH = "from_mm to_mm mass_kg unbalance_g_mm angle_deg"
 
@@ -21,7 +22,7 @@ def verdict(result: Sections) -> tuple[str, str]:
     if state and (share := state.utilisation) is not None:
         parts.append(f"{number(share)} times the limit" if share > 1 else f"{share:.1%} of the limit")
     if state and (grade := state.grade_mm_s) is not None and (result.status or result.model):
-        parts.append(f"reaches G{number(float(f'{grade:.3g}'))}" if grade >= 0.001 else "better than G0.001")
+        parts.append(f"reaches G{number(significant(grade, 3))}" if grade >= 0.001 else "better than G0.001")
     if result.question:
         return "INCONCLUSIVE", "the answer depends on the question under Warnings"
     if result.shortfall and result.status != "pass":

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Literal, Self
 
 from cadbal.dynamics.moments import Moments
 from cadbal.results.section import Section
-from cadbal.units import G_MM, KG_M3, angle_of
+from cadbal.units import G_MM, KG_M3, angle_of, significant
 
 if TYPE_CHECKING:
     from cadbal.geometry.part import Part
@@ -54,7 +54,7 @@ class MassProperties(Section):
                 name=body.name,
                 volume_mm3=body.shape.moments.mass,
                 mass_kg=body.moments.mass,
-                density_kg_m3=float(f"{(body.density or 0.0) * KG_M3:.12g}"),
+                density_kg_m3=significant((body.density or 0.0) * KG_M3, 12),
                 density_source=body.density_source,
                 material=body.material,
                 centre_of_mass_mm=body.shape.moments.centre.tolist(),

@@ -26,7 +26,7 @@ from cadbal_corrections import thresholds
 from cadbal_corrections.arc_profiles import Arc, Crown, TurnDown
 from cadbal_corrections.cutting import CutSettings
 from cadbal_corrections.fan_profile import Fan
-from cadbal_corrections.profiles import Family, Profile, WebOutline
+from cadbal_corrections.profiles import Family, Profile, WebOutline, angles_from
 from cadbal_corrections.shoulder_profile import Shoulders
 
 
@@ -66,7 +66,7 @@ class WebShaping:
     def limit(self) -> str:
         outline, where = self.families[0].web, f"on the web at {self.position:.6g} mm"
         grows = any(family.sense > 0 for family in self.families)
-        near = np.abs((RAY_ANGLES - outline.away + 180) % 360 - 180) < thresholds.NARROWEST_FAN
+        near = np.abs(angles_from(outline.away)) < thresholds.NARROWEST_FAN
         ray = int(np.where(near, outline.floor, 0).argmax())
         floor, wall = float(outline.floor[ray]), self.settings.wall(self.workpiece.features.radius)
         below = self._in_the_way(polar(floor, RAY_ANGLES[ray]), 2 * wall, False) or "max_depth"

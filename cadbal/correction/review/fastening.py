@@ -10,7 +10,7 @@ from cadbal.correction.review.changes import Change, Check, summary
 from cadbal.correction.space.workpiece import Workpiece
 from cadbal.geometry.rays import first_hits
 from cadbal.job.materials import Material
-from cadbal.units import centrifugal
+from cadbal.units import centrifugal, significant
 
 _CRACKS = ("iron", "7075")  # when it is welded
 
@@ -76,5 +76,5 @@ def attached(changes: Sequence[Change], joints: dict[str, Joint]) -> Check:
         [own.pull for own in joints.values() if own.pull],
     )
     sound = f"Only bodies that turn are changed. What is added is {' or '.join(hows)}"
-    most = f", and pulls with up to {float(f'{max(pulls):.3g}'):,g} N" if pulls else ""
+    most = f", and pulls with up to {significant(max(pulls), 3):,g} N" if pulls else ""
     return summary("attached", faults, f"{sound}{most}.")

@@ -18,7 +18,7 @@ from cadbal.correction.space.workpiece import Workpiece
 from cadbal.correction.spec import AUTO, DEFAULT_METHOD, CorrectionSpec
 from cadbal.errors import CadbalError
 from cadbal.notes import Notes
-from cadbal.units import G_MM
+from cadbal.units import G_MM, significant
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,7 @@ def _runner_up(way: Way, search: Search) -> RunnerUp:
         return RunnerUp(way, False, "There is no place for it.")
     if not search.is_promising:
         strongest = proposal.plan.candidates[int(abs(proposal.plan.corrections).argmax())]
-        missing = f"About {float(f'{proposal.missing * G_MM:.3g}'):,g} g·mm would be missing"
+        missing = f"About {significant(proposal.missing * G_MM, 3):,g} g·mm would be missing"
         return RunnerUp(way, False, f"{missing}. It is held by {strongest.site.limit.partition(': ')[0]}.")
     if "best" in vars(search):
         why = built.review.faults[0] if built and built.review.faults else "It falls short when it is built."
@@ -54,13 +54,13 @@ def _runner_up(way: Way, search: Search) -> RunnerUp:
     kinds = Counter(operation.kind for operation in proposal.operations)
     listed = " and ".join(f"{count} {kind}{'s' * (count > 1)}" for kind, count in kinds.items())
     return RunnerUp(
-        way, True, f"It would take {listed}, of about {float(f'{proposal.plan.mass * 1e3:.2g}'):,g} g."
+        way, True, f"It would take {listed}, of about {significant(proposal.plan.mass * 1e3, 2):,g} g."
     )
 
 
 def _is_step(search: Search, planes: Iterable[CandidatePlane]) -> bool:
     """A crank's counterweight can be made heavier later, as can a weight that only the job's limits hold."""
-    can_grow = search.workpiece.anatomy.webs or search.spec.has_limits or search.spec.positions
+    can_grow = search.workpiece.anatomy.webs or search.spec.has_limits
     return search.goal.closest or bool(can_grow and all(own.profile_cut for own in planes))
 
 

@@ -10,7 +10,7 @@ from cadbal.correction.solve.search import Search
 from cadbal.correction.solve.ways import ON_RIM, TUNGSTEN, Way
 from cadbal.correction.space.workpiece import Workpiece
 from cadbal.correction.spec import CorrectionSpec
-from cadbal.units import G_MM, angle_of
+from cadbal.units import G_MM, angle_of, significant
 
 _GUESSED = (
     "outline",
@@ -61,8 +61,8 @@ def _larger_radius(goal: Goal, spec: CorrectionSpec, workpiece: Workpiece) -> It
         ]
 
     limit, own = workpiece.radius_limit, workpiece.features.radius
-    low, high = min(limit, own) if within(limit) else limit, thresholds.REMEDY_RADIUS * max(limit, own)
-    high = high if workpiece.anatomy.webs else own
+    low = min(limit, own) if within(limit) else limit
+    high = thresholds.REMEDY_RADIUS * max(limit, own) if workpiece.anatomy.webs else own
     if high <= low or not works(high):
         return
     for _ in range(3):
@@ -71,11 +71,10 @@ def _larger_radius(goal: Goal, spec: CorrectionSpec, workpiece: Workpiece) -> It
     step = 10.0 ** math.floor(math.log10(high / 20))
     radius = math.ceil(thresholds.REMEDY_MARGIN * high / step) * step
     key = f"max_radius = {radius:g}" if radius > limit else f"R{radius:g}"
-    names = within(radius)
-    moved = " and ".join([*names[:2], *["others"] * (len(names) > 2)])
-    yield f"a larger radius: {key}" + f", for which {moved} must make room, or the clearance be less" * bool(
-        names
-    )
+    if names := within(radius):
+        moved = " and ".join(names if len(names) <= 2 else [*names[:2], "others"])
+        key += f", for which {moved} must make room, or the clearance be less"
+    yield f"a larger radius: {key}"
 
 
 def _grinding(goal: Goal, workpiece: Workpiece) -> Iterator[str]:
@@ -84,7 +83,7 @@ def _grinding(goal: Goal, workpiece: Workpiece) -> Iterator[str]:
     has_no_wheel = workpiece.anatomy.body_radius < thresholds.ARM_ROOT * workpiece.features.radius
     if is_bladed and has_no_wheel and not (goal.planes or goal.measured):
         heavy = goal.rotor.moments.unbalance
-        grams = float(f"{abs(heavy) * G_MM / workpiece.features.radius:.2g}")
+        grams = significant(abs(heavy) * G_MM / workpiece.features.radius, 2)
         yield f"grinding by hand: about {grams:g} g off the blades' tips, towards {angle_of(heavy):.0f}°"
 
 

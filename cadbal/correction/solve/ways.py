@@ -9,6 +9,7 @@ import numpy as np
 from cadbal.arrays import norm
 from cadbal.correction import thresholds
 from cadbal.correction.solve.proposals import Proposal
+from cadbal.correction.space.places import FREE_RIM_KINDS
 from cadbal.correction.space.workpiece import Workpiece
 from cadbal.geometry.model import area_vectors
 
@@ -69,7 +70,6 @@ def ways_for(workpiece: Workpiece, has_bearings: bool, is_made: bool) -> list[Wa
     cutting = [_BLIND, _POCKET, *(replace(way, effort=way.effort + bias) for way in (_THROUGH, _SLOT))]
     if _is_sheet_metal_fan(workpiece):
         cutting = [replace(way, effort=way.effort + _SPOILS_SHEET) for way in cutting]
-    # Where the work is done by faces or by teeth at the end, the rim is known to be free.
     kinds = {place.kind for place in workpiece.guarded}
-    on_rim = ON_RIM * bool(kinds & {"friction-face", "tool-end"})
+    on_rim = ON_RIM * bool(kinds & FREE_RIM_KINDS)
     return [*cutting, *on_rim, *_ADDING]

@@ -10,6 +10,8 @@ from cadbal.correction.space.zones import Zone
 from cadbal.errors import CadbalError, did_you_mean
 
 Concern = Literal["clearance", "working faces", "load path"]
+# Where the work is done by faces, or by teeth at the end, the rim is known to be free.
+FREE_RIM_KINDS = frozenset({"friction-face", "tool-end"})
 
 
 @dataclass(frozen=True, eq=False)

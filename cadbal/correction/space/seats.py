@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from cadbal.arrays import Array
+from cadbal.arrays import Array, runs_round
 from cadbal.correction import thresholds
 from cadbal.correction.space.anatomy import Anatomy
 from cadbal.correction.space.places import Place, figure
@@ -122,10 +122,9 @@ def _slits(anatomy: Anatomy) -> Iterator[Place]:
     edges, size = anatomy.sections.edges, anatomy.features.radius
     is_ring = (anatomy.cover > thresholds.ROUND_COVER).any(1) & bool(anatomy.features.bores)
     empty: Array = np.logical_and(anatomy.solid.sum(1) == 0, np.reshape(is_ring, (-1, 1)))
-    rays: Array = empty.sum(0) > 0
-    for first in np.flatnonzero(rays & ~np.roll(rays, 1)):
-        width, slices = int(np.roll(rays, -first).argmin()), np.flatnonzero(empty[:, first])
-        arc = RAY_ANGLES[first] - thresholds.BESIDE_SLIT, width * 360 / len(rays) + 2 * thresholds.BESIDE_SLIT
+    for first, width in zip(*runs_round(empty.sum(0) > 0)):
+        slices, beside = np.flatnonzero(empty[:, first]), thresholds.BESIDE_SLIT
+        arc = RAY_ANGLES[first] - beside, width * 360 / len(RAY_ANGLES) + 2 * beside
         start, end = edges[slices[0]], edges[slices[-1] + 1]
         what = f"the slit at {round(arc[0] + arc[1] / 2) % 360}°, from {figure(start)} to {figure(end)} mm"
         adding, cutting = Zone(what, start - size, end + size, arc=arc), Zone(what, start, end, arc=arc)
