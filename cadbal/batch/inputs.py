@@ -10,12 +10,24 @@ from cadbal.errors import CadbalError
 from cadbal.job.text import beside, read_text
 from cadbal.notes import Notes
 
+_SHARED = (".dat", ".fem")  # solvers write their results under these too
+
 
 def _named_files(value: object, folder: Path) -> Iterator[Path]:
     for key, item in value.items() if isinstance(value, dict) else ():
         if key in ("file", "envelope", "mesh") and isinstance(item, str):
             yield beside(folder, item).resolve()
         yield from _named_files(item, folder)
+
+
+def _is_model(path: Path) -> bool:
+    from cadbal.geometry.formats import FORMATS, SharedExtension
+
+    try:
+        reader = FORMATS.load(path.suffix[1:])
+        return not isinstance(reader, SharedExtension) or reader.recognises(path)
+    except (CadbalError, OSError):
+        return True  # its own row will say what is wrong
 
 
 def _in_folder(folder: Path) -> list[Path]:
@@ -35,7 +47,8 @@ def _in_folder(folder: Path) -> list[Path]:
         if not tables.keys() & {"model", "mass", "engine"} or "field" in tables:
             skipped.add(path.resolve())
     known = {"toml", *registry.installed("formats")}
-    return [path for path in files if path.suffix.lower()[1:] in known and path.resolve() not in skipped]
+    files = [path for path in files if path.suffix.lower()[1:] in known and path.resolve() not in skipped]
+    return [path for path in files if path.suffix.lower() not in _SHARED or _is_model(path)]
 
 
 def is_pattern(text: str) -> bool:

@@ -7,6 +7,7 @@ import io
 import os
 import sys
 
+from cadbal.cli.signs import PLAIN_SIGNS
 from cadbal.cli.supervisor import supervise
 
 
@@ -34,5 +35,5 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")
+            stream.reconfigure(errors=PLAIN_SIGNS)
     supervise(_run)

@@ -34,6 +34,7 @@ _FLAGS: dict[str, tuple[type, str, str, str]] = {
     "formats": (list[str], "--format", "NAME", "calculix, abaqus, nastran, ansys, vtu or csv. Repeatable."),
     "units": (str, "--units", "SYSTEM", "The loads' units: mm-t-s, si or in-lbf-s."),
     "mesh": (str, "--mesh", "auto|FILE", "Put the loads on a mesh: gmsh's, or your own."),
+    "solve": (bool, "--solve", "", "Run the spin deck in CalculiX, for its reactions and its stress."),
     "id_offset": (int, "--id-offset", "N", "Number the reference nodes from N + 1."),
     "angles": (
         list[str],
@@ -57,7 +58,7 @@ ROTOR = (
     "slabs",
 )
 CORRECTION = ("planes", "method", "max_radius", "release")
-EXPORT = ("formats", "units", "mesh", "id_offset", "angles")
+EXPORT = ("formats", "units", "mesh", "id_offset", "angles", "solve")
 
 AsJson = Annotated[bool, Option("--json", help="Print the result as one JSON document.")]
 Report = Annotated[Path | None, Option("--report", metavar="FILE", help="Also write an HTML report.")]

@@ -122,9 +122,10 @@ def correct_model(
         describe_slabs(document, original)
     except Untriangulated as error:  # no correction depends on the slabs
         notes.warn(f"{error} The slabs are left out.")
-    if original.aligned and original.aligned.part.model.kind == "fe-mesh":
-        notes.assume("The FE mesh is corrected and written as a surface mesh.")
-        rotor = replace(original, aligned=as_surface_mesh(original.aligned))
+    if original.aligned and (meshed := as_surface_mesh(original.aligned)):
+        what = "FE mesh" if original.aligned.part.model.kind == "fe-mesh" else "model, with its true solids,"
+        notes.assume(f"The {what} is corrected and written as a surface mesh.")
+        rotor = replace(original, aligned=meshed)
 
     choice = _choose(run, original, rotor, spec, measured)
     if notes.question and measured is None:

@@ -6,7 +6,11 @@ from cadbal.rotor.rotor import Rotor
 
 
 def require_exporters(run: Run) -> None:
-    """Refuse an unknown format before the long work, and not after it."""
+    """Refuse an unknown format or a missing solver before the long work, and not after it."""
+    if run.folder and run.job.loads.solve:
+        from cadbal.fea.calculix import find_calculix
+
+        find_calculix()
     if run.folder or "formats" in run.job.loads.model_fields_set:
         from cadbal.fea.exporters import EXPORTERS
 
@@ -30,4 +34,9 @@ def draft_loads(run: Run, rotor: Rotor) -> None:
         meshed = mesh_rotor(rotor.aligned, table, run.notes)
         run.document.mesh = LoadedMesh.of(meshed)
     run.notes.progress("Writing the loads")
-    run.files |= export(rotor_loads(rotor, rotor.rpm, meshed, table, run.notes), table.formats, run.scratch)
+    loads = rotor_loads(rotor, rotor.rpm, meshed, table, run.notes)
+    run.files |= export(loads, table.formats, run.scratch)
+    if meshed and table.solve:
+        from cadbal.commands.solving import solve_spin
+
+        solve_spin(run, rotor, rotor.rpm, meshed, loads)

@@ -13,6 +13,7 @@ from cadbal.errors import CadbalError
 from cadbal.fea.meshing import RotorMesh, mesh_frame
 from cadbal.fea.model import UNIT_SYSTEMS, DataTable, LoadCase, LoadModel
 from cadbal.fea.on_mesh import MeshLoader
+from cadbal.fea.own_deck import for_own_deck
 from cadbal.fea.reference import DeckFrame, PointLoad
 from cadbal.fea.tables import SPIN_ON_BEARINGS, bearing_table, shaking_table, station_table
 from cadbal.geometry.axis import Axis
@@ -41,7 +42,8 @@ def _bearing_name(rotor: Rotor, number: int) -> str:
     return f"{'BEARING' if rotor.bearings else 'SUPPORT'}_{number}"
 
 
-def _spin_on_bearings(rotor: Rotor, rpm: float) -> list[PointLoad]:
+def spin_on_bearings(rotor: Rotor, rpm: float) -> list[PointLoad]:
+    """The force that the unbalance and the bobweights put on each support, at shaft angle 0."""
     bobweights = [(float(weight.centre[2]), weight.unbalance) for weight in rotor.bobweights if weight.mass]
     positions, unbalances = map(np.array, zip(*rotor.unbalances, *bobweights, (0.0, 0j)))
     at = rotor.supports
@@ -136,21 +138,24 @@ def rotor_loads(
 ) -> LoadModel:
     """The spin case and, for an engine, the crank and frame cases: on the mesh, or on reference nodes."""
     running = run_engine(rotor, rpm) if rotor.engine else None
-    on_bearings = _spin_on_bearings(rotor, rpm)
+    on_bearings = spin_on_bearings(rotor, rpm)
     crank = _crank_steps(running, table.angles) if running else {}
     if not rotor.bearings:
         notes.assume("With no bearings, the exported forces act at the two ends, as SUPPORT_1 and SUPPORT_2.")
     if meshed and rotor.features:
         frame = mesh_frame(meshed.mesh, rotor.axis, table)
-        loader = MeshLoader(meshed.mesh, frame, rotor.features, rotor.bearings, table, notes)
+        loader = MeshLoader(meshed.mesh, meshed.ties, frame, rotor.features, rotor.bearings, table, notes)
         masses = [_pull("", mass, rpm) for mass in (*rotor.masses, *rotor.half_keys) if mass.mass]
         seats = loader.pin_seats(next(iter(crank.values()))) if crank else []
-        cases = loader.cases(
-            "spin", _SPIN, [loader.step("spin", masses, [_pull("", w, rpm) for w in rotor.bobweights], seats)]
-        )
+        spin = loader.step("spin", masses, [_pull("", w, rpm) for w in rotor.bobweights], seats)
+        cases = [LoadCase("spin", _SPIN, "static", [spin], mesh=loader.solid)]
         if crank:
             steps = [loader.step(name, masses, pins, seats) for name, pins in crank.items()]
-            cases += loader.cases("crank", f"{_CRANK}\nThe crank's own centrifugal load is included.", steps)
+            title = f"{_CRANK}\nThe crank's own centrifugal load is included."
+            cases.append(LoadCase("crank", title, "static", steps, mesh=loader.solid))
+        if table.mesh != "auto":
+            spinning = _load_model(frame, rpm, [], [])
+            cases += [own for case in cases for own in for_own_deck(case, meshed, spinning, notes)]
     else:
         frame = _plain_frame(rotor.axis, table)
         if table.id_offset is None:
@@ -164,7 +169,7 @@ def rotor_loads(
             if crank
             else []
         )
-    tables = [bearing_table(on_bearings, frame.units), station_table(rotor, frame.units)]
+    tables = [bearing_table(on_bearings, frame), station_table(rotor, frame.units)]
     if running and rotor.engine:
         gas, orders = running.cycle.engine.gas, [float(order) for order in rotor.engine.table.orders]
         if gas and len(gas.angles) > 1:  # firing excites every order, and a four-stroke the half orders too

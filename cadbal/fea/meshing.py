@@ -1,81 +1,86 @@
 """The mesh that loads go onto: gmsh's, or the analyst's own."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import product
 from pathlib import Path
 
 import numpy as np
 
 from cadbal.dynamics.moments import Moments
 from cadbal.errors import CadbalError
+from cadbal.fea import thresholds
+from cadbal.fea.joining import join
 from cadbal.fea.mesher import mesh_bodies
-from cadbal.fea.model import UNIT_SYSTEMS
+from cadbal.fea.model import UNIT_SYSTEMS, UnitSystem, unit_system
 from cadbal.fea.reference import DeckFrame
+from cadbal.fea.ties import Tie
 from cadbal.geometry.axis import Axis
 from cadbal.geometry.element_mesh import ElementMesh
 from cadbal.geometry.formats import read_model
 from cadbal.geometry.mesh.elements import ElementShape
+from cadbal.geometry.model import Body, Model
 from cadbal.geometry.part import Part
 from cadbal.job.loads import LoadsTable
 from cadbal.notes import Notes
+from cadbal.recognition.meetings import find_joints
 from cadbal.rotor.alignment import AlignedPart
 from cadbal.units import G_MM
-
-_OTHER_DENSITY = 0.01  # closer than this, two densities are one material, rounded differently
-_OTHER_MASS, _OTHER_CENTRE = (
-    0.15,
-    0.1,
-)  # of the mass and the size: no mesh is that coarse, so it is another part
-_OTHER_UNBALANCE = 0.05  # beyond this, the deck's reactions are visibly not the model's
-_ELEMENTS_ON_RADIUS, _LEAST_CUBES = 4, 500  # the default size gives second-order elements a round outline
 
 
 @dataclass(frozen=True, eq=False)
 class RotorMesh:
-    """A mesh with the model's densities. `difference` is between its unbalance and the model's, in kg·mm."""
+    """A mesh with the model's densities, and the `ties` that make it one.
+
+    `moments` are in the axis's frame, and `difference` is between its unbalance and the model's, in kg·mm.
+    `deck_densities` are the file's own for each set, and `is_partial` says that it has other sets too.
+    """
 
     mesh: ElementMesh
+    ties: Sequence[Tie]
     moments: Moments
     difference: float
+    deck_densities: Sequence[float | None]
+    is_partial: bool
 
 
-def _own_mesh(part: Part) -> ElementMesh:
-    assert part.model.mesh
-    sets = [
-        replace(part.model.mesh.sets[i], density=b.density, material=b.material)
-        for i, b in zip(part.chosen, part.bodies)
-    ]
-    return replace(part.model.mesh, sets=sets)
-
-
-def _analysts_mesh(path: Path, unit: str | None, part: Part, notes: Notes) -> ElementMesh:
-    """Its sets take the density of the model's body that each is most like."""
-    model = read_model(path, unit, notes)
-    if model.mesh is None:
-        raise CadbalError(f"{path}: --mesh needs solid elements, as in an .inp, .bdf or .msh file.")
-    sets = []
-    for element_set, meshed in zip(model.mesh.sets, model.bodies):
+def _turning_sets(model: Model, part: Part, notes: Notes) -> dict[int, Body]:
+    """For each of the mesh's sets that turns, the model's body that it is most like."""
+    found, others = {}, [body.shape.moments for body in part.model.bodies]
+    for index, meshed in enumerate(model.bodies):
         own = meshed.shape.moments
-        unlike = [
-            np.linalg.norm(own.centre - other.centre) / other.gyration + abs(np.log(own.mass / other.mass))
-            for other in (body.shape.moments for body in part.bodies)
-        ]
-        body = part.bodies[int(np.argmin(unlike))]
-        if element_set.density and abs(element_set.density / (body.density or 1) - 1) > _OTHER_DENSITY:
-            notes.warn(
-                f"The mesh gives '{element_set.name}' another density than the model; the model's is used."
+        unlike = np.array(
+            [
+                np.linalg.norm(own.centre - o.centre) / o.gyration + abs(np.log(own.mass / o.mass))
+                for o in others
+            ]
+        )
+        # One set may mesh several bodies, so it is left out only where it is plainly one that does not turn.
+        if (
+            len(model.bodies) > 1
+            and unlike.argmin() in part.left_out
+            and unlike.min() < thresholds.OTHER_MASS
+        ):
+            notes.assume(
+                f"The mesh's '{meshed.name}' is '{part.model.bodies[unlike.argmin()].name}', and is not spun."
             )
-        sets.append(replace(element_set, density=body.density, material=body.material))
-    return replace(model.mesh, sets=sets)
+            continue
+        found[index] = body = part.bodies[int(unlike[list(part.chosen)].argmin())]
+        if meshed.density and abs(meshed.density / (body.density or 1) - 1) > thresholds.OTHER_DENSITY:
+            notes.warn(f"The mesh gives '{meshed.name}' another density than the model; the model's is used.")
+    if not found:
+        raise CadbalError("The mesh holds none of the bodies that turn.")
+    return found
 
 
-def _weighed(mesh: ElementMesh, aligned: AlignedPart, notes: Notes) -> RotorMesh:
+def _weighed(mesh: ElementMesh, aligned: AlignedPart, notes: Notes) -> tuple[Moments, float]:
     own = Moments.total(
         ElementShape(mesh.points, s.blocks, 0.0).moments * (s.density or 0.0) for s in mesh.sets
     )
     own, model = own.moved(aligned.axis.from_model), aligned.moments
     if (
-        abs(own.mass / model.mass - 1) > _OTHER_MASS
-        or np.linalg.norm(own.centre - model.centre) > _OTHER_CENTRE * model.gyration
+        abs(own.mass / model.mass - 1) > thresholds.OTHER_MASS
+        or np.linalg.norm(own.centre - model.centre) > thresholds.OTHER_CENTRE * model.gyration
     ):
         raise CadbalError(
             f"The mesh is not of this model: it weighs {own.mass:.4g} kg against {model.mass:.4g} kg, "
@@ -86,7 +91,7 @@ def _weighed(mesh: ElementMesh, aligned: AlignedPart, notes: Notes) -> RotorMesh
     difference = abs(own.unbalance - model.unbalance)
     tell = (
         notes.warn
-        if difference > _OTHER_UNBALANCE * abs(model.unbalance) + 1e-5 * model.mass * model.gyration
+        if difference > thresholds.OTHER_UNBALANCE * abs(model.unbalance) + 1e-5 * model.mass * model.gyration
         else notes.assume
     )
     tell(
@@ -94,31 +99,68 @@ def _weighed(mesh: ElementMesh, aligned: AlignedPart, notes: Notes) -> RotorMesh
         "g·mm from the "
         "model's; the spin deck's reactions follow the mesh."
     )
-    return RotorMesh(mesh, own, difference)
+    return own, difference
+
+
+def _gaps(aligned: AlignedPart) -> dict[tuple[int, int], float]:
+    """The play in each recognised fit, by the places of its two bodies among those that turn."""
+    features, place = aligned.features, {number: index for index, number in enumerate(aligned.part.chosen)}
+    seats = [seat.radius for seat in features.journals or features.bores]
+    joints = find_joints(aligned.pieces, max(seats, default=thresholds.SHAFT_SHARE * features.radius))
+    return {
+        (min(place[a], place[b]), max(place[a], place[b])): joint.gap
+        for joint in joints
+        if joint.is_fit
+        for a, b in product(aligned.pieces[joint.inner].numbers, aligned.pieces[joint.outer].numbers)
+    }
+
+
+def _generated(aligned: AlignedPart, table: LoadsTable, notes: Notes) -> ElementMesh:
+    if aligned.part.model.kind != "cad":
+        raise CadbalError(
+            "--mesh auto needs a CAD model. For a surface mesh, give a solid mesh with --mesh FILE."
+        )
+    notes.progress("Meshing")
+    volume = sum(body.shape.moments.mass for body in aligned.part.bodies)
+    size = min(
+        aligned.features.radius / thresholds.ELEMENTS_ON_RADIUS, (volume / thresholds.LEAST_CUBES) ** (1 / 3)
+    )
+    return mesh_bodies(aligned.part.bodies, table.element_size or size)
 
 
 def mesh_rotor(aligned: AlignedPart | None, table: LoadsTable, notes: Notes) -> RotorMesh:
-    """The mesh that `table.mesh` asks for, which is refused unless it weighs about what the model does."""
+    """The mesh that `table.mesh` asks for. It must weigh about what the model does, and hold together."""
     if aligned is None:
-        raise CadbalError("--mesh needs a model.")
-    part = aligned.part
+        raise CadbalError("--mesh and --solve need a model.")
+    part, gaps = aligned.part, None
     is_source = isinstance(table.mesh, Path) and part.file and table.mesh.resolve() == part.file.resolve()
     if part.model.mesh and (table.mesh == "auto" or is_source):
         if table.element_size or table.mesh_unit:
             notes.warn("loads.element_size and loads.mesh_unit have no effect: the model is itself the mesh.")
-        mesh = _own_mesh(part)
+        source, turning = part.model.mesh, dict(zip(part.chosen, part.bodies))
     elif isinstance(table.mesh, Path):
-        mesh = _analysts_mesh(table.mesh, table.mesh_unit, part, notes)
-    elif part.model.kind == "cad":
-        notes.progress("Meshing")
-        volume = sum(body.shape.moments.mass for body in part.bodies)
-        size = min(aligned.features.radius / _ELEMENTS_ON_RADIUS, (volume / _LEAST_CUBES) ** (1 / 3))
-        mesh = mesh_bodies(part.bodies, table.element_size or size)
+        if (model := read_model(table.mesh, table.mesh_unit, notes)).mesh is None:
+            raise CadbalError(f"{table.mesh}: --mesh needs solid elements, as in an .inp, .bdf or .msh file.")
+        source, turning = model.mesh, _turning_sets(model, part, notes)
     else:
-        raise CadbalError(
-            "--mesh auto needs a CAD model. For a surface mesh, give a solid mesh with --mesh FILE."
-        )
-    return _weighed(mesh, aligned, notes)
+        source, turning = _generated(aligned, table, notes), dict(enumerate(part.bodies))
+        gaps = _gaps(aligned) if len(turning) > 1 else {}
+    sets = [
+        replace(source.sets[i], density=body.density, material=body.material) for i, body in turning.items()
+    ]
+    mesh = replace(source, sets=sets)
+    moments, difference = _weighed(mesh, aligned, notes)
+    notes.progress("Joining the mesh")
+    labels = [f"'{own.name}'" if gaps is None else part.label(index) for index, own in enumerate(sets)]
+    ties = join(mesh, labels, gaps, aligned.features.radius, notes)
+    given = [source.sets[index].density for index in turning]
+    return RotorMesh(mesh, ties, moments, difference, given, len(sets) < len(source.sets))
+
+
+def deck_system(mesh: ElementMesh) -> UnitSystem:
+    """That of the deck which the mesh came from, or else the usual one with its unit of length."""
+    usual = {1e3: "si", 25.4: "in-lbf-s"}.get(round(mesh.scale, 6), "mm-t-s")
+    return unit_system(mesh.scale, mesh.deck.force or 1 / UNIT_SYSTEMS[usual].force)
 
 
 def mesh_frame(mesh: ElementMesh, axis: Axis, table: LoadsTable) -> DeckFrame:
@@ -127,5 +169,4 @@ def mesh_frame(mesh: ElementMesh, axis: Axis, table: LoadsTable) -> DeckFrame:
     offset = -(-highest // 1000) * 1000 if table.id_offset is None else table.id_offset
     if ((mesh.node_ids > offset) & (mesh.node_ids <= offset + 1000)).any():
         raise CadbalError(f"The id offset {offset} collides with the mesh's nodes, which run to {highest}.")
-    units = table.units or {1e3: "si", 25.4: "in-lbf-s"}.get(round(mesh.scale, 6), "mm-t-s")
-    return DeckFrame(axis, UNIT_SYSTEMS[units], offset + 1)
+    return DeckFrame(axis, UNIT_SYSTEMS[table.units] if table.units else deck_system(mesh), offset + 1)

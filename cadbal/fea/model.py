@@ -1,8 +1,10 @@
 """The neutral load model. Everything in it is in the model's coordinates and in `units`."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
+
+import numpy as np
 
 from cadbal.arrays import Array
 from cadbal.units import POUND
@@ -22,10 +24,27 @@ class UnitSystem:
     force: float
 
 
+_LENGTHS = {"mm": 1.0, "m": 1e3, "in": 25.4, "cm": 10.0, "ft": 304.8, "um": 1e-3}
+_FORCES = {"N": 1.0, "lbf": _POUND_FORCE, "mN": 1e-3, "kN": 1e3, "uN": 1e-6, "dyn": 1e-5}
+_MASSES = {"t": 1e3, "kg": 1.0, "g": 1e-3, "lb": POUND}
+
+
+def unit_system(length: float, force: float) -> UnitSystem:
+    """The consistent system with seconds, in which the units are so many mm and N."""
+
+    def name(size: float, names: dict[str, float], otherwise: str) -> str:
+        return next((name for name, own in names.items() if abs(size / own - 1) < 1e-6), otherwise)
+
+    mass, length_name = force * 1e3 / length, name(length, _LENGTHS, f"({length:g}mm)")
+    force_name = name(force, _FORCES, f"({force:.6g}N)")
+    mass_name = name(mass, _MASSES, f"{force_name}*s^2/{length_name}")
+    return UnitSystem(length_name, mass_name, force_name, 1 / length, 1 / mass, 1 / force)
+
+
 UNIT_SYSTEMS = {
-    "mm-t-s": UnitSystem("mm", "t", "N", 1.0, 1e-3, 1.0),
-    "si": UnitSystem("m", "kg", "N", 1e-3, 1.0, 1.0),
-    "in-lbf-s": UnitSystem("in", "lbf*s^2/in", "lbf", 1 / 25.4, 0.0254 / _POUND_FORCE, 1 / _POUND_FORCE),
+    "mm-t-s": unit_system(1.0, 1.0),
+    "si": unit_system(1e3, 1.0),
+    "in-lbf-s": unit_system(25.4, _POUND_FORCE),
 }
 
 
@@ -60,7 +79,7 @@ class Constraint:
 
 @dataclass(frozen=True, eq=False)
 class SolidMesh:
-    """The `supports` are fixed and tied to the journals by `constraints`, so they react as the bearings."""
+    """The `supports` are fixed, and react as the bearings. `constraints` tie them on, and bond the joints."""
 
     node_ids: Array
     points: Array
@@ -88,7 +107,9 @@ class Step:
 class LoadCase:
     """One file. With a `mesh` it runs as written; without, it is to be included in the analyst's deck.
 
-    `elements` are the ids of the analyst's own elements that spin, where there is no `mesh`.
+    `elements` are the ids of the analyst's own elements that spin, where there is no `mesh`. If that deck
+    has other mass too, `spinning` is their mesh, for a solver that can only spin everything.
+    Forces are in the model's frame, but a deck of this `dialect` has its own `node_axes` at some nodes.
     """
 
     name: str
@@ -98,6 +119,16 @@ class LoadCase:
     nodes: list[ReferenceNode] = field(default_factory=list)
     mesh: SolidMesh | None = None
     elements: Array | None = None
+    spinning: SolidMesh | None = None
+    dialect: str = ""
+    node_axes: Mapping[int, Array] = field(default_factory=dict)
+
+    def nodal_forces(self, step: Step, dialect: str) -> Array:
+        """A step's forces (n, 3), along each node's own axes if the analyst's deck is in this dialect."""
+        if dialect != self.dialect or not self.node_axes:
+            return step.forces
+        axes = np.array([self.node_axes.get(node, np.eye(3)) for node in step.nodes.tolist()])
+        return np.einsum("nij,nj->ni", axes.reshape(-1, 3, 3), step.forces)
 
 
 @dataclass(frozen=True, eq=False)

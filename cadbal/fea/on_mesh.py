@@ -6,12 +6,13 @@ from functools import cached_property
 
 import numpy as np
 
-from cadbal.arrays import Array
 from cadbal.errors import CadbalError
-from cadbal.fea.model import LoadCase, SolidMesh, SolidPart, Step
+from cadbal.fea.equations import independent
+from cadbal.fea.model import SolidMesh, SolidPart, Step
 from cadbal.fea.reference import DeckFrame, PointLoad
 from cadbal.fea.seats import Seat, SeatFinder, support_constraints
 from cadbal.fea.spread import bearing_pressure, spread
+from cadbal.fea.ties import Tie
 from cadbal.geometry.element_mesh import ElementMesh, ElementSet
 from cadbal.job.loads import LoadsTable
 from cadbal.job.materials import STEEL, known_material
@@ -24,6 +25,7 @@ class MeshLoader:
     """Finds the bearings and pins on a mesh, and spreads point loads over their nodes."""
 
     mesh: ElementMesh
+    ties: Sequence[Tie]
     frame: DeckFrame
     features: Features
     bearings: Sequence[float]
@@ -68,7 +70,9 @@ class MeshLoader:
 
     def _part(self, element_set: ElementSet) -> SolidPart:
         units, material = self.frame.units, known_material(element_set.material)
-        if material is None:
+        if element_set.modulus:
+            material = replace(STEEL, modulus=element_set.modulus, poisson=element_set.poisson)
+        elif material is None:
             self.notes.assume(f"In the FE deck, '{element_set.name}' has the stiffness of steel.")
         material = material or STEEL
         return SolidPart(
@@ -86,7 +90,7 @@ class MeshLoader:
         x, y, z = frame.axis.to_model[:3, :3].T
         seats = self._bearing_seats()
         supports, constraints = [], []
-        taken: set[int] = set()
+        taken = {tie.node for tie in self.ties}
         for number, (at, seat) in enumerate(seats, 1):
             supports.append(node := frame.node(f"BEARING_{number}", 0j, at))
             motions = [(along, none, node.id, along) for along in ((x, y, z) if number == 1 else (x, y))]
@@ -97,13 +101,14 @@ class MeshLoader:
                 motions += [(none, about / frame.units.length, drive.id, about) for about in turns]
             constraints += support_constraints(self.mesh, seat, motions, taken)
         used = np.unique(np.concatenate([block.nodes.ravel() for s in self.mesh.sets for block in s.blocks]))
+        bonds = [own for tie in self.ties for own in tie.constraints(self.mesh.points, self.mesh.node_ids)]
         parts = [self._part(element_set) for element_set in self.mesh.sets]
         return SolidMesh(
             self.mesh.node_ids[used],
             self.mesh.points[used] * frame.units.length,
             parts,
             supports,
-            constraints,
+            independent(bonds, constraints, {node.id for node in supports}),
         )
 
     def pin_seats(self, pins: Sequence[PointLoad]) -> list[Seat]:
@@ -144,11 +149,3 @@ class MeshLoader:
             )
         loaded = np.flatnonzero(forces.any(1))
         return Step(name, self.mesh.node_ids[loaded], forces[loaded], spin=True)
-
-    def cases(self, name: str, title: str, steps: list[Step]) -> list[LoadCase]:
-        """The whole deck and, for the analyst's own mesh, its loads alone."""
-        whole = LoadCase(name, title, "static", steps, mesh=self.solid)
-        if self.table.mesh == "auto":
-            return [whole]
-        elements: Array = np.concatenate([ids for part in self.solid.parts for ids, _ in part.blocks])
-        return [whole, LoadCase(f"{name}-loads", title, "static", steps, elements=np.unique(elements))]

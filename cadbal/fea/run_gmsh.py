@@ -1,4 +1,4 @@
-"""Run as a script: OUTPUT.npz SIZE BODY.step... It imports nothing of cadbal's."""
+"""Run as a script: OUTPUT.npz SIZE,SIZE... BODY.step... It imports nothing of cadbal's."""
 
 import sys
 
@@ -35,29 +35,34 @@ def _generate(size: float) -> bool:
     return False
 
 
-def main(output: str, size: str, *files: str) -> None:
+def _mesh(file: str, sizes: list[float]) -> tuple[np.ndarray, np.ndarray]:
+    gmsh.clear()
+    gmsh.model.occ.importShapes(file)
+    gmsh.model.occ.synchronize()
+    if not any(map(_generate, sizes)):
+        sys.exit("no mesh came out, or some curved elements stay inside out")
+    used, tetrahedra = np.unique(gmsh.model.mesh.getElementsByType(_TET10)[1], return_inverse=True)
+    tags, coordinates, _ = gmsh.model.mesh.getNodes()
+    order = np.argsort(tags)
+    points = coordinates.reshape(-1, 3)[order[np.searchsorted(tags, used, sorter=order)]]
+    return points, tetrahedra.reshape(-1, 10)[:, _TO_VTK]
+
+
+def main(output: str, sizes: str, *files: str) -> None:
     """Save `points` in mm, `tetrahedra` (n, 10) in VTK's order, and `owners`: each one's index in `files`.
 
-    Only each file's first solid is meshed. Nothing is saved if elements stay inside out at finer sizes.
+    Each file is meshed by itself, at the first size that leaves no element inside out.
     """
     gmsh.initialize(readConfigFiles=False)
     gmsh.option.setNumber("General.Terminal", 0)
-    volumes = [next(item for item in gmsh.model.occ.importShapes(file) if item[0] == 3) for file in files]
-    pieces = gmsh.model.occ.fragment(volumes[:1], volumes[1:])[1] if len(volumes) > 1 else [volumes]
-    gmsh.model.occ.synchronize()
-    if not any(_generate(float(size) * finer) for finer in (1, 0.7, 0.45)):
-        sys.exit("some curved elements stay inside out")
-    owner_of = {tag: index for index, own in enumerate(pieces) for _, tag in own}
-    blocks = {tag: gmsh.model.mesh.getElementsByType(_TET10, tag)[1].reshape(-1, 10) for tag in owner_of}
-    tags, coordinates, _ = gmsh.model.mesh.getNodes()
-    used, tetrahedra = np.unique(np.concatenate(list(blocks.values())), return_inverse=True)
-    order = np.argsort(tags)
-    np.savez(
-        output,
-        points=coordinates.reshape(-1, 3)[order[np.searchsorted(tags, used, sorter=order)]],
-        tetrahedra=tetrahedra.reshape(-1, 10)[:, _TO_VTK],
-        owners=np.repeat(list(owner_of.values()), [len(block) for block in blocks.values()]),
-    )
+    points, blocks = list[np.ndarray](), []
+    for index, file in enumerate(files):
+        print(f"body {index}", flush=True)
+        own, tetrahedra = _mesh(file, [float(size) for size in sizes.split(",")])
+        blocks.append(tetrahedra + sum(map(len, points)))
+        points.append(own)
+    owners = np.repeat(np.arange(len(files)), [len(block) for block in blocks])
+    np.savez(output, points=np.concatenate(points), tetrahedra=np.concatenate(blocks), owners=owners)
 
 
 if __name__ == "__main__":

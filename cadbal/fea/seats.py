@@ -103,10 +103,11 @@ def support_constraints(
     """Tie the seat's mean motion to fixed nodes, which leaves it free to tilt as a bearing does.
 
     Each motion is a unit force and moment, and the id and direction of the node that is to carry it.
-    `taken` holds the nodes that earlier constraints depend on.
+    `taken` holds the nodes that other constraints have, which are avoided where they are the fewer.
     """
     order = np.random.default_rng(0).permutation(len(seat.nodes))
-    order = order[~np.isin(seat.nodes[order], list(taken))][:_MOST_SUPPORT_NODES]
+    free = order[~np.isin(seat.nodes[order], list(taken))]
+    order = (free if 2 * len(free) > len(order) else order)[:_MOST_SUPPORT_NODES]
     leaders, others = list(order[: len(motions)]), order[len(motions) :]
     constraints = []
     for (force, moment, node, direction), leader in zip(motions, leaders):

@@ -78,20 +78,32 @@ def station_table(rotor: Rotor, units: UnitSystem) -> DataTable:
     )
 
 
-def bearing_table(loads: Sequence[PointLoad], units: UnitSystem) -> DataTable:
-    """What a solver's reactions to the spin case are to be compared with."""
+def _components(force: Array) -> list[float]:
+    return np.where(np.abs(force) > 1e-12 * np.abs(force).max(), force, 0.0).tolist()
+
+
+def bearing_table(loads: Sequence[PointLoad], frame: DeckFrame) -> DataTable:
+    """A solver's reactions to the spin case are the opposite of these."""
+    units = frame.units
     rows: list[list[float | str]] = [
         [
             load.name,
             load.position * units.length,
             abs(complex(load.force)) * units.force,
             angle_of(complex(load.force)),
+            *_components(frame.vector(complex(load.force))),
         ]
         for load in loads
     ]
     return DataTable(
         "bearing-forces",
         SPIN_ON_BEARINGS,
-        ["name", f"position_{units.length_name}", f"force_{units.force_name}", "angle_deg"],
+        [
+            "name",
+            f"position_{units.length_name}",
+            f"force_{units.force_name}",
+            "angle_deg",
+            *(f"F{k}_{units.force_name}" for k in "xyz"),
+        ],
         rows,
     )

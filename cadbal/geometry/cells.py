@@ -1,11 +1,12 @@
-"""The kinds of solid element, in VTK's node order, and the shape functions of their faces."""
+"""The kinds of solid element, in VTK's node order, and their shape functions."""
 
 from dataclasses import dataclass
 from functools import cache
+from itertools import product
 
 import numpy as np
 
-from cadbal.arrays import Array
+from cadbal.arrays import Array, cross, dot
 
 
 @dataclass(frozen=True)
@@ -52,6 +53,13 @@ FAMILY_OF_COUNT = {
     count: name
     for name, family in FAMILIES.items()
     for count in (family.corners, family.corners + len(family.edges))
+} | {14: "pyramid", 18: "wedge", 27: "hexahedron"}  # these have face and centre nodes too, which are dropped
+# Wedges and pyramids as collapsed bricks: by node count, the node at each of the brick's places.
+AS_BRICK = {
+    5: [0, 1, 2, 3, 4, 4, 4, 4],
+    6: [0, 1, 2, 2, 3, 4, 5, 5],
+    13: [0, 1, 2, 3, 4, 4, 4, 4, 5, 6, 7, 8, 4, 4, 4, 4, 9, 10, 11, 12],
+    15: [0, 1, 2, 2, 3, 4, 5, 5, 6, 7, 2, 8, 9, 10, 5, 11, 12, 13, 14, 14],
 }
 
 _TRIANGLE = [(0, 0), (1, 0), (0, 1), (0.5, 0), (0.5, 0.5), (0, 0.5)]
@@ -104,3 +112,53 @@ FACE_TRIANGLES = {
     count: np.array(_digits(text))
     for count, text in {3: "012", 4: "012 023", 6: "035 314 542 345", 8: "047 415 526 637 456 467"}.items()
 }
+
+_CORNERS = {"tetra": "000 100 010 001", "hexahedron": "000 100 110 010 001 101 111 011"}
+
+
+def _node_places(count: int) -> Array:
+    corners = np.array(_digits(_CORNERS[FAMILY_OF_COUNT[count]]), float)
+    return np.vstack([corners, corners[np.array(FAMILIES[FAMILY_OF_COUNT[count]].edges)].mean(1)])[:count]
+
+
+def _volume_shapes(count: int, places: Array) -> tuple[Array, Array]:
+    """The shape functions (places, count) of a tetrahedron or a brick, and their three derivatives."""
+    degree = 1 + (count > 8)
+    every = np.array(list(product(range(degree + 1), repeat=3)))
+    powers = every[every.sum(1) <= degree] if count in (4, 10) else every[(every == 2).sum(1) <= 1]
+    inverse = np.linalg.inv(np.prod(_node_places(count)[:, None] ** powers, axis=2))
+    slopes = [
+        powers[:, k] * np.prod(places[:, None] ** np.maximum(powers - np.eye(3)[k], 0), axis=2)
+        for k in range(3)
+    ]
+    return np.prod(places[:, None] ** powers, axis=2) @ inverse, np.array(slopes) @ inverse
+
+
+@cache
+def volume_rule(count: int) -> tuple[Array, Array, Array]:
+    """Weights, shape functions and their derivatives at the Gauss points of a tetrahedron or a brick."""
+    points, weights = np.polynomial.legendre.leggauss(4)
+    places = np.array(list(product((points + 1) / 2, repeat=3)))
+    weight = np.prod(list(product(weights / 2, repeat=3)), axis=1)
+    if count in (4, 10):
+        u, v, w = places.T
+        places = np.column_stack([u, v * (1 - u), w * (1 - u) * (1 - v)])
+        weight = weight * (1 - u) ** 2 * (1 - v)
+    return weight, *_volume_shapes(count, places)
+
+
+@cache
+def volume_samples(count: int) -> Array:
+    """The derivatives at the nodes and halfway in from the corners, where a fold shows first."""
+    nodes = _node_places(count)
+    inner = (nodes[: FAMILIES[FAMILY_OF_COUNT[count]].corners] + nodes.mean(0)) / 2
+    return _volume_shapes(count, np.vstack([nodes, inner]))[1]
+
+
+def jacobians(points: Array, nodes: Array, slopes: Array) -> Array:
+    """The determinants (elements, places), from the shape functions' derivatives (3, places, count)."""
+    found = np.empty((len(nodes), slopes.shape[1]))
+    for at in range(0, len(nodes), 2048):
+        u, v, w = slopes[:, None] @ points[nodes[at : at + 2048]]
+        found[at : at + 2048] = dot(u, cross(v, w))
+    return found

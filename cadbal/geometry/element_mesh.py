@@ -1,6 +1,6 @@
 """A finite-element mesh as its file gives it: points, and sets of solid elements."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from cadbal.arrays import Array
@@ -27,12 +27,41 @@ class Block:
 
 @dataclass(frozen=True, eq=False)
 class ElementSet:
-    """The elements of one body. `density` is None, and `material` empty, where the file gives none."""
+    """The elements of one body. What the file does not give is None, or empty."""
 
     name: str
     blocks: list[Block]
     density: float | None = None  # kg/mm³
     material: str = ""
+    modulus: float | None = None  # MPa
+    poisson: float = 0.3
+
+
+@dataclass(frozen=True, eq=False)
+class Connection:
+    """What joins elements that share no nodes. `nodes` and `onto` index the mesh's points.
+
+    With `onto`, they are two surfaces that are joined where they lie within `reach` mm, or touch.
+    Without it, `nodes` are held together, as by equations, springs or rigid elements.
+    """
+
+    name: str
+    nodes: Array
+    onto: Array | None = None
+    reach: float = 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class SourceDeck:
+    """What loads must know of the solver's deck that a mesh came from."""
+
+    dialect: str = ""  # "abaqus", "nastran" or "ansys"
+    force: float | None = None  # the N in its unit of force
+    mass: float | None = None  # the kg in the unit of its densities
+    connections: Sequence[Connection] = ()
+    node_axes: Mapping[int, Array] = field(default_factory=dict)  # by node id: its own directions, as rows
+    has_other_mass: bool = False  # in shells, beams or points
+    unfit: str = ""  # why loads cannot be written for its node numbers
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,3 +73,4 @@ class ElementMesh:
     sets: list[ElementSet]
     node_sets: Mapping[str, Array] = field(default_factory=dict)
     scale: float = 1.0
+    deck: SourceDeck = field(default_factory=SourceDeck)

@@ -5,9 +5,10 @@ from typing import Protocol, runtime_checkable
 
 from cadbal.errors import CadbalError
 from cadbal.geometry.model import Model
+from cadbal.geometry.native_files import export_advice
 from cadbal.job.text import require_file
 from cadbal.notes import Notes
-from cadbal.registry import PluginGroup
+from cadbal.registry import PluginGroup, installed
 from cadbal.units import factor
 
 MOST_MODEL_BYTES = 2 * 2**30
@@ -32,12 +33,22 @@ class WritableFormat(Protocol):
         """In mm, and in the model's own coordinates."""
 
 
+@runtime_checkable
+class SharedExtension(Protocol):
+    """A file type whose extension other files have too."""
+
+    def recognises(self, path: Path) -> bool:
+        """Whether this one is a model. A search of a folder passes over those that are not."""
+
+
 FORMATS: PluginGroup[ModelFormat] = PluginGroup("formats", "file type", ModelFormat)
 
 
 def read_model(path: Path, unit: str | None, notes: Notes) -> Model:
     """Every body in the file, in mm. `unit` is for a file that declares none."""
     require_file(path, MOST_MODEL_BYTES)
+    if path.suffix[1:].lower() not in installed("formats") and (advice := export_advice(path)):
+        raise CadbalError(f"{path}: {advice}")
     notes.progress(f"Reading {path.name}")
     with notes.reading(path):
         try:

@@ -136,6 +136,7 @@ class Body:
     face_colours: tuple[tuple[CadFace, Colour], ...] = ()
     parents: tuple[tuple[int, str], ...] = ()  # the enclosing assemblies, each with a number of its own
     correction: bool = False  # added by cadbal
+    placeholder: bool = False  # the file's material is the one that its CAD system gives a part with none
 
     @property
     def moments(self) -> Moments:

@@ -96,6 +96,15 @@ def _say_densities(bodies: Sequence[Body], notes: Notes) -> None:
         )
     for density in dict.fromkeys(body.density or 0.0 for body in bodies if body.density_source == "file"):
         alike = [body for body in bodies if body.density_source == "file" and body.density == density]
+        if unset := [body for body in alike if body.placeholder]:
+            named = f" ({unset[0].material})" if unset[0].material else ""
+            notes.warn(
+                f"The file's density for {names_of(unset)}, {density * KG_M3:.5g} kg/m³{named}, is what its "
+                "CAD system gives a part with no material: a placeholder. It was used. Give --material to "
+                "confirm or change it."
+            )
+        if not (alike := [body for body in alike if not body.placeholder]):
+            continue
         material = f" ({alike[0].material})" if alike[0].material else ""
         notes.assume(
             f"The density of {names_of(alike)}, {density * KG_M3:.5g} kg/m³{material}, is the file's own."

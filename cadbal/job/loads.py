@@ -2,9 +2,9 @@
 
 from typing import Annotated, Literal
 
-from pydantic import Field, ValidatorFunctionWrapHandler, WrapValidator
+from pydantic import Field, ValidatorFunctionWrapHandler, WrapValidator, model_validator
 
-from cadbal.job.fields import ONE_OR_MANY, Angle, File, Size, Table
+from cadbal.job.fields import ONE_OR_MANY, POSITIVE, Angle, File, Size, Table, measured
 
 
 def _or_word(*words: str) -> WrapValidator:
@@ -26,3 +26,10 @@ class LoadsTable(Table):
     angles: Annotated[list[Angle] | None, _or_word("worst", "cycle")] = None
     bearing_sets: list[str] = Field(default_factory=list)
     pin_sets: list[str] = Field(default_factory=list)
+    solve: Annotated[bool, Field(strict=True)] = False
+    yield_strength: Annotated[float, measured("pressure"), POSITIVE] | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _mesh_to_solve(cls, table: object) -> object:
+        return {"mesh": "auto"} | table if isinstance(table, dict) and table.get("solve") else table

@@ -48,6 +48,13 @@ MATERIALS = {
     for alias in (name, *aliases.split())
 }
 STEEL = MATERIALS["steel"]
+# In MPa, for a soft and common grade. Grey iron and the plastics break or draw at these, with no clear yield.
+_YIELD = {
+    "steel": 235, "stainless-steel": 205, "grey-iron": 150, "ductile-iron": 250, "aluminium": 110,
+    "aluminium-7075": 430, "magnesium": 90, "titanium": 825, "brass": 120, "bronze": 125, "copper": 70,
+    "inconel-718": 1000, "tungsten-alloy": 515, "abs": 30, "pla": 45, "petg": 45, "nylon": 45, "acetal": 60,
+    "polycarbonate": 60,
+}  # fmt: skip
 
 
 def plausible_density(value: object) -> float:
@@ -64,6 +71,12 @@ def plausible_density(value: object) -> float:
 def known_material(name: str) -> Material | None:
     """By name or alias, in any case, with spaces or underscores for hyphens. None if it is not listed."""
     return MATERIALS.get(re.sub(r"[\s_]+", "-", name.strip().lower()))
+
+
+def yield_strength(name: str) -> float | None:
+    """In MPa, on the low side. None for a material that is not listed, or has no such figure."""
+    found = known_material(name)
+    return _YIELD.get(found.name) if found else None
 
 
 def material(value: object) -> Material:

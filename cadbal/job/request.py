@@ -41,6 +41,7 @@ class Options(TypedDict, total=False):
     mesh: str | os.PathLike[str] | None
     id_offset: int | None
     angles: str | Sequence[Quantity] | None
+    solve: bool | None
     job: str | os.PathLike[str] | Mapping[str, object] | None
 
 
@@ -48,7 +49,7 @@ _TABLE_OF = {
     **dict.fromkeys(("material", "density", "unit", "include"), "model"),
     **dict.fromkeys(("shaft", "axis", "bearings", "rpm", "grade", "limit", "slabs"), "rotor"),
     **dict.fromkeys(("method", "max_radius", "release"), "correction"),
-    **dict.fromkeys(("formats", "units", "mesh", "id_offset", "angles"), "loads"),
+    **dict.fromkeys(("formats", "units", "mesh", "id_offset", "angles", "solve"), "loads"),
 }
 _RIVALS = {
     "material": ("density", "mass"),

@@ -87,7 +87,8 @@ def _rules(job: Job, has_model: bool) -> Iterator[Rule]:
     yield loads, "loads", "mesh_unit bearing_sets pin_sets", loads.mesh is None, "there is no mesh"
     yield loads, "loads", "mesh_unit", loads.mesh == "auto", "it is for a mesh file"
     yield loads, "loads", "angles pin_sets", not job.engine, "there is no [engine]"
-    yield loads, "loads", "mesh", linkage, "a linkage's loads go on reference nodes"
+    yield loads, "loads", "yield_strength", not loads.solve, "it is for --solve"
+    yield loads, "loads", "mesh solve", linkage, "a linkage's loads go on reference nodes"
     yield field, "field", "influence_per", field and not field.influence, "there is no influence"
     yield field, "field", "trials_left_on", field and not field.trial, "there are no trial runs"
     yield (

@@ -1,4 +1,4 @@
-"""What the report's 3D view shows beside the bodies."""
+"""What the report shows beside the bodies."""
 
 from __future__ import annotations
 
@@ -19,3 +19,4 @@ class Picture:
     changes: Sequence[Change] = ()
     places: Sequence[Place] = ()
     cloud: Cloud | None = None
+    stress: bytes = b""  # a PNG, where the spin deck was solved

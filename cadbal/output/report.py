@@ -1,5 +1,6 @@
 """report.html: one file that opens offline and prints well."""
 
+import base64
 from importlib.resources import files
 
 from cadbal.output.picture import Picture
@@ -31,5 +32,6 @@ def render_report(result: Result, picture: Picture | None = None) -> str:
         lead=lead,
         rest=[table for table in every if table not in lead],
         plots=plots,
+        stress=base64.b64encode(picture.stress).decode() if picture else "",
         plotly=(files("plotly") / "package_data" / "plotly.min.js").read_text("utf-8") if plots else "",
     )

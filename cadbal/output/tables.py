@@ -10,7 +10,7 @@ from cadbal.output.rotor_tables import (
     review_tables,
     unbalance_table,
 )
-from cadbal.output.text import Table, facts, whole_section
+from cadbal.output.text import Table, facts, listing, whole_section
 from cadbal.results.document import Sections
 
 
@@ -27,6 +27,11 @@ def tables(result: Sections, full: bool) -> Iterator[Table]:
     yield from whole_section("Linkage", result.linkage)
     yield from whole_section("On its mounts", result.mounts)
     yield from facts("FE mesh", result.mesh)
+    if solved := result.solved:
+        verdict = "agree" if solved.reactions_agree else "do not agree"
+        yield from listing(f"Forces on the bearings: cadbal and {solved.solver} {verdict}", solved.bearings)
+        peaks = [peak for peak in (solved.peak, solved.peak_in_plain_metal) if peak]
+        yield from listing("Peak stress", peaks)
     yield from facts("Against the earlier result", result.baseline)
     if full:
         yield from facts("Workshop tolerances", result.workshop)

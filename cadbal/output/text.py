@@ -27,6 +27,7 @@ _UNITS = {
     "deg": "°",
     "Nm": "N·m",
     "N": "N",
+    "MPa": "MPa",
     "Hz": "Hz",
     "rpm": "rpm",
     "J": "J",

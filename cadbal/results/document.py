@@ -12,7 +12,7 @@ from cadbal.results.field import FieldBalancing
 from cadbal.results.linkage import LinkageMotion
 from cadbal.results.locomotive import LocomotiveBalance
 from cadbal.results.machine import KeyedJoint, MachineRoles, UnbalanceCause
-from cadbal.results.mesh import LoadedMesh
+from cadbal.results.mesh import LoadedMesh, SolvedSpin
 from cadbal.results.model import Crankpin, Journal, MassProperties, Slab, SpinAxis
 from cadbal.results.mounts import MountsResponse
 from cadbal.results.review import Alternative, DrawingDatum, ProtectedPlace, ReviewCheck
@@ -64,6 +64,7 @@ class Sections:
     balance_shafts: Sequence[BalanceShafts] = ()
     arrangements: Sequence[CrankArrangement] = ()
     mesh: LoadedMesh | None = None
+    solved: SolvedSpin | None = None
     solutions: Sequence[Sequence[PointMass]] = ()
     solution_count: int | Literal["infinite"] | None = None
     field: FieldBalancing | None = None

@@ -8,7 +8,7 @@ import numpy as np
 from cadbal.arrays import cross, norm
 from cadbal.dynamics.moments import Moments
 from cadbal.geometry.axis import Axis, across, translation
-from cadbal.geometry.model import RoundFace, Skin
+from cadbal.geometry.model import RoundFace, Shape, Skin
 from cadbal.geometry.part import Part
 from cadbal.geometry.slabs import slab_moments
 from cadbal.notes import Notes
@@ -115,11 +115,19 @@ def align(part: Part, machine: Machine, given: Axis | None, name: str, notes: No
     )
 
 
-def as_surface_mesh(aligned: AlignedPart) -> AlignedPart:
-    """An FE mesh's outer surface, through which it can be corrected."""
+def as_surface_mesh(aligned: AlignedPart) -> AlignedPart | None:
+    """The surface through which an FE mesh, or solids among meshes, can be corrected. Others need none."""
     from cadbal.geometry.mesh.shape import MeshShape
+    from cadbal.geometry.mesh.topology import knitted
+
+    def meshed(shape: Shape) -> Shape:
+        if isinstance(shape, MeshShape):
+            return shape
+        return MeshShape(knitted(shape.fine_skin()) if hasattr(shape, "fine_skin") else shape.skin, 0.0)
 
     model = aligned.part.model
-    bodies = tuple(replace(body, shape=MeshShape(body.shape.skin, 0.0)) for body in model.bodies)
+    if model.kind == "cad" or all(isinstance(body.shape, MeshShape) for body in model.bodies):
+        return None
+    bodies = tuple(replace(body, shape=meshed(body.shape)) for body in model.bodies)
     part = replace(aligned.part, model=replace(model, bodies=bodies, kind="surface-mesh", mesh=None))
     return replace(aligned, part=part, moments=part.moments.moved(aligned.axis.from_model))

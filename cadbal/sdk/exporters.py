@@ -7,7 +7,7 @@ from pathlib import Path
 
 from cadbal.arrays import Array
 from cadbal.errors import CadbalError
-from cadbal.fea.body_load import AS_BRICK, centrifugal_forces
+from cadbal.fea.body_load import as_nodal_forces, centrifugal_forces
 from cadbal.fea.exporters import Exporter
 from cadbal.fea.model import (
     Constraint,
@@ -19,6 +19,7 @@ from cadbal.fea.model import (
     SolidPart,
     Step,
 )
+from cadbal.geometry.cells import AS_BRICK
 from cadbal.output.csv_file import write_csv
 
 __all__ = [
@@ -34,6 +35,7 @@ __all__ = [
     "SolidMesh",
     "SolidPart",
     "Step",
+    "as_nodal_forces",
     "centrifugal_forces",
     "part_names",
     "write_csv",

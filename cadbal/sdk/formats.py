@@ -1,20 +1,22 @@
 """For plugins in the group `cadbal.formats`. The entry point's name is the file extension."""
 
-from cadbal.arrays import Array, groups, unit
+from cadbal.arrays import Array, components, groups, unit
 from cadbal.errors import CadbalError
 from cadbal.geometry.axis import transformed
-from cadbal.geometry.cells import FAMILY_OF_COUNT
-from cadbal.geometry.element_mesh import Block, ElementMesh, ElementSet
-from cadbal.geometry.formats import ModelFormat, WritableFormat
-from cadbal.geometry.mesh.elements import element_model
+from cadbal.geometry.cells import FAMILIES, FAMILY_OF_COUNT
+from cadbal.geometry.element_mesh import Block, Connection, ElementMesh, ElementSet, SourceDeck
+from cadbal.geometry.formats import MOST_MODEL_BYTES, ModelFormat, WritableFormat
+from cadbal.geometry.mesh.booleans import manifold_of, skin_of
+from cadbal.geometry.mesh.element_bodies import element_model
 from cadbal.geometry.mesh.mend import mesh_shapes
-from cadbal.geometry.model import Body, Colour, Model, Skin
+from cadbal.geometry.model import Body, Colour, Model, Shape, Skin, refuse_too_many
 from cadbal.job.text import beside, read_text
 from cadbal.notes import Notes
 from cadbal.units import KG_M3, POUND
 
 __all__ = [
-    "FAMILY_OF_COUNT", "KG_M3", "POUND", "Array", "Block", "Body", "CadbalError", "Colour", "ElementMesh",
-    "ElementSet", "Model", "ModelFormat", "Notes", "Skin", "WritableFormat", "beside", "element_model",
-    "groups", "mesh_shapes", "read_text", "transformed", "unit",
+    "FAMILIES", "FAMILY_OF_COUNT", "KG_M3", "MOST_MODEL_BYTES", "POUND", "Array", "Block", "Body",
+    "CadbalError", "Colour", "Connection", "ElementMesh", "ElementSet", "Model", "ModelFormat", "Notes",
+    "Shape", "Skin", "SourceDeck", "WritableFormat", "beside", "components", "element_model", "groups",
+    "manifold_of", "mesh_shapes", "read_text", "refuse_too_many", "skin_of", "transformed", "unit",
 ]  # fmt: skip

@@ -92,7 +92,7 @@ class InputDeck:
         for name, part in zip(names, mesh.parts):
             yield from (f"*MATERIAL,NAME={name}", "*ELASTIC", _row([part.modulus, part.poisson]))
             yield from ("*DENSITY", _real(part.density), f"*SOLID SECTION,ELSET={name},MATERIAL={name}")
-        yield "** Each bearing holds the mean motion of its journal, which is free to tilt."
+        yield "** These bond the joints, and hold each journal's mean motion while it is free to tilt."
         for tie in mesh.constraints:
             yield from ("*EQUATION", str(len(tie.nodes)))
             yield from _wrapped(
@@ -108,7 +108,7 @@ class InputDeck:
             yield f"{_SPINNING},CENTRIF,{_row([loads.omega**2, *loads.axis_point, *loads.axis_direction])}"
         if len(step.nodes):
             yield "*CLOAD,OP=NEW"
-            yield from _forces(step, step.forces)
+            yield from _forces(step, case.nodal_forces(step, "abaqus"))
         if case.mesh:
             for node in case.mesh.supports:
                 yield from (f"*NODE PRINT,NSET={node.name},TOTALS={'ONLY' if self.calculix else 'YES'}", "RF")
@@ -162,8 +162,10 @@ class InputDeck:
             yield "** The model must be written without parts and assemblies."
             if case.nodes:
                 yield "** Tie the named nodes to your model, for example with *COUPLING."
+        if case.nodes and not self.calculix:
+            yield "*SYSTEM"  # back to the global one, from any that the analyst's nodes were given in
         yield from _reference_nodes(case.nodes)
-        if case.elements is not None:
+        if case.elements is not None and case.steps[0].spin:
             yield f"*ELSET,ELSET={_SPINNING}"
             yield from _wrapped(list(map(str, case.elements.tolist())), 12)
         if case.kind == "harmonic" and self.calculix:

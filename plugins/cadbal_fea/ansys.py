@@ -64,9 +64,9 @@ def _mesh(mesh: SolidMesh, first: int) -> Iterator[str]:
         yield from (f"CE,{number},0,{','.join(terms[at : at + 3])}" for at in range(0, len(terms), 3))
 
 
-def _forces(step: Step) -> Iterator[str]:
-    for row, column in np.ndindex(step.forces.shape):
-        force = complex(step.forces[row, column])
+def _forces(case: LoadCase, step: Step) -> Iterator[str]:
+    for (row, column), value in np.ndenumerate(case.nodal_forces(step, "ansys")):
+        force = complex(value)
         parts = [force.real, force.imag] if step.frequency else [force.real]
         yield f"F,{step.nodes[row]},F{'XYZ'[column]},{_row(parts)}"
 
@@ -123,7 +123,7 @@ def _lines(loads: LoadModel, case: LoadCase) -> Iterator[str]:
         loaded = step.nodes
         if case.kind == "harmonic":
             yield from (f"HARFRQ,{_row([step.frequency])}", "NSUBST,1", "KBC,1")
-        yield from _transient(case, step) if case.kind == "transient" else _forces(step)
+        yield from _transient(case, step) if case.kind == "transient" else _forces(case, step)
         yield "SOLVE"
     yield "FINISH"
     if case.mesh:

@@ -12,7 +12,7 @@ from cadbal.sdk.exporters import (
     ReferenceNode,
     SolidMesh,
     Step,
-    centrifugal_forces,
+    as_nodal_forces,
     part_names,
     write_lines,
 )
@@ -47,7 +47,8 @@ def _card(name: str, *fields: Field) -> Iterator[str]:
 def _grids(nodes: list[ReferenceNode], fixed: str) -> Iterator[str]:
     for node in nodes:
         yield f"$ {node.name}"
-        yield from _card("GRID", node.id, "", *node.point.tolist(), "", fixed)
+        # With these fields blank, a GRDSET in the analyst's deck would move the grid or turn its directions.
+        yield from _card("GRID", node.id, 0, *node.point.tolist(), 0, fixed)
 
 
 def _mesh(mesh: SolidMesh, first: int) -> Iterator[str]:
@@ -62,7 +63,7 @@ def _mesh(mesh: SolidMesh, first: int) -> Iterator[str]:
             for element, row in zip(ids.tolist(), nodes[:, _ORDERS.get(count, slice(None))].tolist()):
                 yield from _card(_CARDS[count], element, number, *row)
     yield from _grids(mesh.supports, "456")
-    yield "$ Each bearing holds the mean motion of its journal, which is free to tilt."
+    yield "$ These bond the joints, and hold each journal's mean motion while it is free to tilt."
     for tie in mesh.constraints:
         terms = list(zip(tie.nodes.tolist(), tie.directions.tolist(), tie.coefficients.tolist()))
         fields: list[Field] = []
@@ -79,17 +80,15 @@ def _mesh(mesh: SolidMesh, first: int) -> Iterator[str]:
 def _static(
     loads: LoadModel, mesh: SolidMesh | None, step: Step, number: int, axis_grid: int
 ) -> Iterator[str]:
-    nodes, forces = step.nodes, step.forces
     if step.spin and mesh:
-        # MYSTRAN reads RFORCE in rad/s where Nastran reads revolutions, so a whole deck avoids that card.
-        nodes, forces, order = mesh.node_ids, centrifugal_forces(loads, mesh), np.argsort(mesh.node_ids)
-        forces[order[np.searchsorted(nodes, step.nodes, sorter=order)]] += step.forces
+        # RFORCE spins every mass in a deck, and MYSTRAN reads it in rad/s where Nastran reads revolutions.
+        step = as_nodal_forces(loads, mesh, step)
     elif step.spin:
         yield "$ RFORCE is in revolutions a second. For MYSTRAN, multiply its scale by 2 pi."
         yield from _card(
             "RFORCE", number, axis_grid, 0, float(loads.omega / (2 * np.pi)), *loads.axis_direction.tolist()
         )
-    for node, force in zip(nodes.tolist(), forces.tolist()):
+    for node, force in zip(step.nodes.tolist(), step.forces.tolist()):
         # A force of nothing still needs a direction.
         yield from _card("FORCE", number, node, 0, *([1.0, *force] if any(force) else [0.0, 1.0, 0.0, 0.0]))
 
@@ -148,13 +147,13 @@ def _lines(loads: LoadModel, case: LoadCase) -> Iterator[str]:
             yield "$ Tie the named grids to your model, for example with RBE3."
     yield from _grids(case.nodes, "")
     axis_grid = first + 500
-    if case.steps[0].spin and not case.mesh:
+    if case.steps[0].spin and not (case.mesh or case.spinning):
         yield from _grids([ReferenceNode("SPIN_AXIS", axis_grid, loads.axis_point)], "123456")
     spare = iter(range(first + len(case.steps), first + 10**6))
     for index, step in enumerate(case.steps):
         yield f"$ {step.name}"
         yield from (
-            _static(loads, case.mesh, step, first + index, axis_grid)
+            _static(loads, case.mesh or case.spinning, step, first + index, axis_grid)
             if case.kind == "static"
             else _dynamic(step, first + index, spare)
         )

@@ -14,6 +14,10 @@ _SYSTEMS = (
     ("millimetres", 1.0, "grams", 1e-3),
     ("centimetres", 10.0, "grams", 1e-3),
 )
+# By the unit of length: the N in each usual unit of force.
+_FORCES = {1.0: [1.0, 1e3, 1e-3, 1e-6], 10.0: [1e-5, 1e7], 25.4: [POUND * 9.80665]}
+_SOUND = (500, 15_000)  # m/s, from soft plastics to ceramics
+_MODULI = (700, 700_000)  # MPa: a range of exactly a thousand, so that only one prefix fits
 
 
 def scaling(scale: float) -> Array:
@@ -60,3 +64,21 @@ def deck_units(densities: list[float], scale: float | None, notes: Notes) -> tup
         f"{typical * density * KG_M3:.5g} kg/m³."
     )
     return length, size, density
+
+
+def deck_force(size: float, density: float | None, stiffest: tuple[float, float] | None) -> float | None:
+    """The N in a deck's unit of force, or None if nothing shows it.
+
+    `size` and `density` are as `deck_units` gives them. `stiffest` is its greatest modulus and that
+    material's density, as written. Decks in ms, and those that mix MPa with kg, differ only in the modulus.
+    """
+    in_seconds = density and density * size**4 / 1e3
+    if stiffest is None:
+        return in_seconds
+    modulus, own = stiffest
+    if in_seconds and own and _SOUND[0] < (modulus / own) ** 0.5 * size / 1e3 < _SOUND[1]:
+        return in_seconds
+    fitting = [
+        force for force in _FORCES.get(size, [1.0]) if _MODULI[0] <= modulus * force / size**2 < _MODULI[1]
+    ]
+    return fitting[0] if fitting else in_seconds

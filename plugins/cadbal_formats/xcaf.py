@@ -21,7 +21,8 @@ from OCP.XCAFDoc import (
 )
 
 from cadbal.sdk.cad import BrepShape, solids
-from cadbal.sdk.formats import Body, Colour, Notes
+from cadbal.sdk.formats import Body, Colour, Notes, refuse_too_many
+from cadbal_formats.instances import expanded
 
 # OCP ships no type information.
 Document = Any  # a TDocStd_Document
@@ -87,6 +88,27 @@ def _leaves(label: Label, place: Location, name: str, colour: Colour | None, par
     return [Body(name, BrepShape(shape), colour=colour, face_colours=face_colours, parents=parents)]
 
 
+def _refuse_too_many(roots: list[Label]) -> None:
+    """Counted on the tree as it is stored, in which a part stands once however often it is placed."""
+    labels: dict[int, Label] = {}
+
+    def keys(found: list[Label]) -> Iterator[int]:
+        for label in found:
+            referred = TDF_Label()
+            own = referred if XCAFDoc_ShapeTool.GetReferredShape_s(label, referred) else label
+            labels[own.Tag()] = own
+            yield own.Tag()
+
+    def children(key: int) -> list[int]:
+        return list(keys(_labels(XCAFDoc_ShapeTool.GetComponents_s, labels[key])))
+
+    def bodies(key: int) -> int:
+        is_part = not XCAFDoc_ShapeTool.IsAssembly_s(labels[key])
+        return is_part and len(solids(XCAFDoc_ShapeTool.GetShape_s(labels[key])))
+
+    refuse_too_many(expanded(list(keys(roots)), children, bodies))
+
+
 def document_parts(document: Document, default_name: str) -> list[Body]:
     """Every instance of every part under every root, in its place."""
     numbers = count()
@@ -113,4 +135,5 @@ def document_parts(document: Document, default_name: str) -> list[Body]:
             yield from _leaves(label, place, name, colour, parents)
 
     roots = _labels(XCAFDoc_DocumentTool.ShapeTool_s(document.Main()).GetFreeShapes)
+    _refuse_too_many(roots)
     return [part for root in roots for part in walk(root, TopLoc_Location(), default_name, None, ())]

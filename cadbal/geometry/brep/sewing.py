@@ -4,7 +4,9 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
+from OCP.Bnd import Bnd_Box
 from OCP.BRep import BRep_Tool
+from OCP.BRepBndLib import BRepBndLib
 from OCP.BRepBuilderAPI import BRepBuilderAPI_Sewing
 from OCP.BRepClass3d import BRepClass3d_SolidClassifier
 from OCP.BRepGProp import BRepGProp
@@ -14,7 +16,6 @@ from OCP.TopAbs import TopAbs_FACE, TopAbs_IN, TopAbs_SHELL, TopAbs_VERTEX
 from OCP.TopoDS import TopoDS, TopoDS_Builder, TopoDS_Solid
 
 from cadbal.arrays import Array, alike
-from cadbal.geometry.brep.shape import BrepShape
 from cadbal.geometry.brep.topology import TopoShape, compound, edges, explore
 
 _GAPS = (1e-6, 1e-4, 1e-3)  # of the root of the faces' area; each is tried until the faces close
@@ -36,11 +37,17 @@ def area(shape: TopoShape) -> float:
     return float(properties.Mass())
 
 
+def _extent(shape: TopoShape) -> float:
+    box = Bnd_Box()
+    BRepBndLib.AddOptimal_s(shape, box)
+    return float(box.SquareExtent())
+
+
 def _nested(closed: list[TopoShape]) -> list[TopoShape]:
     """Solids from closed shells. A shell inside another is a cavity in it."""
     filled = [ShapeFix_Solid().SolidFromShell(TopoDS.Shell(shell)) for shell in closed]
     found: list[TopoShape] = []
-    for solid in sorted(filled, key=lambda solid: -abs(BrepShape(solid).moments.mass)):
+    for solid in sorted(filled, key=_extent, reverse=True) if len(filled) > 1 else filled:
         corners = [BRep_Tool.Pnt_s(TopoDS.Vertex(v)) for v in explore(solid, TopAbs_VERTEX)[:24]]
         for index, outer in enumerate(found):
             if all(BRepClass3d_SolidClassifier(outer, at, 1e-6).State() == TopAbs_IN for at in corners):

@@ -72,10 +72,24 @@ class Creases:
         ]
         return 2 * np.arcsin(np.minimum(np.concatenate(chords) / 2, 1))
 
+    def ends(self, edges: Array) -> Array:
+        """The numbers (2, n) of the vertices at which these edges start and end."""
+        corners = self.skin.triangles.ravel()
+        return np.array([corners.take(sides.take(edges)) for sides in (self.sides.first, self.sides.second)])
+
     def _ends(self, edges: Array) -> tuple[Array, Array]:
-        corners, vertices = self.skin.triangles.ravel(), self.skin.vertices
-        start, end = (corners.take(sides.take(edges)) for sides in (self.sides.first, self.sides.second))
-        return vertices.take(start, axis=0), vertices.take(end, axis=0)
+        start, end = self.skin.vertices.take(self.ends(edges), axis=0)
+        return start, end
+
+    def _convexity(self, edges: Array, along: Array) -> Array:
+        first, second = (self.normals.take(side.take(edges), axis=0) for side in self.neighbours)
+        return np.sign(dot(cross(first, second), along))
+
+    def hollow_edges(self, least_fold: float) -> Array:
+        """Those that fold inwards, as the corner of a shoulder does, by more than this."""
+        edges = np.flatnonzero(self.folds > least_fold)
+        start, end = self._ends(edges)
+        return edges[self._convexity(edges, end - start) < 0]
 
     def _facet_widths(self, edges: Array, lengths: Array) -> tuple[Array, Array]:
         """The widths (2, n) of the facets on the two sides of each edge, and its smooth patch.
@@ -116,8 +130,7 @@ class Creases:
             plane, np.minimum(folds, usual.take(patch) / 2) * (folds < thresholds.SMOOTH_FOLD), folds
         )
         wide = np.where(plane, narrow, wide)
-        first, second = (self.normals.take(side.take(edges), axis=0) for side in self.neighbours)
-        convex = np.sign(dot(cross(first, second), end - start))
+        convex = self._convexity(edges, end - start)
         volume = convex * folds * lengths * (narrow**2 - narrow * wide + wide**2) / 12
         place = [*np.ascontiguousarray((start + end).T / 2), 1.0]
         found = np.zeros((4, 4, len(usual)))

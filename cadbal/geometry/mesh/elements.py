@@ -1,14 +1,12 @@
 """Finite-element meshes. A set of elements is integrated over its outer faces, mid-side nodes and all."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
-from cadbal.arrays import Array, cross, dot, norm
+from cadbal.arrays import Array, cross, norm
 from cadbal.dynamics.moments import Moments
-from cadbal.errors import CadbalError
 from cadbal.geometry.axis import translation
 from cadbal.geometry.cells import (
     FACE_TRIANGLES,
@@ -17,27 +15,13 @@ from cadbal.geometry.cells import (
     face_rule,
     face_shapes,
 )
-from cadbal.geometry.element_mesh import Block, ElementMesh, ElementSet
+from cadbal.geometry.element_mesh import Block
 from cadbal.geometry.flux import flux_moments
 from cadbal.geometry.mesh import thresholds
-from cadbal.geometry.mesh.mend import resolution_of
+from cadbal.geometry.mesh.distortion import find_distorted
 from cadbal.geometry.mesh.shape import MESHED, MeshShape
 from cadbal.geometry.mesh.topology import compacted, without_collapsed
-from cadbal.geometry.model import Body, Model, RoundFace, Skin
-from cadbal.notes import Notes
-
-
-def _upright(block: Block, points: Array) -> Block:
-    """With every element's nodes in the order that gives it a positive volume."""
-    family = FAMILIES[block.family]
-    arms = points[block.nodes[:, : family.corners]] - points[block.nodes[:, :1]]
-    volume = sum(
-        dot(arms[:, face[0]], cross(arms[:, face[k]], arms[:, face[k + 1]]))
-        for face in family.faces
-        for k in range(1, len(face) - 1)
-    )
-    mirrored = block.nodes[:, family.mirrored(block.quadratic)]
-    return Block(block.ids, np.where(np.asarray(volume)[:, None] < 0, mirrored, block.nodes).astype(np.int64))
+from cadbal.geometry.model import RoundFace, Skin
 
 
 def outer_faces(blocks: Sequence[Block]) -> list[Array]:
@@ -73,6 +57,7 @@ class ElementShape:
 
     def __init__(self, points: Array, blocks: Sequence[Block], resolution: float) -> None:
         self.points, self.faces, self.resolution = points, outer_faces(blocks), resolution
+        self.distorted = find_distorted(blocks, self.faces, points)
 
     def _facets(self, corners_only: bool) -> MeshShape:
         triangles = [
@@ -111,6 +96,15 @@ class ElementShape:
         return not self._curved and bool((((folds > 50) & (folds < 85)) | (folds > 100)).sum() >= 6)
 
     @property
+    def pits(self) -> int:
+        """How many dents have the shape of one missing pyramid: four facets that meet in a sunken point."""
+        creases = self.surface.creases
+        ends = creases.ends(creases.hollow_edges(thresholds.PIT_FOLD))
+        count = len(self.skin.vertices)
+        facets = np.bincount(self.skin.triangles.ravel(), minlength=count)
+        return int(((facets == 4) & (np.bincount(ends.ravel(), minlength=count) == 4)).sum())
+
+    @property
     def skin(self) -> Skin:
         """Flat triangles on the outer faces, through the mid-side nodes only where those are curved."""
         return self.surface.skin
@@ -129,17 +123,22 @@ class ElementShape:
                 places, areas, _ = face_quadrature(self.points, faces[at : at + 4096])
                 matrix += flux_moments(places.reshape(-1, 3) - origin, areas.reshape(-1, 3))[0]
         matrix = Moments(matrix).moved(translation(origin)).matrix
+        doubts = [np.zeros((0, 4, 4))]
+        for own in self.distorted:
+            places = np.column_stack([own.centres, np.ones(len(own.ids))])
+            each = np.einsum("n,ni,nj->nij", own.volumes, places, places)
+            doubts += [each, each.sum(0)[None]]  # they may err all one way, or not
         if not self._curved:
             exact = Moments(matrix)
             hidden = thresholds.COARSE_DOUBT * exact.gyration if exact.mass > 0 and self.is_coarse else None
             shifts = np.zeros((1, 3)) if hidden is None else hidden * np.eye(3)
             floor = [exact.moved(translation(shift)).matrix - matrix for shift in shifts]
-            return Moments(matrix, np.concatenate([self.surface.moments.errors, floor]))
+            return Moments(matrix, np.concatenate([self.surface.moments.errors, floor, *doubts]))
         errors = [
             thresholds.PARABOLA_MISS * (matrix - self.surface.faceted.matrix),
             *(thresholds.CURVED_DOUBT * self.surface.moments.errors),
         ]
-        return Moments(matrix, np.array(errors))
+        return Moments(matrix, np.concatenate([errors, *doubts]))
 
     def refined(self, divisions: int) -> Skin:
         """Each outer face as triangles, with `divisions` along a side. Faces share no vertices."""
@@ -157,51 +156,3 @@ class ElementShape:
         if not self._curved and all(faces.shape[1] in (3, 6) for faces in self.faces):
             return [(1.0, self.skin)]
         return [(4 / 3, self.refined(4)), (-1 / 3, self.refined(2))]
-
-
-def _each_once(sets: list[ElementSet], notes: Notes) -> list[ElementSet]:
-    """Gmsh writes an element once for each group that holds it. Only the first is kept."""
-    blocks = [block for element_set in sets for block in element_set.blocks]
-    kept: dict[Block, Block] = {}
-    for count in {block.nodes.shape[1] for block in blocks}:
-        alike = [block for block in blocks if block.nodes.shape[1] == count]
-        nodes = np.concatenate([block.nodes for block in alike])
-        first = np.isin(
-            np.arange(len(nodes)), np.unique(np.sort(nodes, axis=1), axis=0, return_index=True)[1]
-        )
-        for block, keep in zip(alike, np.split(first, np.cumsum([len(block.ids) for block in alike]))):
-            if keep.any():
-                kept[block] = Block(block.ids[keep], block.nodes[keep])
-    if repeats := sum(len(block.ids) for block in blocks) - sum(len(block.ids) for block in kept.values()):
-        notes.warn(f"{repeats} element(s) repeat others on the same nodes, and are counted once.")
-    return [
-        replace(s, blocks=own) for s in sets if (own := [kept[block] for block in s.blocks if block in kept])
-    ]
-
-
-def element_model(mesh: ElementMesh, notes: Notes) -> Model:
-    """One body for each set of elements."""
-    if not np.isfinite(mesh.points).all() or np.abs(mesh.points).max() > 1e9:
-        raise CadbalError("some nodes have coordinates that are not finite numbers.")
-    sets = [
-        replace(s, blocks=[_upright(b, mesh.points) for b in s.blocks]) for s in _each_once(mesh.sets, notes)
-    ]
-    resolution = resolution_of(mesh.points / mesh.scale) * mesh.scale
-    bodies = tuple(
-        Body(s.name, ElementShape(mesh.points, s.blocks, resolution), s.density, material=s.material)
-        for s in sets
-    )
-    for body in bodies:
-        if (
-            not len(body.shape.skin.triangles)
-            or not body.shape.moments.mass > 1e-9 * np.ptp(body.shape.skin.vertices, axis=0).max() ** 3
-        ):
-            raise CadbalError(f"the elements of '{body.name}' enclose no volume.")
-        if isinstance(body.shape, ElementShape) and body.shape.is_coarse:
-            notes.warn(
-                f"The elements of '{body.name}' are coarse on its curved faces. A hole or a boss with "
-                "four sides "
-                "or fewer is taken as drawn, outside the uncertainty. Use second-order or finer "
-                "elements, or STEP."
-            )
-    return Model(bodies, "fe-mesh", mesh=replace(mesh, sets=sets))

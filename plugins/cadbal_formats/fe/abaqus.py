@@ -1,106 +1,54 @@
-"""Abaqus and CalculiX .inp: parts, instances, includes, coordinate systems, sections and densities."""
+"""Abaqus and CalculiX .inp: parts, instances, includes, coordinate systems, sections and connections."""
 
 import re
-from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import numpy as np
 
-from cadbal.sdk.formats import FAMILY_OF_COUNT, Array, CadbalError, Model, Notes, beside, read_text, unit
-from cadbal_formats.fe.abaqus_cards import Card, cards
-from cadbal_formats.fe.deck import SECTOR, Deck, Group, integer, real
+from cadbal.sdk.formats import FAMILY_OF_COUNT, CadbalError, Model, Notes, beside, read_text, refuse_too_many
+from cadbal_formats.fe.abaqus_cards import GENERATORS, MASS_CARDS, Card, cards
+from cadbal_formats.fe.abaqus_frames import node_system, placement, transform_axes
+from cadbal_formats.fe.abaqus_joins import LINKS, linked
+from cadbal_formats.fe.abaqus_scope import Scope
+from cadbal_formats.fe.deck import SECTOR, Deck, Group, Material
+from cadbal_formats.fe.deck_text import MOST_BYTES, MOST_ID, integer, real
 
 _SOLID = re.compile(r"D?C3D(\d+)[A-Z]*")
 _MASSLESS = re.compile(r"SPRING|DASHPOT|GAP|CONN|DCOUP|RB?\dD|JOINT")
-_MASS_CARDS = {"NONSTRUCTURALMASS": "*NONSTRUCTURAL MASS", "MATRIXINPUT": "*MATRIX INPUT"}
-_GENERATORS = {"NGEN", "NFILL", "NCOPY", "NMAP", "ELGEN", "ELCOPY", "IMPORT", "SYMMETRICMODELGENERATION"}
-_MOST_GENERATED = 20_000_000
+_COMPLETE = {5: 14, 6: 18}  # Gmsh writes these second-order elements under the first-order names
+_TIES = {"TIE": "*TIE", "CONTACTPAIR": "*CONTACT PAIR"}
+Renumber = Callable[[list[int]], list[int]]
 
 
-@dataclass
-class _Mesh:
-    """A part, an instance's own additions, or the deck outside both. Set names are in capitals."""
-
-    nodes: dict[int, Array] = field(default_factory=dict)
-    elements: dict[int, list[int]] = field(default_factory=dict)
-    node_sets: dict[str, list[int]] = field(default_factory=dict)
-    element_sets: dict[str, list[int]] = field(default_factory=dict)
-    sections: list[tuple[str, str]] = field(default_factory=list)
-    uncounted: Counter[str] = field(default_factory=Counter)
-
-    def copy(self) -> "_Mesh":
-        """One that an instance can add to without changing its part."""
-        sets = ({name: list(ids) for name, ids in own.items()} for own in (self.node_sets, self.element_sets))
-        return _Mesh(
-            dict(self.nodes),
-            dict(self.elements),
-            next(sets),
-            next(sets),
-            list(self.sections),
-            self.uncounted.copy(),
-        )
+@contextmanager
+def _blaming(card: Card) -> Iterator[None]:
+    try:
+        yield
+    except KeyError as error:
+        raise CadbalError(f"{card.where}: the set {error} is not defined.") from None
+    except (ValueError, OSError) as error:
+        raise CadbalError(f"{card.where}: {error}.") from None
 
 
-def _padded(fields: list[str], count: int) -> Array:
-    return np.array([*map(real, fields), *[0.0] * count][:count])
-
-
-def _system(card: Card) -> tuple[Array, Array]:
-    """The origin, and the axes as rows, in which later nodes are given."""
-    rows = list(card.rows())
-    origin, on_x = _padded(rows[0] if rows else [], 6).reshape(2, 3)
-    if not rows or len(rows[0]) <= 3:
-        return origin, np.eye(3)
-    x = unit(on_x - origin)
-    z = unit(np.cross(x, _padded(rows[1], 3) - origin)) if len(rows) > 1 else np.array([0.0, 0.0, 1.0])
-    y = unit(np.cross(z, x))
-    if np.linalg.norm(y) < 0.5:
-        raise ValueError("the points of *SYSTEM do not define three axes")
-    return origin, np.array([np.cross(y, z), y, z])
-
-
-def _placement(card: Card) -> tuple[Array, Array]:
-    """An instance is first shifted, then turned about a line: as a matrix and an offset."""
-    rows = list(card.rows())
-    shift = _padded(rows.pop(0), 3) if rows and len(rows[0]) <= 3 else np.zeros(3)
-    if not rows:
-        return np.eye(3), shift
-    values = _padded(rows[0], 7)
-    base, direction, angle = values[:3], unit(values[3:6] - values[:3]), np.radians(values[6])
-    if angle and np.linalg.norm(direction) < 0.5:
-        raise ValueError("the instance's axis of rotation has no length")
-    skew = np.cross(np.eye(3), direction)
-    turn = np.eye(3) + np.sin(angle) * skew + (1 - np.cos(angle)) * skew @ skew
-    return turn, turn @ (shift - base) + base
-
-
-def _members(card: Card, known: dict[str, list[int]]) -> list[int]:
-    members: list[int] = []
-    span: Sequence[int]
-    for fields in card.rows():
-        if "GENERATE" in card.options:
-            first, last, step = [*map(integer, fields), 0, 0][:3]
-            span = range(first, last + 1, step or 1)
-        else:
-            names = [name for text in fields if (name := text.strip().strip('"').upper())]
-            span = [
-                n for name in names for n in ([integer(name)] if name.isdecimal() else known.get(name, []))
-            ]
-        if len(members) + len(span) > _MOST_GENERATED:
-            raise ValueError(f"a set of more than {_MOST_GENERATED} members")
-        members += span
-    return members
+def _records(card: Card) -> Iterator[list[str]]:
+    """Rows, each with those that continue it after a closing comma."""
+    record: list[str] = []
+    for fields, (_, line) in zip(card.rows(), card.lines):
+        record += fields
+        if not line.endswith(","):
+            yield record
+            record = []
 
 
 class _Reader:
-    def __init__(self) -> None:
-        self.mesh = self.top = _Mesh()
-        self.parts: dict[str, _Mesh] = {}
-        self.instances: dict[str, tuple[_Mesh, Array, Array]] = {}
-        self.densities: dict[str, float] = {}
-        self.material = ""
+    def __init__(self, notes: Notes) -> None:
+        self.notes = notes
+        self.scope = self.top = Scope()
+        self.parts: dict[str, Scope] = {}
+        self.materials: dict[str, Material] = {}
+        self.material = Material()
         self.system = np.zeros(3), np.eye(3)
 
     def _nodes(self, card: Card) -> None:
@@ -109,37 +57,63 @@ class _Reader:
             numbers.append(integer(fields[0]))
             rows.append([*map(real, fields[1:4]), 0.0, 0.0, 0.0][:3])
         a, b, c = np.array(rows).reshape(-1, 3).T
-        if (system := card.option("SYSTEM")) == "S":
+        if (system := card.option("SYSTEM")[:1]) == "S":
             a, c = a * np.cos(np.radians(c)), a * np.sin(np.radians(c))
         if system in ("C", "S"):
             a, b = a * np.cos(np.radians(b)), a * np.sin(np.radians(b))
-        self.mesh.nodes.update(zip(numbers, self.system[0] + np.column_stack([a, b, c]) @ self.system[1]))
-        self.mesh.node_sets.setdefault(card.option("NSET"), []).extend(numbers)
+        self.scope.nodes.update(zip(numbers, self.system[0] + np.column_stack([a, b, c]) @ self.system[1]))
+        self.scope.sets["NSET"].setdefault(card.option("NSET"), []).extend(numbers)
+
+    def _other_elements(self, card: Card, members: list[int]) -> None:
+        kind, rows = card.option("TYPE"), list(_records(card)) or list(card.rows())
+        if not _MASSLESS.match(kind):
+            self.scope.uncounted[f"{kind} elements"] += len(rows)
+        for number, *words in rows:
+            with suppress(KeyError):
+                nodes = [node for word in words for node in self.scope.numbers("NSET", word)]
+                self.scope.others[integer(number)] = f"{kind} elements", nodes
+                members.append(integer(number))
 
     def _elements(self, card: Card) -> None:
         kind = card.option("TYPE")
-        solid = _SOLID.fullmatch(kind)
-        if not solid:
-            if not _MASSLESS.match(kind):
-                self.mesh.uncounted[f"{kind} elements"] += sum(
-                    not line.endswith(",") for _, line in card.lines
-                ) or len(card.lines)
-            return
+        members = self.scope.sets["ELSET"].setdefault(card.option("ELSET"), [])
+        if not (solid := _SOLID.fullmatch(kind)):
+            return self._other_elements(card, members)
         count = int(solid[1])
+        if count in _COMPLETE and len(next(_records(card), [])) == 1 + _COMPLETE[count]:
+            count = _COMPLETE[count]
         if count not in FAMILY_OF_COUNT or kind.endswith("V"):
-            raise ValueError(f"{kind} elements are not supported")
+            raise ValueError(f"{kind} elements are not supported. Mesh in first or second order")
         pending: list[int] = []
-        members = self.mesh.element_sets.setdefault(card.option("ELSET"), [])
         for fields in card.rows():
             pending += map(integer, fields)
             if len(pending) > count:
-                if any(pending[count + 1 :]) or pending[0] in self.mesh.elements:
+                if any(pending[count + 1 :]) or pending[0] in self.scope.elements:
                     raise ValueError(f"element {pending[0]} is defined twice, or has more than {count} nodes")
-                self.mesh.elements[pending[0]] = pending[1 : count + 1]
+                self.scope.elements[pending[0]] = pending[1 : count + 1]
                 members.append(pending[0])
                 pending = []
         if pending:
             raise ValueError(f"element {pending[0]} has fewer than {count} nodes: the file may be cut short")
+
+    def _property(self, card: Card) -> None:
+        values = [*next(card.rows(), []), "", ""]
+        if card.name == "DENSITY" and "POREFLUID" not in card.options:
+            self.material.density = real(values[0])
+            if self.material.density <= 0:
+                raise ValueError("the density must be a number greater than zero")
+        elif card.name == "ELASTIC" and "ISOTROPIC".startswith(card.option("TYPE")):
+            with suppress(ValueError):  # a parameter here changes no mass
+                self.material.modulus, self.material.poisson = real(values[0]), real(values[1])
+
+    def _instance(self, card: Card) -> None:
+        if card.option("PART") not in self.parts or card.option("NAME") in self.top.instances:
+            raise ValueError(
+                f"the instance is defined twice, or its part '{card.option('PART')}' is not defined"
+            )
+        self.scope = self.top.add_instance(
+            card.option("NAME"), self.parts[card.option("PART")], *placement(card)
+        )
 
     def take(self, card: Card) -> None:
         """Cards must come in the file's order. Unknown ones are passed over; bad ones raise ValueError."""
@@ -149,73 +123,120 @@ class _Reader:
         elif name == "ELEMENT":
             self._elements(card)
         elif name in ("NSET", "ELSET"):
-            mesh = self.instances.get(card.option("INSTANCE"), [self.mesh])[0]
-            sets = mesh.node_sets if name == "NSET" else mesh.element_sets
-            sets.setdefault(card.option(name), []).extend(_members(card, sets))
+            self.scope.add_set(card)
+        elif name == "SURFACE":
+            self.scope.surfaces[card.option("NAME")] = card
         elif name == "SYSTEM":
-            self.system = _system(card)
+            self.system = node_system(card)
         elif name == "PART":
-            self.mesh = self.parts[card.option("NAME")] = _Mesh()
+            self.scope = self.parts[card.option("NAME")] = Scope()
         elif name == "INSTANCE":
-            if card.option("PART") not in self.parts or card.option("NAME") in self.instances:
-                raise ValueError(
-                    f"the instance is defined twice, or its part '{card.option('PART')}' is not defined"
-                )
-            self.mesh = self.parts[card.option("PART")].copy()
-            self.instances[card.option("NAME")] = (self.mesh, *_placement(card))
+            self._instance(card)
         elif name in ("ENDPART", "ENDINSTANCE"):
-            self.mesh, self.system = self.top, (np.zeros(3), np.eye(3))
-        elif name == "SOLIDSECTION":
-            self.mesh.sections.append((card.options.get("ELSET", ""), card.options.get("MATERIAL", "")))
+            self.scope, self.system = self.top, (np.zeros(3), np.eye(3))
+        elif name in ("SOLIDSECTION", "TRANSFORM", *_TIES, *LINKS):
+            self.scope.later.append(card)
         elif name == "MATERIAL":
-            self.material = card.option("NAME")
-        elif name == "DENSITY":
-            self.densities[self.material] = real(next(card.rows(), [""])[0])
-            if self.densities[self.material] <= 0:
-                raise ValueError("the density must be a number greater than zero")
-        elif name in _MASS_CARDS:
-            self.top.uncounted[f"{_MASS_CARDS[name]} cards"] += 1
+            self.material = self.materials[card.option("NAME")] = Material(card.options.get("NAME", ""))
+        elif name in ("DENSITY", "ELASTIC"):
+            self._property(card)
+        elif name in MASS_CARDS:
+            self.top.uncounted[f"{MASS_CARDS[name]} cards"] += 1
+        elif name == "BOUNDARY" and any(
+            re.search(r",\s*[XYZ]A?SYMM", line.upper()) for _, line in card.lines
+        ):
+            self.notes.warn("The deck has planes of symmetry, so its mesh may be only a part of the rotor.")
+        elif name == "MODELCHANGE":
+            self.notes.warn("*MODEL CHANGE is not followed: elements that it removes are counted.")
         elif name == "CYCLICSYMMETRYMODEL":
             raise CadbalError(SECTOR)
-        elif name in _GENERATORS:
+        elif name in GENERATORS:
             raise ValueError(
                 f"*{name} is not supported. Export the mesh with all its nodes and elements listed"
             )
 
-    def deck(self, default_name: str, notes: Notes) -> Deck:
+    def _sections(self, scopes: list[Scope]) -> dict[int, tuple[str, Material]]:
+        """Each element's set and material, by its number with its scope's base."""
+        found: dict[int, tuple[str, Material]] = {}
+        for scope in scopes:
+            for card in (card for card in scope.later if card.name == "SOLIDSECTION"):
+                with _blaming(card):
+                    members = scope.numbers("ELSET", card.option("ELSET"))
+                material = self.materials.get(
+                    card.option("MATERIAL"), Material(card.options.get("MATERIAL", ""))
+                )
+                section = card.options.get("ELSET", ""), material
+                found |= dict.fromkeys((number + scope.base for number in members), section)
+        return found
+
+    def _join(self, deck: Deck, scope: Scope, renumbered: Renumber) -> None:
+        def own(nodes: list[int]) -> list[int]:
+            return renumbered([node + scope.base for node in nodes])
+
+        deck.links += [(kind, own(nodes)) for kind, nodes in scope.others.values()]
+        for card in scope.later:
+            # One that cannot be followed changes no mass, and export finds what it leaves loose.
+            with suppress(KeyError, ValueError):
+                if card.name in LINKS:
+                    deck.links += [(LINKS[card.name], own(nodes)) for nodes in linked(card, scope)]
+                elif card.name in _TIES:
+                    reach = real(card.option("POSITIONTOLERANCE"))
+                    for first, second, *_ in card.rows():
+                        sides = own(scope.surface(first)), own(scope.surface(second))
+                        deck.ties.append((_TIES[card.name], *sides, reach))
+            if card.name == "TRANSFORM":
+                with _blaming(card):
+                    nodes = [n for n in own(scope.numbers("NSET", card.option("NSET"))) if n in deck.nodes]
+                    places = np.array([deck.nodes[node] for node in nodes]).reshape(-1, 3)
+                    axes = transform_axes(card, (places - scope.shift) @ scope.turn) @ scope.turn.T
+                deck.node_axes.update(zip(nodes, axes))
+
+    def deck(self, default_name: str) -> Deck:
         """The instances in their places, renumbered where their ids clash."""
-        deck, last_element = Deck(), 0
-        for instance, (mesh, turn, shift) in [
-            *self.instances.items(),
-            ("", (self.top, np.eye(3), np.zeros(3))),
-        ]:
-            offset = max(deck.nodes) if deck.nodes.keys() & mesh.nodes.keys() else 0
-            first = last_element if mesh.elements and min(mesh.elements) <= last_element else 0
-            if offset and mesh.elements:
-                notes.assume(
+        if unused := [name for name, part in self.parts.items() if part.elements and not self.top.instances]:
+            raise CadbalError(f"its parts ({', '.join(unused)}) have no instances, so the model is empty.")
+        scopes = {**self.top.instances, "": self.top}
+        deck, last_element, offsets = Deck("abaqus"), 0, dict[int, int]()
+        sections = self._sections(list(scopes.values()))
+        set_of = {
+            number + scope.base: label
+            for scope in reversed(scopes.values())
+            for label, members in reversed(scope.sets["ELSET"].items())
+            if label
+            for number in members
+        }
+
+        def renumbered(nodes: list[int]) -> list[int]:
+            return [node % MOST_ID + offsets.get(node // MOST_ID, 0) for node in nodes]
+
+        for instance, scope in scopes.items():
+            offset = max(deck.nodes) if deck.nodes.keys() & scope.nodes.keys() else 0
+            first = last_element if scope.elements and min(scope.elements) <= last_element else 0
+            offsets[scope.base // MOST_ID] = offset
+            if offset and scope.elements:
+                self.notes.assume(
                     f"Instances repeat node numbers, so those of '{instance}' are raised by {offset}."
                 )
-            deck.nodes |= {number + offset: turn @ point + shift for number, point in mesh.nodes.items()}
-            deck.uncounted += mesh.uncounted
-            for label, members in mesh.node_sets.items():
-                for name in {label, f"{instance}.{label}"} if label else ():
-                    deck.node_sets.setdefault(name, []).extend(number + offset for number in members)
-            section_of = {
-                n: section for section in mesh.sections for n in mesh.element_sets.get(section[0].upper(), [])
-            }
-            set_of = {
-                n: label for label, members in reversed(mesh.element_sets.items()) if label for n in members
-            }
-            for number, nodes in mesh.elements.items():
-                if not all(node in mesh.nodes for node in nodes):
+            if scope.elements and (offset or first):
+                deck.unfit = "its instances repeat node or element numbers"
+            deck.nodes |= {n + offset: scope.turn @ point + scope.shift for n, point in scope.nodes.items()}
+            deck.uncounted += scope.uncounted
+            for label, members in scope.sets["NSET"].items():
+                for name in {label, f"{instance}.{label}".lstrip(".")} if label else ():
+                    deck.node_sets.setdefault(name, []).extend(renumbered([n + scope.base for n in members]))
+            for number, nodes in scope.elements.items():
+                if not all(node in scope.nodes or not node for node in nodes):
                     raise CadbalError(f"element {number} uses a node that is not defined.")
-                label, material = section_of.get(number) or (set_of.get(number, default_name), "")
-                name = ".".join(filter(None, (instance, label)))
-                group = deck.groups.setdefault(name, Group(self.densities.get(material.upper()), material))
-                group.elements[number + first] = [node + offset for node in nodes]
-            last_element = max(last_element, first + max(mesh.elements, default=0))
-        if unused := [name for name, part in self.parts.items() if part.elements and not self.instances]:
-            raise CadbalError(f"its parts ({', '.join(unused)}) have no instances, so the model is empty.")
+                label, material = sections.get(key := number + scope.base) or (
+                    set_of.get(key, default_name),
+                    None,
+                )
+                if (name := ".".join(filter(None, (instance, label)))) not in deck.groups:
+                    deck.groups[name] = Group(material or Material())
+                deck.groups[name].elements[number + first] = [node and node + offset for node in nodes]
+            last_element = max(last_element, first + max(scope.elements, default=0))
+        for scope in scopes.values():
+            self._join(deck, scope, renumbered)
         return deck
 
 
@@ -226,18 +247,21 @@ class AbaqusFormat:
 
     def read(self, path: Path, scale: float | None, notes: Notes) -> Model:
         """With no `scale`, the densities tell the unit. Refuses cyclic sectors and generated meshes."""
-        reader = _Reader()
-        for card in cards(path, notes):
-            try:
-                if card.name in ("NODE", "ELEMENT") and (name := card.options.get("INPUT")):
-                    lines = enumerate(read_text(beside(path.parent, name), notes, 2**30).split("\n"), 1)
+        reader, every = _Reader(notes), cards(path, notes)
+        refuse_too_many(sum(card.name == "INSTANCE" for card in every))
+        for card in every:
+            with _blaming(card):
+                if card.name in ("NODE", "ELEMENT", "EQUATION", "MPC") and (
+                    name := card.options.get("INPUT")
+                ):
+                    lines = enumerate(read_text(beside(path.parent, name), notes, MOST_BYTES).split("\n"), 1)
                     card.lines = [
-                        (f"{name}, line {n}", line) for n, line in lines if line.strip() and line[:2] != "**"
+                        (f"{name}, line {n}", line.strip())
+                        for n, line in lines
+                        if line.strip() and line[:2] != "**"
                     ]
                 reader.take(card)
-            except (ValueError, OSError) as error:
-                raise CadbalError(f"{card.where}: {error}.") from None
-        return reader.deck(path.stem, notes).model(scale, notes)
+        return reader.deck(path.stem).model(scale, notes)
 
 
 ABAQUS = AbaqusFormat()

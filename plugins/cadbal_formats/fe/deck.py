@@ -1,118 +1,120 @@
-"""What the Abaqus and Nastran readers share: include files, and turning numbered cards into a model."""
+"""A solver's deck as its readers fill it in, and the model that it makes."""
 
-import re
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from pathlib import Path
 
 import numpy as np
 
 from cadbal.sdk.formats import (
+    FAMILIES,
+    FAMILY_OF_COUNT,
     Array,
     Block,
     CadbalError,
+    Connection,
     ElementMesh,
     ElementSet,
     Model,
     Notes,
-    beside,
+    SourceDeck,
+    components,
     element_model,
-    read_text,
+    groups,
 )
-from cadbal_formats.units import deck_units, say_assumed_unit
+from cadbal_formats.units import deck_force, deck_units, say_assumed_unit
 
-MOST_DEPTH, MOST_FILES, MOST_BYTES = 16, 2000, 2**30
-MOST_ID = 2**40
-Line = tuple[str, str]  # where it stands, and its text
 SECTOR = (
     "this is one sector of a cyclic-symmetry model, not a whole rotor, and alone it would look hugely "
     "unbalanced. A rotor of identical sectors has no unbalance; to check a real one, mesh all of it."
 )
 
 
-def deck_lines(
-    path: Path, included: Callable[[str, Iterator[str]], str | None], notes: Notes
-) -> Iterator[Line]:
-    """Every line, with include files in their places. `included` gives the file that a line names, if any."""
-    opened, total = 0, 0
+@dataclass
+class Material:
+    """In the file's own units, with zero for what it does not give."""
 
-    def lines(file: Path, chain: tuple[Path, ...]) -> Iterator[Line]:
-        nonlocal opened, total
-        if file.resolve() in chain:
-            raise CadbalError(f"the includes form a cycle: {' → '.join(p.name for p in (*chain, file))}.")
-        if file.is_file() and not file.stat().st_size:
-            return
-        text = read_text(file, notes, MOST_BYTES)
-        opened, total = opened + 1, total + len(text)
-        if len(chain) > MOST_DEPTH or opened > MOST_FILES or total > MOST_BYTES:
-            raise CadbalError(
-                f"the includes pass the limit of {MOST_DEPTH} deep, {MOST_FILES} files or 1 GiB in all."
-            )
-        numbered = enumerate(text.split("\n"), 1)
-        for number, line in numbered:
-            where = f"{file.name}, line {number}" if chain else f"line {number}"
-            if (name := included(line, (following for _, following in numbered))) is None:
-                yield where, line
-                continue
-            if not name.isprintable() or len(name) > 250:
-                raise CadbalError(f"{where}: the include does not name a file.")
-            target = next(
-                (p for folder in (file.parent, path.parent) if (p := beside(folder, name)).is_file()), None
-            )
-            if target is None:
-                raise CadbalError(f"{where}: the include file '{name}' is missing.")
-            yield from lines(target, (*chain, file.resolve()))
-
-    return lines(path, ())
-
-
-def real(text: str) -> float:
-    """A Fortran real, such as 1.5D3 or Nastran's 7.85-9. Blank is zero."""
-    try:
-        value = float(text)
-    except ValueError:
-        spelled = re.sub(r"(?<=[\d.])([-+])", r"e\1", text.strip().lower().replace("d", "e"))
-        try:
-            value = float(spelled or 0)
-        except ValueError:
-            value = np.nan
-    if not abs(value) < 1e30 or "_" in text:
-        raise ValueError(f"'{text.strip()}' is not a number")
-    return value
-
-
-def integer(text: str) -> int:
-    """Blank is zero. Raises ValueError for anything but signed digits, or a size of `MOST_ID` or more."""
-    text = text.strip()
-    if text and not (re.fullmatch(r"[-+]?[0-9]{1,13}", text) and abs(int(text)) < MOST_ID):
-        raise ValueError(f"'{text}' is not a whole number")
-    return int(text or 0)
+    name: str = ""
+    density: float = 0.0
+    modulus: float = 0.0
+    poisson: float = 0.3
 
 
 @dataclass
 class Group:
-    """Elements of one material: by id, the ids of their nodes in VTK's order."""
+    """Elements of one material: by id, the ids of their nodes in VTK's order. A mid-side node may be 0."""
 
-    density: float | None = None
-    material: str = ""
+    material: Material
     elements: dict[int, list[int]] = field(default_factory=dict)
 
 
 @dataclass
 class Deck:
-    """In the file's own units and ids. `uncounted` tallies what has mass but is not a solid element."""
+    """In the file's own units and ids. `uncounted` tallies what has mass but is not a solid element.
 
+    `ties` join two surfaces within a distance, and `links` hold their nodes together. Each has a name.
+    """
+
+    dialect: str
     nodes: dict[int, Array | tuple[float, ...]] = field(default_factory=dict)
     groups: dict[str, Group] = field(default_factory=dict)
     node_sets: dict[str, list[int]] = field(default_factory=dict)
     uncounted: Counter[str] = field(default_factory=Counter)
+    ties: list[tuple[str, list[int], list[int], float]] = field(default_factory=list)
+    links: list[tuple[str, list[int]]] = field(default_factory=list)
+    node_axes: dict[int, Array] = field(default_factory=dict)
+    declared: float | None = None  # the mm in its unit of length, where it says
+    unfit: str = ""
+
+    def _fill_middles(self) -> None:
+        """An edge with no mid-side node is straight, so it is given one halfway."""
+        made: dict[frozenset[int], int] = {}
+        last = max(self.nodes, default=0)
+        for nodes in (nodes for group in self.groups.values() for nodes in group.elements.values()):
+            family = FAMILIES[FAMILY_OF_COUNT[len(nodes)]]
+            if all(nodes) or 0 in self.nodes or not all(n in self.nodes for n in nodes[: family.corners]):
+                continue
+            for at, edge in enumerate(family.edges, family.corners):
+                if not nodes[at]:
+                    a, b = (nodes[corner] for corner in edge)
+                    nodes[at] = made.setdefault(frozenset((a, b)), last + len(made) + 1)
+                    self.nodes[nodes[at]] = np.add(self.nodes[a], self.nodes[b]) / 2
+                    self.unfit = "some of its elements lack mid-side nodes"
+
+    def _connections(self, ids: Array, size: float) -> list[Connection]:
+        """Links that share a node, as a bolt's beam and its two spiders do, make one connection."""
+
+        def indices(nodes: Sequence[int]) -> Array:
+            at = np.minimum(np.searchsorted(ids, nodes), len(ids) - 1)
+            return np.unique(at[ids[at] == np.asarray(nodes, np.int64)])
+
+        found = [Connection(name, indices(a), indices(b), reach * size) for name, a, b, reach in self.ties]
+        links = [(name, own) for name, nodes in self.links if len(own := indices(nodes)) > 1]
+        if links:
+            firsts = np.concatenate([np.full(len(own), own[0]) for _, own in links])
+            label = components(len(ids), firsts, np.concatenate([own for _, own in links]))
+            for members in groups(label[[own[0] for _, own in links]]):
+                names, nodes = zip(*(links[index] for index in members))
+                found.append(Connection(" and ".join(dict.fromkeys(names)), np.unique(np.concatenate(nodes))))
+        return found
+
+    def _blocks(self, group: Group, ids: Array) -> list[Block]:
+        by_count: dict[int, list[int]] = {}
+        for number, nodes in group.elements.items():
+            by_count.setdefault(len(nodes), []).append(number)
+        blocks = []
+        for numbers in by_count.values():
+            wanted = np.array([group.elements[number] for number in numbers])
+            if (missing := wanted[~np.isin(wanted, ids)]).size:
+                raise CadbalError(f"an element uses node {missing.flat[0]}, which is not defined.")
+            blocks.append(Block(np.array(numbers), np.searchsorted(ids, wanted)))
+        return blocks
 
     def model(self, scale: float | None, notes: Notes) -> Model:
         """In mm, with a body for each group. Refuses a deck with no solids, or with an undefined node."""
-        groups = {name: group for name, group in self.groups.items() if group.elements}
+        solid = {name: group for name, group in self.groups.items() if group.elements}
         others = ", ".join(f"{count} {card}" for card, count in self.uncounted.most_common())
-        if not groups:
+        if not solid:
             found = f", only {others}. Shells, beams and point masses are not counted" if others else ""
             raise CadbalError(
                 f"there are no solid elements in it{found}. Give a solid mesh or the CAD model."
@@ -121,37 +123,37 @@ class Deck:
             notes.warn(
                 f"These carry mass but are not counted: {others}. Add what matters as [[mass]] entries."
             )
-        ids = np.array(sorted(self.nodes), np.int64)
-        name, size, density = deck_units([g.density for g in groups.values() if g.density], scale, notes)
-
-        def indices(wanted: Array) -> Array:
-            at = np.searchsorted(ids, wanted)
-            if (missing := wanted[np.r_[ids, -MOST_ID][at] != wanted]).size:
-                raise CadbalError(f"an element uses node {missing.flat[0]}, which is not defined.")
-            return at
-
-        sets = []
-        for label, group in groups.items():
-            by_count: dict[int, list[int]] = {}
-            for number, nodes in group.elements.items():
-                by_count.setdefault(len(nodes), []).append(number)
-            blocks = [
-                Block(np.array(own), indices(np.array([group.elements[n] for n in own])))
-                for own in by_count.values()
-            ]
-            sets.append(
-                ElementSet(
-                    label,
-                    blocks,
-                    (density and group.density and group.density * density) or None,
-                    group.material,
-                )
+        self._fill_middles()
+        ids, scale = np.array(sorted(self.nodes), np.int64), scale or self.declared
+        materials = [group.material for group in solid.values()]
+        name, size, density = deck_units([own.density for own in materials if own.density], scale, notes)
+        stiffest = max(((own.modulus, own.density) for own in materials if own.modulus > 0), default=None)
+        force = deck_force(size, density, stiffest)
+        sets = [
+            ElementSet(
+                label,
+                self._blocks(group, ids),
+                own.density * (density or 0.0) or None,
+                own.name,
+                max(own.modulus, 0.0) * (force or 0.0) / size**2 or None,
+                own.poisson if 0 <= own.poisson < 0.5 else 0.3,
             )
+            for (label, group), own in zip(solid.items(), materials)
+        ]
         node_sets = {
             label: np.flatnonzero(np.isin(ids, members)) for label, members in self.node_sets.items()
         }
         points = np.array([self.nodes[number] for number in ids.tolist()], float) * size
-        model = element_model(ElementMesh(points, ids, sets, node_sets, size), notes)
+        source = SourceDeck(
+            self.dialect,
+            force,
+            density and density * size**3,
+            self._connections(ids, size),
+            self.node_axes,
+            bool(others),
+            self.unfit,
+        )
+        model = element_model(ElementMesh(points, ids, sets, node_sets, size, source), notes)
         if scale is None:
             say_assumed_unit(model, name, notes, "The deck declares no unit")
         return model

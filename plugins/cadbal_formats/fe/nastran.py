@@ -1,12 +1,13 @@
 """Nastran bulk data: grids in any coordinate system, solid elements, properties and densities."""
 
 import re
+from itertools import pairwise, takewhile
 from pathlib import Path
 
 import numpy as np
 
-from cadbal.sdk.formats import Array, CadbalError, Model, Notes, unit
-from cadbal_formats.fe.deck import SECTOR, Deck, Group
+from cadbal.sdk.formats import FAMILY_OF_COUNT, Array, CadbalError, Model, Notes, unit
+from cadbal_formats.fe.deck import SECTOR, Deck, Group, Material
 from cadbal_formats.fe.nastran_cards import Card, cards
 
 # Corner count, and where each of VTK's mid-side nodes stands on the card.
@@ -21,6 +22,13 @@ _WITH_MASS = re.compile(
     r"CONM|CMASS|CQUAD|CTRIA|CTRAX|CSHEAR|CBAR$|CBEAM|CBEND|CROD|CONROD|CTUBE|CPLST|NSM|CFAST|CHEX|CIHEX"
 )
 _DENSITY_FIELD = {"MAT1": 4, "MAT9": 22, "MAT11": 10, "MAT9ORT": 7, "MAT12": 10}
+# The fields that hold the grids of springs, beams and rigid elements. RBE2, RBE3 and MPC list theirs.
+_LINKS = {
+    **dict.fromkeys(("CBAR", "CBEAM", "CBEND", "CROD", "CTUBE", "CBUSH", "CBUSH1D", "CGAP"), (2, 3)),
+    **dict.fromkeys(("CELAS1", "CELAS2"), (2, 4)),
+    **dict.fromkeys(("RBAR", "RBAR1", "RROD", "RJOINT", "CONROD"), (1, 2)),
+    **dict.fromkeys(("RBE2", "RBE3", "MPC"), ()),
+}
 _CYCLIC = {"CYJOIN", "CYSYM", "CYAX", "CYCSET", "CYCAXIS", "CYCADD"}
 
 
@@ -72,12 +80,36 @@ class _Geometry:
 
 def _nodes(card: Card) -> list[int]:
     corners, middles = _SOLIDS[card.name]
-    nodes = [card.integer(2 + k) for k in (*range(corners), *middles)]
-    if not all(nodes[:corners]) or (any(nodes[corners:]) and not all(nodes)):
-        raise ValueError(
-            f"{card.name} {card.text(0)} lacks some of its nodes. Give all its mid-side nodes or none"
-        )
-    return nodes if all(nodes) else nodes[:corners]
+    count = max((k for k in range(2, len(card.fields)) if card.text(k).strip("0")), default=1) - 1
+    nodes = [card.integer(2 + k) for k in (*range(corners), *middles, *range(corners + len(middles), count))]
+    if not all(nodes[:corners]):
+        raise ValueError(f"{card.name} {card.text(0)} lacks some of its corners")
+    if FAMILY_OF_COUNT.get(len(nodes)) != FAMILY_OF_COUNT[corners]:
+        raise ValueError(f"{card.name} {card.text(0)} has {count} nodes. Mesh in first or second order")
+    return nodes if count > corners else nodes[:corners]
+
+
+def _linked(card: Card) -> list[int]:
+    words = [card.text(k) for k in range(len(card.fields))]
+    if card.name == "RBE2":
+        words = [words[1], *words[3:]]
+    elif card.name == "MPC":
+        words = words[1::8] + words[4::8]
+    elif card.name == "RBE3":  # each weight is followed by its components, and then by its grids
+        listed = list(takewhile(lambda word: not word[:1].isalpha(), filter(None, words[4:])))
+        words = [words[2], *(word for before, word in pairwise(listed) if before.isdecimal())]
+    else:
+        words = [words[k] for k in _LINKS[card.name]]
+    return [int(word) for word in words if word.isdecimal()]
+
+
+def _material(card: Card) -> Material:
+    material = Material(f"MAT {card.integer(0)}", max(card.real(_DENSITY_FIELD[card.name]), 0.0))
+    if card.name == "MAT1":
+        young, shear, poisson = (card.real(k) for k in (1, 2, 3))
+        material.modulus = young or 2 * shear * (1 + poisson)
+        material.poisson = young / (2 * shear) - 1 if shear and not card.text(3) else poisson
+    return material
 
 
 def _members(card: Card) -> list[int]:
@@ -97,9 +129,9 @@ class NastranFormat:
     def read(self, path: Path, scale: float | None, notes: Notes) -> Model:
         """With no `scale`, the densities tell the unit. Refuses cyclic sectors and superelements."""
         every = cards(path, notes)
-        deck, geometry = Deck(), _Geometry(every)
-        materials: dict[int, int] = {}
-        densities: dict[int, float] = {}
+        deck, geometry = Deck("nastran"), _Geometry(every)
+        made_of: dict[int, int] = {}
+        materials: dict[int, Material] = {}
         elements: dict[int, tuple[int, list[int]]] = {}
         mass_factor = 1.0
         try:
@@ -115,9 +147,9 @@ class NastranFormat:
                     starts = (0, 4) if card.name[4] == "1" else (0,)
                     geometry.systems |= {card.integer(at): (card, at) for at in starts if card.integer(at)}
                 elif card.name in ("PSOLID", "PLSOLID"):
-                    materials[card.integer(0)] = card.integer(1)
+                    made_of[card.integer(0)] = card.integer(1)
                 elif card.name in _DENSITY_FIELD:
-                    densities[card.integer(0)] = max(card.real(_DENSITY_FIELD[card.name]), 0.0)
+                    materials[card.integer(0)] = _material(card)
                 elif card.name == "PARAM" and card.text(0) == "WTMASS":
                     mass_factor = max(card.real(1), 0.0)
                 elif card.name == "SET1":
@@ -126,16 +158,18 @@ class NastranFormat:
                     raise CadbalError(SECTOR)
                 elif _WITH_MASS.match(card.name):
                     deck.uncounted[f"{card.name} cards"] += 1
+                if card.name in _LINKS:
+                    deck.links.append((card.name, _linked(card)))
             for number, card in geometry.grids.items():  # noqa: B007
                 deck.nodes[number] = geometry.grid(number)
         except ValueError as error:
             raise CadbalError(f"{card.where}: {error}.") from None
+        for material in materials.values():
+            material.density *= mass_factor
         for number, (section, nodes) in elements.items():
-            material = materials.get(section)
-            group = Group(
-                densities.get(material or 0, 0.0) * mass_factor or None, f"MAT {material}" if material else ""
-            )
-            deck.groups.setdefault(f"PSOLID {section}", group).elements[number] = nodes
+            if (name := f"PSOLID {section}") not in deck.groups:
+                deck.groups[name] = Group(materials.get(made_of.get(section, 0), Material()))
+            deck.groups[name].elements[number] = nodes
         return deck.model(scale, notes)
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from cadbal.sdk.formats import CadbalError, Notes
-from cadbal_formats.fe.deck import deck_lines, integer, real
+from cadbal_formats.fe.deck_text import deck_lines, integer, real
 
 
 @dataclass
@@ -64,7 +64,7 @@ def cards(path: Path, notes: Notes) -> list[Card]:
     start = next((i + 1 for i, (_, line) in enumerate(lines) if re.match(r"\s*BEGIN\s+BULK", line)), 0)
     found: list[Card] = []
     for where, line in lines[start:]:
-        if not line:
+        if not line or line.startswith(("//", "#")):  # OptiStruct's comments
             continue
         if line.lstrip().startswith("ENDDATA"):
             break

@@ -3,6 +3,8 @@
 import contextlib
 import importlib
 import io
+import shutil
+import tempfile
 from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
@@ -19,16 +21,18 @@ from cadbal.sdk.formats import (
     ElementSet,
     Model,
     Notes,
+    SourceDeck,
     element_model,
 )
-from cadbal_formats.units import deck_units, say_assumed_unit
+from cadbal_formats.fe.medit import read_medit
+from cadbal_formats.units import deck_force, deck_units, say_assumed_unit
 
 # meshio ships no type information.
 MeshioMesh = Any
 CellBlock = Any
 
 _SOLIDS = ("tetra", "pyramid", "wedge", "hexahedron")
-_SERENDIPITY = {"hexahedron27": 20, "wedge18": 15, "pyramid14": 13}
+_VTK_PYRAMID = 14
 _TAGS = ("gmsh:physical", "cell_tags", "netgen:index", "medit:ref", "gmsh:geometrical")
 
 
@@ -46,6 +50,15 @@ def _set_names(mesh: MeshioMesh) -> dict[int, str]:
     return names | {int(tag): " ".join(words) for tag, words in getattr(mesh, "cell_tags", {}).items()}
 
 
+def _complete_tables() -> None:
+    """meshio 5 can read these kinds, but has left them out of one table or another."""
+    import meshio
+
+    meshio._mesh.topological_dimension.update(wedge15=3, pyramid13=3)
+    meshio.med._med.med_to_meshio_type.update(H27="hexahedron27", P18="wedge18", QU9="quad9")
+    meshio.vtk._vtk_42.vtk_type_to_numnodes[27] = 13
+
+
 @dataclass(frozen=True)
 class MeshioFormat:
     """`module` names the reader within meshio. Nodes and elements are numbered from 1 in their order."""
@@ -53,21 +66,22 @@ class MeshioFormat:
     module: str
     description: str
 
-    def _mesh(self, path: Path) -> MeshioMesh:
-        import meshio
+    def _parsed(self, path: Path, notes: Notes) -> MeshioMesh:
+        return importlib.import_module(f"meshio.{self.module}").read(str(path))
 
-        # meshio 5 knows the node order of these two kinds, but has left them out of its own table.
-        meshio._mesh.topological_dimension.update(wedge15=3, pyramid13=3)
+    def _mesh(self, path: Path, notes: Notes) -> MeshioMesh:
+        _complete_tables()
         # Its per-format readers raise where meshio.read would exit, but they still print.
         with (
             contextlib.redirect_stdout(io.StringIO()),
             contextlib.redirect_stderr(io.StringIO()) as complaints,
         ):
             try:
-                mesh = importlib.import_module(f"meshio.{self.module}").read(str(path))
+                mesh = self._parsed(path, notes)
             except (Exception, SystemExit) as error:  # meshio passes on whatever its parsers raise
                 raise CadbalError(
-                    f"it is damaged, or is not {self.description} ({type(error).__name__}: {error})."
+                    f"it is damaged, or is not {self.description} ({type(error).__name__}: {error}). "
+                    "Elements above second order cannot be read."
                 ) from None
         if any(words in complaints.getvalue() for words in ("cannot handle", "not closed")):
             raise CadbalError(f"it cannot be read whole: {' '.join(complaints.getvalue().split())}")
@@ -75,7 +89,7 @@ class MeshioFormat:
 
     def read(self, path: Path, scale: float | None, notes: Notes) -> Model:
         """A body for each tag and density. Refuses polyhedra, and elements above second order."""
-        mesh = self._mesh(path)
+        mesh = self._mesh(path, notes)
         tag_key = next((key for key in _TAGS if key in mesh.cell_data), None)
         density_key = next((key for key in mesh.cell_data if key.lower() in ("density", "rho")), None)
         groups: dict[tuple[float, float], list[Block]] = {}
@@ -85,13 +99,11 @@ class MeshioFormat:
             if not block.type.startswith(_SOLIDS):
                 others.append(block)
                 continue
-            nodes = np.asarray(block.data)[:, : _SERENDIPITY.get(block.type)]
+            nodes = np.asarray(block.data)
             if FAMILY_OF_COUNT.get(nodes.shape[1]) != block.type.rstrip("0123456789"):
                 raise CadbalError(f"{block.type} elements are not supported. Mesh in first or second order.")
             if nodes.size and not 0 <= nodes.min() <= nodes.max() < len(mesh.points):
                 raise CadbalError("some elements use nodes that are not defined.")
-            if block.type in _SERENDIPITY:
-                notes.assume(f"The face and centre nodes of {block.type} elements are left out.")
             keys = np.column_stack([_cell_values(mesh, key, index) for key in (tag_key, density_key)])
             for key in np.unique(keys, axis=0):
                 members = np.flatnonzero((keys == key).all(1))
@@ -131,18 +143,44 @@ class MeshioFormat:
         ]
         node_sets = {name.upper(): np.asarray(members) for name, members in mesh.point_sets.items()}
         points = np.asarray(mesh.points, float) * size
+        source = SourceDeck(force=deck_force(size, density, None), mass=density and density * size**3)
         model = element_model(
-            ElementMesh(points, np.arange(1, len(points) + 1), sets, node_sets, size), notes
+            ElementMesh(points, np.arange(1, len(points) + 1), sets, node_sets, size, source), notes
         )
         if scale is None:
             say_assumed_unit(model, unit, notes)
         return model
 
 
+class _LegacyVtk(MeshioFormat):
+    """Gmsh leaves off the last line break, and gives second-order pyramids the first order's type."""
+
+    def _parsed(self, path: Path, notes: Notes) -> MeshioMesh:
+        import meshio
+
+        counts = meshio.vtk._vtk_42.vtk_type_to_numnodes
+        with tempfile.TemporaryDirectory() as folder:
+            with Path(shutil.copyfile(path, Path(folder, "mesh.vtk"))).open("ab") as copy:
+                copy.write(b"\n")
+            try:
+                for counts[_VTK_PYRAMID] in (5, 13):
+                    with contextlib.suppress(meshio.ReadError):
+                        return super()._parsed(Path(copy.name), notes)
+                counts[_VTK_PYRAMID] = 14
+                return super()._parsed(Path(copy.name), notes)
+            finally:
+                counts[_VTK_PYRAMID] = 5
+
+
+class _Medit(MeshioFormat):
+    def _parsed(self, path: Path, notes: Notes) -> MeshioMesh:
+        return read_medit(path, notes)
+
+
 VTU = MeshioFormat("vtu", "a VTU mesh")
-VTK = MeshioFormat("vtk", "a legacy VTK mesh")
+VTK = _LegacyVtk("vtk", "a legacy VTK mesh")
 GMSH = MeshioFormat("gmsh", "a Gmsh mesh")
 MED = MeshioFormat("med", "a MED mesh")
 NETGEN = MeshioFormat("netgen", "a Netgen mesh")
-MEDIT = MeshioFormat("medit", "a Medit mesh")
+MEDIT = _Medit("medit", "a Medit mesh")
 XDMF = MeshioFormat("xdmf", "an XDMF mesh")

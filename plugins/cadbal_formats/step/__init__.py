@@ -1,8 +1,11 @@
 """STEP, with its assembly tree, names, colours and densities."""
 
+import os
+import tempfile
 from pathlib import Path
 
 from cadbal.sdk.formats import Model, Notes
+from cadbal_formats.packed import unpack
 from cadbal_formats.step.reader import read_step
 from cadbal_formats.step.writer import write_step
 
@@ -10,11 +13,12 @@ from cadbal_formats.step.writer import write_step
 class StepFormat:
     """A corrected part that is written and read again keeps its densities, and knows its corrections."""
 
-    description = "STEP AP203, AP214 and AP242"
+    description = "STEP AP203, AP214 and AP242, plain or packed"
 
     def read(self, path: Path, scale: float | None, notes: Notes) -> Model:
         """In the file's own unit: a `scale` is ignored, with a warning."""
-        return read_step(path, scale, notes)
+        with tempfile.TemporaryDirectory(prefix=f"cadbal-{os.getpid()}-") as folder:
+            return read_step(unpack(path, Path(folder), (".step", ".stp")), scale, notes)
 
     def write(self, model: Model, path: Path) -> None:
         """In mm. Every body must be a B-rep solid."""

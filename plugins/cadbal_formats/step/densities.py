@@ -6,11 +6,10 @@ OCCT misses those that hang on a separate material product, and guesses at their
 import re
 from dataclasses import dataclass
 
-from cadbal.sdk.formats import KG_M3, Notes
+from cadbal.sdk.formats import KG_M3, POUND, Notes
+from cadbal_formats.step.records import Records
 
 CORRECTION_MARK = "cadbal correction"
-_RECORD = re.compile(r"#(\d+)\s*=\s*((?:[^';]+|'[^']*')*+);")
-_NUMBER = r"([-+]?[\d.]+(?:[eE][-+]?\d+)?)"
 _PREFIXES = {
     "$": 1.0,
     ".KILO.": 1e3,
@@ -20,6 +19,9 @@ _PREFIXES = {
     ".MILLI.": 1e-3,
     ".MICRO.": 1e-6,
 }
+_USUAL_UNITS = {"kg/m³": 1.0, "g/cm³": 1e3, "lb/in³": POUND / 0.0254**3, "kg/mm³": 1e9, "t/mm³": 1e12}
+_UNSET = re.compile(r"g[eé]n[eé]ri|default|not specified|unspecified|unassigned|^none$", re.IGNORECASE)
+_STEEL = re.compile("steel|stahl|acier|acero|acciaio|aço|ocel|stal|çelik|сталь|钢|鋼|강철", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -29,86 +31,100 @@ class StepMaterial:
     density: float  # kg/mm³
     name: str
     correction: bool
+    placeholder: bool
 
 
-def _strings(record: str) -> list[str]:
-    def decoded(match: re.Match[str]) -> str:
-        return bytes.fromhex(match[1]).decode("utf-16-be", "replace")
-
-    found = re.findall(r"'((?:[^']|'')*)'", record.replace("\n", "").replace("\r", ""))
-    return [re.sub(r"\\X2\\((?:[0-9A-F]{4})+)\\X0\\", decoded, text.replace("''", "'")) for text in found]
-
-
-class _Records:
-    def __init__(self, text: str) -> None:
-        self.text = {int(number): body for number, body in _RECORD.findall(text)}
-
-    def of_type(self, name: str) -> list[int]:
-        """The numbers of the records of exactly this entity, leaving out complex ones."""
-        return [n for n, body in self.text.items() if body.startswith(name) and body[len(name)] in "( \r\n"]
-
-    def links(self, number: int) -> list[int]:
-        """The records that this one refers to, in order. A # within a string is no reference."""
-        return [int(n) for n in re.findall(r"#(\d+)", re.sub(r"'[^']*'", "", self.text[number]))]
-
-    def value(self, number: int) -> float:
-        """The record's first number that closes a bracket, as a measure or an exponent does."""
-        return float(re.findall(rf"[(,]\s*{_NUMBER}\s*\)", re.sub(r"'[^']*'", "", self.text[number]))[0])
-
-    def size(self, unit: int, depth: int = 0) -> tuple[float, bool]:
-        """A named unit in kg or mm, and whether it is one of mass."""
-        body = self.text[unit]
-        if si := re.search(r"SI_UNIT\s*\((?:\s*\*\s*,)?\s*([^,\s]+)\s*,\s*\.(GRAM|METRE)\.", body):
-            return _PREFIXES[si[1]] * (1e-3 if si[2] == "GRAM" else 1e3), si[2] == "GRAM"
-        if "CONVERSION_BASED_UNIT" not in body or depth > 5:
-            raise ValueError(body)
-        measure = next(link for link in self.links(unit) if "MEASURE_WITH_UNIT" in self.text[link])
-        size, is_mass = self.size(self.links(measure)[-1], depth + 1)
-        return size * self.value(measure), is_mass
-
-    def density(self, item: int) -> float:
-        """In kg/mm³. Raises ValueError or KeyError unless its unit is a mass over a volume."""
-        density, powers = self.value(item), {}
-        for element in self.links(self.links(item)[-1]):
-            size, is_mass = self.size(self.links(element)[0])
-            powers[is_mass] = self.value(element)
-            density *= size if is_mass else size**-3
-        # OCCT, and so FreeCAD and CadQuery, write the exponents of g/cm³ as 3 and 2.
-        if (powers[True], powers[False]) not in ((1, -3), (3, 2)):
-            raise ValueError(powers)
-        return density
+def _size(records: Records, unit: int, depth: int = 0) -> tuple[float, bool]:
+    """A named unit in kg or mm, and whether it is one of mass."""
+    body = records.text[unit]
+    if si := re.search(r"SI_UNIT\s*\((?:\s*\*\s*,)?\s*([^,\s]+)\s*,\s*\.(GRAM|METRE)\.", body):
+        return _PREFIXES[si[1]] * (1e-3 if si[2] == "GRAM" else 1e3), si[2] == "GRAM"
+    if "CONVERSION_BASED_UNIT" not in body or depth > 5:
+        raise ValueError(body)
+    measure = next(link for link in records.links(unit) if "MEASURE_WITH_UNIT" in records.text[link])
+    size, is_mass = _size(records, records.links(measure)[-1], depth + 1)
+    return size * records.value(measure), is_mass
 
 
-def read_materials(text: str, notes: Notes) -> dict[int, StepMaterial]:
+def _stated_unit(records: Records, item: int) -> float:
+    """In kg/m³, or zero. Exporters get the exponents wrong in many ways, so only the two units are used."""
+    try:
+        elements = records.links(records.links(item)[-1])
+        sizes = {is_mass: size for e in elements for size, is_mass in [_size(records, records.links(e)[0])]}
+        return sizes[True] / sizes[False] ** 3 * KG_M3
+    except (KeyError, IndexError, ValueError, StopIteration):
+        return 0.0
+
+
+def _density(records: Records, item: int, notes: Notes) -> float | None:
+    """In kg/mm³. A number that makes no solid in its own unit is taken in the one usual unit that does."""
+    value = records.value(item)
+    if 25 <= (stated := value * _stated_unit(records, item)) <= 25_000:
+        return stated / KG_M3
+    fitting = {name: value * size for name, size in _USUAL_UNITS.items() if 800 <= value * size <= 20_000}
+    if len(fitting) == 1:
+        ((name, density),) = fitting.items()
+        notes.warn(
+            f"The file's density of {value:.4g} has no unit that suits a solid, and was read in {name}: "
+            f"{density:.5g} kg/m³."
+        )
+        return density / KG_M3
+    if value:
+        notes.warn(f"The file gives a density of {value:.4g}, which suits no solid, and was ignored.")
+    return None
+
+
+def _titled(records: Records, number: int) -> str:
+    return (records.strings(number) or [""])[0].lower()
+
+
+def _is_placeholder(density: float, name: str, header: str) -> bool:
+    """Most CAD systems give a part with no material the density of water. Fusion gives it steel's."""
+    is_fusions_own = "Autodesk Translation Framework" in header and "Inventor" not in header
+    if is_fusions_own and _STEEL.fullmatch(name):
+        return round(density * KG_M3) == 7850
+    return abs(density * KG_M3 - 1000) < 1 or bool(_UNSET.search(name))
+
+
+def read_materials(records: Records, notes: Notes) -> dict[int, StepMaterial]:
     """Materials by the record number of the product definition that they belong to."""
-    if not re.search(r"'density", text, re.IGNORECASE):
+    if not re.search(r"'[\w ]{0,12}density", records.whole, re.IGNORECASE):
         return {}
-    records = _Records(text)
     densities: dict[int, float] = {}
     names: dict[int, list[str]] = {}
     for link in records.of_type("PROPERTY_DEFINITION_REPRESENTATION"):
         try:
             definition, representation = records.links(link)
-            title = (_strings(records.text[representation]) or [""])[0].lower()
-            if title not in ("density", "material name"):
+            title, (*items, _) = _titled(records, representation), records.links(representation)
+            is_density = re.compile(r"(mass |material |part )?density( measure| of part)?").fullmatch
+            titled = any(map(is_density, (title, *(text.lower() for text in records.strings(definition)))))
+            measures = [
+                i
+                for i in items
+                if "MEASURE" in records.text[i] and (titled or is_density(_titled(records, i)))
+            ]
+            if title != "material name" and not measures:
                 continue
-            owner, item = records.links(definition)[-1], records.links(representation)[0]
+            owner = records.links(definition)[-1]
             if records.text[owner].startswith("PRODUCT_DEFINITION_SHAPE"):
                 owner = records.links(owner)[-1]
-            if title == "material name":
-                names[owner] = _strings(records.text[item])
-            elif 25 <= (density := records.density(item)) * KG_M3 <= 25_000:
+            if not measures:
+                names[owner] = records.strings(items[0])
+            elif not records.text[owner].startswith("PRODUCT_DEFINITION"):
+                notes.warn("The file gives densities for single bodies within a part, and they were ignored.")
+            elif density := _density(records, measures[0], notes):
                 densities[owner] = density
-            elif density:
-                notes.warn(f"The file gives a density of {density * KG_M3:.4g} kg/m³, which was ignored.")
-        except (KeyError, IndexError, ValueError, StopIteration):
+        except (KeyError, IndexError, ValueError):
             notes.warn(f"The material property at record #{link} cannot be read, and was ignored.")
     for option in records.of_type("MAKE_FROM_USAGE_OPTION"):
         part, stock = [*records.links(option), 0, 0][:2]
         if stock in densities and part not in densities:
             densities[part] = densities[stock]
-            names[part] = _strings(records.text[records.links(records.links(stock)[0])[0]])
-    return {
-        owner: StepMaterial(density, names.get(owner, [""])[0], CORRECTION_MARK in names.get(owner, []))
-        for owner, density in densities.items()
-    }
+            names[part] = records.strings(records.links(records.links(stock)[0])[0])
+    found = {}
+    for owner, density in densities.items():
+        name, *more = names.get(owner) or [""]
+        is_ours = CORRECTION_MARK in more
+        placeholder = not is_ours and _is_placeholder(density, name, records.whole[:4096])
+        found[owner] = StepMaterial(density, name, is_ours, placeholder)
+    return found

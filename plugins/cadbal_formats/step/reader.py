@@ -11,9 +11,11 @@ from OCP.StepBasic import StepBasic_ProductDefinition
 from OCP.STEPCAFControl import STEPCAFControl_Reader
 from OCP.TCollection import TCollection_HAsciiString
 
-from cadbal.sdk.cad import cad_model
 from cadbal.sdk.formats import Body, CadbalError, Model, Notes
 from cadbal_formats.step.densities import StepMaterial, read_materials
+from cadbal_formats.step.records import Records
+from cadbal_formats.step.structure import refuse_too_many_instances
+from cadbal_formats.step.tessellated import model_with_triangles
 from cadbal_formats.xcaf import document_parts, keep_declared_unit, new_document
 
 StepModel = Any  # OCP's StepData_StepModel
@@ -38,14 +40,27 @@ def _with_material(part: Body, materials: dict[int, StepMaterial]) -> Body:
     own = next((materials[int(name.rpartition(_TAG)[2])] for name in names if _TAG in name), None)
     parents = tuple((number, name.partition(_TAG)[0]) for number, name in part.parents)
     part = replace(part, name=part.name.partition(_TAG)[0], parents=parents)
-    return replace(part, density=own.density, material=own.name, correction=own.correction) if own else part
+    if own is None:
+        return part
+    return replace(
+        part, density=own.density, material=own.name, correction=own.correction, placeholder=own.placeholder
+    )
 
 
-def _require_external_files(text: str, path: Path, notes: Notes) -> None:
-    for name in re.findall(r"DOCUMENT_FILE\s*\(\s*'([^']+\.ste?p)'", text, re.IGNORECASE):
-        notes.record(path.parent / name)
-        if not (path.parent / name).is_file():
+def _examine(records: Records, path: Path, notes: Notes) -> None:
+    """Before OCCT reads it, and the same for each part file that it leads to."""
+    if "END-ISO-10303-21" not in records.whole:
+        raise CadbalError("the STEP file is cut short: its last line is missing. Copy or export it again.")
+    refuse_too_many_instances(records)
+    for name in re.findall(r"DOCUMENT_FILE\s*\(\s*'([^']+\.ste?pz?)'", records.whole, re.IGNORECASE):
+        if not (file := path.parent / name).is_file():
             raise CadbalError(f"it refers to the part file {name}, which is missing. Export one whole file.")
+        if (file := file.resolve()) not in notes.files:
+            notes.record(file)
+            try:
+                _examine(Records(file.read_bytes().decode("utf-8", "replace")), file, notes)
+            except CadbalError as error:
+                raise CadbalError(f"{name}: {error}") from None
 
 
 def read_step(path: Path, scale: float | None, notes: Notes) -> Model:
@@ -53,8 +68,7 @@ def read_step(path: Path, scale: float | None, notes: Notes) -> Model:
     text = path.read_bytes().decode("utf-8", "replace")
     if "ISO-10303-21" not in text[:4096]:
         raise CadbalError("this is not a STEP file: it does not begin with ISO-10303-21.")
-    if "END-ISO-10303-21" not in text:
-        raise CadbalError("the STEP file is cut short: its last line is missing. Copy or export it again.")
+    _examine(records := Records(text), path, notes)
     reader, document = STEPCAFControl_Reader(), new_document()
     for mode in (
         reader.SetGDTMode,
@@ -66,7 +80,7 @@ def read_step(path: Path, scale: float | None, notes: Notes) -> Model:
         mode(False)
     if reader.ReadFile(str(path)) != IFSelect_RetDone:
         raise CadbalError("the STEP file is damaged and cannot be parsed. Export it again.")
-    materials = read_materials(text, notes)
+    materials = read_materials(records, notes)
     _tag_products(reader.Reader().StepModel(), materials)
     if not reader.Transfer(document):
         raise CadbalError("the STEP file holds no geometry that can be read. Export the part as a solid.")
@@ -74,8 +88,7 @@ def read_step(path: Path, scale: float | None, notes: Notes) -> Model:
     if "LENGTH_UNIT" not in text:
         notes.warn("The STEP file declares no unit of length; millimetres were assumed.")
     parts = [_with_material(part, materials) for part in document_parts(document, path.stem)]
-    _require_external_files(text, path, notes)
-    model = cad_model(parts, notes)
+    model = model_with_triangles(parts, notes)
     declared = len(re.findall(r"=\s*(?:MANIFOLD_SOLID_BREP|BREP_WITH_VOIDS|FACETED_BREP)\s*\(", text))
     if declared > len(model.bodies):
         raise CadbalError(

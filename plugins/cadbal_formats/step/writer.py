@@ -17,16 +17,13 @@ from OCP.XCAFDoc import XCAFDoc_ColorSurf, XCAFDoc_DocumentTool
 from cadbal.sdk.cad import BrepShape, faces, original
 from cadbal.sdk.formats import KG_M3, Body, CadbalError, Colour, Model
 from cadbal_formats.step.densities import CORRECTION_MARK
+from cadbal_formats.step.records import escaped
 from cadbal_formats.xcaf import Label, new_document
 
 
 def _named(label: Label, name: str) -> Label:
-    TDataStd_Name.Set_s(label, TCollection_ExtendedString(name, True))
+    TDataStd_Name.Set_s(label, TCollection_ExtendedString(escaped(name), True))
     return label
-
-
-def _escaped(match: re.Match[str]) -> str:
-    return f"\\X2\\{match[0].encode('utf-16-be').hex().upper()}\\X0\\"
 
 
 class _Document:
@@ -65,7 +62,7 @@ class _Document:
         if body.density:
             # OCCT writes one density for each material name, so the name must tell them apart.
             density = body.density * KG_M3
-            name = f"{body.material} [{density:.12g}{'+' * body.correction}]"
+            name = f"{escaped(body.material)} [{density:.12g}{'+' * body.correction}]"
             name, note, title, kind = map(
                 TCollection_HAsciiString,
                 (
@@ -108,11 +105,10 @@ class _Document:
 
 
 def _mended(text: str) -> str:
-    """OCCT writes g/cm³ as g³·cm², and raw UTF-8 where the standard wants escapes."""
+    """OCCT writes g/cm³ as g³·cm². The density that told materials of one name apart is taken off."""
     text = re.sub(r"(DERIVED_UNIT_ELEMENT\(#\d+,)3\.\)", r"\g<1>1.)", text)
     text = re.sub(r"(DERIVED_UNIT_ELEMENT\(#\d+,)2\.\)", r"\g<1>-3.)", text)
-    text = re.sub(r"(DESCRIPTIVE_REPRESENTATION_ITEM\(\s*'(?:[^']|'')*?)\s*\[[\d.+e\s]+\]'", r"\1'", text)
-    return re.sub(r"[^\x00-\x7f]+", _escaped, text)
+    return re.sub(r"(DESCRIPTIVE_REPRESENTATION_ITEM\(\s*'(?:[^']|'')*?)\s*\[[\d.+e\s]+\]'", r"\1'", text)
 
 
 def write_step(model: Model, path: Path) -> None:
@@ -128,4 +124,4 @@ def write_step(model: Model, path: Path) -> None:
         Interface_Static.SetCVal_s("write.step.unit", unit)
     if not written or not path.is_file():
         raise CadbalError(f"{path.name} could not be written.")
-    path.write_text(_mended(path.read_bytes().decode("utf-8", "replace")), "ascii")
+    path.write_text(_mended(path.read_bytes().decode("utf-8", "replace")), "ascii", "replace")

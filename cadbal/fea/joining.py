@@ -1,0 +1,179 @@
+"""Making a mesh one whole, so that every load reaches the bearings, or saying what is loose."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
+
+from cadbal.arrays import Array, components, groups
+from cadbal.errors import CadbalError
+from cadbal.fea import thresholds
+from cadbal.fea.ties import Surface, Tie
+from cadbal.geometry.cells import FAMILIES
+from cadbal.geometry.element_mesh import Block, ElementMesh
+from cadbal.geometry.mesh.elements import outer_faces
+from cadbal.notes import Notes
+
+
+def _pieces(mesh: ElementMesh) -> list[tuple[list[Block], list[int]]]:
+    """The runs of elements that share whole faces, largest first: each one's blocks, and their sets."""
+    blocks = [(index, block) for index, own in enumerate(mesh.sets) for block in own.blocks]
+    starts = np.cumsum([0, *(len(block.ids) for _, block in blocks)])
+    marks = np.random.default_rng(0).integers(0, 2**60, len(mesh.points))
+    faces = [
+        (marks[block.nodes[:, face]].sum(1), start + np.arange(len(block.ids)))
+        for (_, block), start in zip(blocks, starts)
+        for face in FAMILIES[block.family].faces
+    ]
+    keys, owners = map(np.concatenate, zip(*faces))
+    order = np.argsort(keys)
+    shared = np.flatnonzero(np.diff(keys[order]) == 0)
+    label = components(starts[-1], owners[order[shared]], owners[order[shared + 1]])
+    found: defaultdict[int, tuple[list[Block], list[int]]] = defaultdict(lambda: ([], []))
+    for (index, block), own in zip(blocks, np.split(label, starts[1:-1])):
+        for rows in groups(own):
+            found[own[rows[0]]][0].append(Block(block.ids[rows], block.nodes[rows]))
+            found[own[rows[0]]][1].append(index)
+    return sorted(found.values(), key=lambda piece: -sum(len(block.ids) for block in piece[0]))
+
+
+class _Joining:
+    """`contacts` holds the nodes at which each two pieces are held together."""
+
+    def __init__(self, mesh: ElementMesh, labels: Sequence[str]) -> None:
+        self.mesh, self.labels, self.ties = mesh, labels, dict[int, Tie]()
+        blocks, self.sets = zip(*_pieces(mesh))
+        self.surfaces = [Surface(mesh.points, outer_faces(own)) for own in blocks]
+        self.contacts: defaultdict[tuple[int, int], list[int]] = defaultdict(list)
+        self.owner = np.full(len(mesh.points), -1)
+        for piece, own in enumerate(blocks):
+            nodes = np.unique(np.concatenate([block.nodes for block in own], axis=None))
+            for node in nodes[self.owner[nodes] >= 0].tolist():
+                self.contacts[self.owner[node], piece].append(node)
+            self.owner[nodes[self.owner[nodes] < 0]] = piece
+
+    def wholes(self) -> Array:
+        """A label for each piece, which is the same for those that can neither slide nor hinge apart."""
+        label = np.arange(len(self.surfaces))
+        while True:
+            between: defaultdict[tuple[int, ...], list[int]] = defaultdict(list)
+            for (first, second), nodes in self.contacts.items():
+                between[tuple(sorted((label[first], label[second])))] += nodes
+            held = [pair for pair, nodes in between.items() if pair[0] != pair[1] and self._spread(nodes)]
+            if not held:
+                return label
+            label = components(len(label), *np.array(held).T)[label]
+
+    def _spread(self, nodes: list[int]) -> bool:
+        places = self.mesh.points[nodes]
+        extents = np.linalg.svd(places - places.mean(0), compute_uv=False)
+        return len(nodes) > 2 and bool(extents[1] > thresholds.IN_LINE * extents[0])
+
+    def add(self, ties: list[Tie]) -> None:
+        """A node follows only the first face that it is tied to."""
+        for tie in ties:
+            if self.ties.setdefault(tie.node, tie) is tie:
+                self.contacts[self.owner[tie.node], self.owner[tie.face].max()].append(tie.node)
+
+    def near_pairs(self, gap: float) -> Iterator[tuple[int, int]]:
+        """Of pieces whose boxes come this close."""
+        low, high = np.array([surface.box for surface in self.surfaces]).swapaxes(0, 1)
+        for piece in range(len(low)):
+            apart = np.maximum(low[piece] - high[:piece], low[:piece] - high[piece]).max(1)
+            yield from ((other, piece) for other in np.flatnonzero(apart <= gap).tolist())
+
+    def bond(self, pair: tuple[int, int], gap: float) -> float:
+        """Tie the side that has more nodes in the joint to the other, and give the widest gap between."""
+        first, second = (self.surfaces[piece] for piece in pair)
+        ways = [onto.ties(own.nodes, gap, own.normals) for own, onto in ((second, first), (first, second))]
+        self.add(ties := max(ways, key=lambda way: sum(tie.node not in self.ties for tie in way)))
+        return max((tie.gap for tie in ties), default=0.0)
+
+    def carry_connections(self, notes: Notes) -> None:
+        """Those of the user's deck, each as a bond."""
+        whole = Surface(self.mesh.points, outer_faces([b for own in self.mesh.sets for b in own.blocks]))
+        linked: defaultdict[tuple[int, int], tuple[list[Array], list[Array]]] = defaultdict(lambda: ([], []))
+        carried, idle = dict[str, None](), dict[str, None]()
+        for connection in self.mesh.deck.connections:
+            nodes = connection.nodes[self.owner[connection.nodes] >= 0]
+            if connection.onto is not None:
+                sides = [(nodes, connection.onto), (connection.onto[self.owner[connection.onto] >= 0], nodes)]
+                for own, onto in (
+                    (own, faces) for own, other in sides if (faces := whole.within(other)).faces
+                ):
+                    if ties := onto.ties(np.union1d(own, whole.within(own).nodes), connection.reach):
+                        self.add(ties)
+                        carried[connection.name] = None
+                        break
+            elif len(nodes) > 1:
+                leading, *others = (nodes[rows] for rows in groups(self.owner[nodes]))
+                (carried if others else idle)[connection.name] = None
+                for own in others:
+                    for side, members in zip(
+                        linked[self.owner[leading[0]], self.owner[own[0]]], (leading, own)
+                    ):
+                        side.append(members)
+        for (piece, _), (leaders, followers) in linked.items():
+            onto = self.surfaces[piece].within(np.concatenate(leaders), whole=False)
+            self.add((onto if onto.faces else self.surfaces[piece]).ties(np.concatenate(followers), np.inf))
+        if carried:
+            notes.assume(f"In the whole deck, your deck's {', '.join(carried)} are bonded joints.")
+        if idle := {name: None for name in idle if name not in carried}:
+            notes.warn(
+                f"Your deck's {', '.join(idle)} join no two bodies of the rotor, and are left out of the "
+                "whole deck. Its stresses may differ from yours."
+            )
+
+    def names(self, pieces: Array) -> str:
+        """Of the sets that these pieces belong to."""
+        names = list(dict.fromkeys(self.labels[i] for p in pieces for i in self.sets[p]))
+        return ", ".join(names[:5]) + f" and {len(names) - 5} more" * (len(names) > 5)
+
+    def loose(self) -> Array:
+        """The pieces that are not held to the one with the most elements."""
+        return np.flatnonzero((label := self.wholes()) != label[0])
+
+
+def join(
+    mesh: ElementMesh,
+    labels: Sequence[str],
+    gaps: Mapping[tuple[int, int], float] | None,
+    radius: float,
+    notes: Notes,
+) -> list[Tie]:
+    """The ties that make the mesh one. Refuses it if a part still floats or hinges.
+
+    `gaps` is the play in each recognised fit, by two indices of sets. It is None for the user's own mesh,
+    which has its own connections. `labels` name the sets in messages, and `radius` is the rotor's.
+    """
+    joining = _Joining(mesh, labels)
+    if gaps is None:
+        joining.carry_connections(notes)
+    elif len(joining.surfaces) > 1:
+        for pair in joining.near_pairs(thresholds.GAP_MARGIN * max(gaps.values(), default=0.0)):
+            first, second = sorted(joining.sets[piece][0] for piece in pair)
+            joining.bond(pair, thresholds.GAP_MARGIN * gaps.get((first, second), 0.0))
+        notes.assume(
+            "In the FE deck the rotor's bodies are bonded at their joints, with no stress from a fit."
+        )
+    for gap in (0.0, *(share * radius for share in thresholds.WIDER_GAPS)):
+        if not len(loose := joining.loose()):
+            break
+        label = joining.wholes()
+        apart = [pair for pair in joining.near_pairs(gap) if label[pair[0]] != label[pair[1]]]
+        widest = max((joining.bond(pair, gap) for pair in apart), default=0.0)
+        if len(held := np.setdiff1d(loose, joining.loose())):
+            where = f"across a gap of up to {widest:.2g} mm" if gap else "where it touches"
+            advice = " Your own deck must hold it too, or its load is lost there." * (gaps is None)
+            notes.warn(
+                f"Nothing that cadbal can read or recognise holds {joining.names(held)} to the rest of the "
+                f"rotor, so the whole deck bonds it {where}.{advice}"
+            )
+    if len(loose := joining.loose()):
+        raise CadbalError(
+            f"No deck is written, since its load would never reach the bearings: all or part of "
+            f"{joining.names(loose)} is not held to the rest of the rotor, and lies over "
+            f"{thresholds.WIDER_GAPS[-1] * radius:.2g} mm from it or meets it only along a line. Model what "
+            "holds it, or leave it out with model.exclude and give it as a [[mass]]."
+        )
+    return list(joining.ties.values())

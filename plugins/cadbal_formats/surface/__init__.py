@@ -1,0 +1,109 @@
+"""Surface meshes: STL, OBJ, PLY, 3MF and glTF."""
+
+import io
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from cadbal.sdk.formats import MOST_MODEL_BYTES, CadbalError, Model, Notes, Skin, read_text
+from cadbal_formats.surface.gltf import gltf_pieces
+from cadbal_formats.surface.obj import obj_pieces
+from cadbal_formats.surface.pieces import Piece, closed_bodies
+from cadbal_formats.surface.stl import binary_corners, write_stl
+from cadbal_formats.surface.three_mf import three_mf_pieces
+from cadbal_formats.units import say_assumed_unit
+
+
+def _trimesh_pieces(path: Path, kind: str, notes: Notes) -> list[Piece]:
+    import trimesh
+
+    # From memory and with no resolver, so that a file cannot send trimesh to read others.
+    raw = read_text(path, notes, MOST_MODEL_BYTES).encode() if kind == "stl" else path.read_bytes()
+    try:
+        scene = trimesh.load_scene(io.BytesIO(raw), file_type=kind, process=False)
+    except Exception as error:  # trimesh passes on whatever its parsers raise
+        raise CadbalError(
+            f"the {kind.upper()} file is damaged or cut short ({type(error).__name__}: {error})."
+        ) from None
+    pieces = []
+    for name in (scene.graph[node][1] for node in scene.graph.nodes_geometry):
+        if len(getattr(mesh := scene.geometry[name], "faces", ())):
+            is_named = name and not str(name).startswith("geometry") and str(name) != "None"
+            points, triangles = np.asarray(mesh.vertices, float), np.asarray(mesh.faces)
+            pieces.append(Piece(str(name) if is_named else path.stem, points, triangles))
+    return pieces
+
+
+def _gltf_scale(pieces: list[Piece]) -> tuple[float, str]:
+    """glTF is in metres by its standard, but CAD exporters often write millimetres."""
+    size = float(np.ptp(np.concatenate([piece.points for piece in pieces]), axis=0).max()) if pieces else 0
+    if 2 < size < 8:
+        raise CadbalError(
+            f"the part is {size:.3g} across, which could be metres or millimetres. Give --unit."
+        )
+    return (1e3, "metres") if size <= 2 else (1.0, "millimetres")
+
+
+@dataclass(frozen=True)
+class SurfaceFormat:
+    """`kind` is the file type's extension. Each closed shell, with its cavities, is a body."""
+
+    kind: str
+    description: str
+
+    def read(self, path: Path, scale: float | None, notes: Notes) -> Model:
+        """With no `scale`, 3MF's unit is its own, glTF's is told by size, and the rest are in mm.
+
+        Refuses a mesh that leaks.
+        """
+        assumed, reason = None if scale else "millimetres", "The file has no unit"
+        if self.kind == "3mf":
+            (pieces, declared), assumed = three_mf_pieces(path, notes), None
+            if not (scale := scale or declared):
+                raise CadbalError("its unit is not one of 3MF's. Give --unit.")
+        elif self.kind == "glb":
+            pieces = gltf_pieces(path, notes)
+            if scale is None:
+                (scale, assumed), reason = _gltf_scale(pieces), "glTF files do not always keep to metres"
+        elif self.kind == "obj":
+            pieces = obj_pieces(path, notes)
+        elif self.kind == "stl" and (corners := binary_corners(path)) is not None:
+            pieces = [Piece(path.stem, corners, None)]
+        else:
+            pieces = _trimesh_pieces(path, self.kind, notes)
+        model = Model(tuple(closed_bodies(pieces, path.stem, scale or 1.0, notes)), "surface-mesh")
+        if assumed:
+            say_assumed_unit(model, assumed, notes, reason)
+        return model
+
+
+class StlFormat(SurfaceFormat):
+    """The format has no names, so the bodies that are written come back as shells of one mesh."""
+
+    def write(self, model: Model, path: Path) -> None:
+        """In mm, and in binary unless that would merge vertices."""
+        write_stl(Skin.joined([body.shape.skin for body in model.bodies]), path)
+
+
+class ThreeMfFormat(SurfaceFormat):
+    """Unlike STL, it keeps the bodies apart and states its unit."""
+
+    def write(self, model: Model, path: Path) -> None:
+        """In mm, with a named object for each body. Colours and densities are not kept."""
+        import trimesh
+
+        scene = trimesh.Scene()
+        for body in model.bodies:
+            skin = body.shape.skin
+            scene.add_geometry(
+                trimesh.Trimesh(skin.vertices, skin.triangles, process=False), geom_name=body.name
+            )
+        path.write_bytes(scene.export(file_type="3mf"))
+
+
+STL = StlFormat("stl", "STL, ASCII and binary")
+THREE_MF = ThreeMfFormat("3mf", "3MF, with its units, transforms and slicers' parts")
+OBJ = SurfaceFormat("obj", "Wavefront OBJ")
+PLY = SurfaceFormat("ply", "PLY")
+GLB = SurfaceFormat("glb", "glTF, as text or binary, with its transforms")
