@@ -58,20 +58,17 @@ def _compare(
             "On more than two bearings the solver shares the load by stiffness, so only the sums must agree."
         )
     allowed = thresholds.AGREEMENT * np.abs(ours).max()
-    allowed += abs(centrifugal(thresholds.SOLVER_NOISE * model.mass * model.gyration, rpm))
-    of_mesh = centrifugal(expected, rpm)
-    agrees = bool(np.abs(misses - of_mesh).max() <= allowed + thresholds.AGREEMENT * np.abs(of_mesh).max())
-    if not agrees:
-        notes.warn(
-            f"{solved.solver}'s reactions are up to {np.abs(misses).max():.4g} N from cadbal's, which the "
-            "mesh's own unbalance does not explain. Do not trust this deck or its stresses."
+    allowed += abs(centrifugal(thresholds.MESH_NOISE * model.mass * model.gyration, rpm))
+    of_mesh, worst = centrifugal(expected, rpm), float(np.abs(misses).max())
+    if worst > allowed:
+        is_mesh = np.abs(misses - of_mesh).max() <= allowed + thresholds.AGREEMENT * np.abs(of_mesh).max()
+        why = (
+            "because the mesh's own unbalance is not the model's. A finer mesh comes nearer"
+            if is_mesh
+            else "and the mesh's own unbalance does not explain it. Do not trust this deck or its stresses"
         )
-    elif np.abs(misses).max() > allowed:
-        notes.warn(
-            f"{solved.solver}'s reactions are up to {np.abs(misses).max():.3g} N from cadbal's, because the "
-            "mesh's own unbalance is not quite the model's. A finer mesh comes nearer."
-        )
-    return [SolvedBearing.of(*row) for row in rows], agrees
+        notes.warn(f"{solved.solver}'s reactions are up to {worst:.4g} N from cadbal's, {why}.")
+    return [SolvedBearing.of(*row) for row in rows], bool(worst <= allowed)
 
 
 def _say_worth(peak: Peak, meshed: RotorMesh, is_stated: bool, notes: Notes) -> None:

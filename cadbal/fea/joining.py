@@ -45,6 +45,7 @@ class _Joining:
         blocks, self.sets = zip(*_pieces(mesh))
         self.surfaces = [Surface(mesh.points, outer_faces(own)) for own in blocks]
         self.contacts: defaultdict[tuple[int, int], list[int]] = defaultdict(list)
+        self.leads, self.follows = np.zeros((2, len(mesh.points)), bool)
         self.owner = np.full(len(mesh.points), -1)
         for piece, own in enumerate(blocks):
             nodes = np.unique(np.concatenate([block.nodes for block in own], axis=None))
@@ -70,10 +71,18 @@ class _Joining:
         return len(nodes) > 2 and bool(extents[1] > thresholds.IN_LINE * extents[0])
 
     def add(self, ties: list[Tie]) -> None:
-        """A node follows only the first face that it is tied to."""
-        for tie in ties:
-            if self.ties.setdefault(tie.node, tie) is tie:
-                self.contacts[self.owner[tie.node], self.owner[tie.face].max()].append(tie.node)
+        """A node follows only the first face that it is tied to.
+
+        Ties that chain on to others make long equations, which can stop a solver, so few of those are taken.
+        """
+        ties = [tie for tie in ties if tie.node not in self.ties]
+        chained = [bool(self.leads[tie.node] or self.follows[tie.face].any()) for tie in ties]
+        chosen, spare = ([tie for tie, own in zip(ties, chained) if own is kind] for kind in (False, True))
+        if (wanted := thresholds.FEWEST_TIES - len(chosen)) > 0:
+            chosen += spare[:: max(len(spare) // wanted, 1)]
+        for tie in chosen:
+            self.ties[tie.node], self.follows[tie.node], self.leads[tie.face] = tie, True, True
+            self.contacts[self.owner[tie.node], self.owner[tie.face].max()].append(tie.node)
 
     def near_pairs(self, gap: float) -> Iterator[tuple[int, int]]:
         """Of pieces whose boxes come this close."""
@@ -115,7 +124,11 @@ class _Joining:
                         side.append(members)
         for (piece, _), (leaders, followers) in linked.items():
             onto = self.surfaces[piece].within(np.concatenate(leaders), whole=False)
-            self.add((onto if onto.faces else self.surfaces[piece]).ties(np.concatenate(followers), np.inf))
+            self.add(
+                (onto if onto.faces else self.surfaces[piece]).ties(
+                    np.unique(np.concatenate(followers)), np.inf
+                )
+            )
         if carried:
             notes.assume(f"In the whole deck, your deck's {', '.join(carried)} are bonded joints.")
         if idle := {name: None for name in idle if name not in carried}:
@@ -138,13 +151,14 @@ def join(
     mesh: ElementMesh,
     labels: Sequence[str],
     gaps: Mapping[tuple[int, int], float] | None,
-    radius: float,
+    reaches: Sequence[float],
     notes: Notes,
 ) -> list[Tie]:
     """The ties that make the mesh one. Refuses it if a part still floats or hinges.
 
     `gaps` is the play in each recognised fit, by two indices of sets. It is None for the user's own mesh,
-    which has its own connections. `labels` name the sets in messages, and `radius` is the rotor's.
+    which has its own connections. `labels` name the sets in messages. A part that is still loose is
+    bonded across the first of the `reaches` that will do, with a warning.
     """
     joining = _Joining(mesh, labels)
     if gaps is None:
@@ -156,7 +170,7 @@ def join(
         notes.assume(
             "In the FE deck the rotor's bodies are bonded at their joints, with no stress from a fit."
         )
-    for gap in (0.0, *(share * radius for share in thresholds.WIDER_GAPS)):
+    for gap in (0.0, *reaches):
         if not len(loose := joining.loose()):
             break
         label = joining.wholes()
@@ -173,7 +187,7 @@ def join(
         raise CadbalError(
             f"No deck is written, since its load would never reach the bearings: all or part of "
             f"{joining.names(loose)} is not held to the rest of the rotor, and lies over "
-            f"{thresholds.WIDER_GAPS[-1] * radius:.2g} mm from it or meets it only along a line. Model what "
+            f"{max(reaches):.2g} mm from it or meets it only along a line. Model what "
             "holds it, or leave it out with model.exclude and give it as a [[mass]]."
         )
     return list(joining.ties.values())

@@ -4,18 +4,21 @@ import importlib.util
 import re
 import subprocess
 import sys
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
 
-from cadbal.arrays import norm
+from cadbal.arrays import Array, norm
 from cadbal.errors import CadbalError
 from cadbal.fea import thresholds
 from cadbal.fea.child import run_child, scratch_folder
+from cadbal.fea.unfolding import unfolded
+from cadbal.geometry.axis import transformed
+from cadbal.geometry.cells import FAMILIES
 from cadbal.geometry.element_mesh import Block, ElementMesh, ElementSet
 from cadbal.geometry.formats import write_model
-from cadbal.geometry.model import Body, Model, area_vectors, original
+from cadbal.geometry.model import Body, Model, Shape, area_vectors, original
 from cadbal.units import significant
 
 _MOST_SECONDS = 900
@@ -43,37 +46,53 @@ def _sizes(bodies: Sequence[Body], size: float) -> list[float]:
     return [size * finer for finer in thresholds.FINER if elements(size * finer) <= thresholds.MOST_ELEMENTS]
 
 
-def mesh_bodies(bodies: Sequence[Body], size: float) -> ElementMesh:
-    """A set of elements for each body. They share no nodes, so a gap or an overlap makes no slivers."""
-    if importlib.util.find_spec("gmsh") is None:
-        raise CadbalError(
-            '--mesh auto needs gmsh. Install cadbal with its "mesh" extra, or give a mesh file.'
-        )
-    sizes = ",".join(map(str, _sizes(bodies, size)))
+def _run_gmsh(names: Mapping[Shape, str], sizes: Sequence[float]) -> dict[Shape, tuple[Array, Array]]:
+    """Each shape's points and tetrahedra."""
     with scratch_folder() as name:
-        folder, files = Path(name), [f"{index}.step" for index in range(len(bodies))]
-        for body, file in zip(bodies, files):
-            write_model(Model((Body("body", body.shape),), "cad"), folder / file)
+        folder, files = Path(name), [f"{index}.step" for index in range(len(names))]
+        for shape, file in zip(names, files):
+            write_model(Model((Body("body", shape),), "cad"), folder / file)
         output, script = folder / "mesh.npz", Path(__file__).with_name("run_gmsh.py")
+        command: list[str | Path] = [sys.executable, "-P", script, output, ",".join(map(str, sizes)), *files]
         try:
-            log = run_child([sys.executable, "-P", script, output, sizes, *files], folder, _MOST_SECONDS)
+            log = run_child(command, folder, _MOST_SECONDS)
         except subprocess.TimeoutExpired:
             raise CadbalError(
                 f"gmsh did not finish in {_MOST_SECONDS} s. Raise loads.element_size."
             ) from None
         if not output.is_file():
             begun = re.findall(r"^body (\d+)$", log, re.MULTILINE)
-            last = (log.strip().splitlines() or ["body 0"])[-1]
-            what = f"'{bodies[int(begun[-1])].name}'" if begun else "the model"
+            last = (log.strip().splitlines() or ["body 0"])[-1].strip()
+            what = f"'{list(names.values())[int(begun[-1])]}'" if begun else "the model"
             raise CadbalError(
                 f"gmsh could not mesh {what}: {'it crashed' if last.startswith('body ') else last}. Try "
                 "another loads.element_size, or give a mesh file."
             )
         with np.load(output) as saved:
-            points, tetrahedra, owners = saved["points"], saved["tetrahedra"], saved["owners"]
-    sets = [
-        ElementSet(body.name, [Block(members + 1, tetrahedra[members])], body.density, body.material)
-        for index, body in enumerate(bodies)
-        for members in [np.flatnonzero(owners == index)]
-    ]
-    return ElementMesh(points, np.arange(1, len(points) + 1), sets)
+            arrays = [saved[f"arr_{index}"] for index in range(2 * len(names))]
+    return {shape: (unfolded(*own), own[1]) for shape, own in zip(names, zip(arrays[::2], arrays[1::2]))}
+
+
+def mesh_bodies(bodies: Sequence[Body], size: float) -> ElementMesh:
+    """A set of elements for each body. They share no nodes, so a gap or an overlap makes no slivers."""
+    if importlib.util.find_spec("gmsh") is None:
+        raise CadbalError(
+            '--mesh auto needs gmsh. Install cadbal with its "mesh" extra, or give a mesh file.'
+        )
+    meshes = _run_gmsh({original(body.shape)[0]: body.name for body in bodies}, _sizes(bodies, size))
+    if (count := sum(len(meshes[original(b.shape)[0]][1]) for b in bodies)) > thresholds.MOST_ELEMENTS:
+        raise CadbalError(
+            f"The model's small features need {count:,} elements, and the limit is "
+            f"{thresholds.MOST_ELEMENTS:,}. Raise loads.element_size, or simplify its threads and fillets."
+        )
+    points, sets, nodes, elements = [], [], 0, 0
+    for body in bodies:
+        shape, placement = original(body.shape)
+        own, tetrahedra = meshes[shape]
+        if np.linalg.det(placement) < 0:
+            tetrahedra = tetrahedra[:, FAMILIES["tetra"].mirrored(True)]
+        block = Block(elements + 1 + np.arange(len(tetrahedra)), nodes + tetrahedra)
+        points.append(transformed(own, placement))
+        sets.append(ElementSet(body.name, [block], body.density, body.material))
+        nodes, elements = nodes + len(own), elements + len(tetrahedra)
+    return ElementMesh(np.concatenate(points), np.arange(1, nodes + 1), sets)

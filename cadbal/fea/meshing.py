@@ -20,7 +20,7 @@ from cadbal.geometry.element_mesh import ElementMesh
 from cadbal.geometry.formats import read_model
 from cadbal.geometry.mesh.elements import ElementShape
 from cadbal.geometry.model import Body, Model
-from cadbal.geometry.part import Part
+from cadbal.geometry.part import Part, names_of
 from cadbal.job.loads import LoadsTable
 from cadbal.notes import Notes
 from cadbal.recognition.meetings import find_joints
@@ -91,7 +91,9 @@ def _weighed(mesh: ElementMesh, aligned: AlignedPart, notes: Notes) -> tuple[Mom
     difference = abs(own.unbalance - model.unbalance)
     tell = (
         notes.warn
-        if difference > thresholds.OTHER_UNBALANCE * abs(model.unbalance) + 1e-5 * model.mass * model.gyration
+        if difference
+        > thresholds.OTHER_UNBALANCE * abs(model.unbalance)
+        + thresholds.MESH_NOISE * model.mass * model.gyration
         else notes.assume
     )
     tell(
@@ -113,6 +115,23 @@ def _gaps(aligned: AlignedPart) -> dict[tuple[int, int], float]:
         if joint.is_fit
         for a, b in product(aligned.pieces[joint.inner].numbers, aligned.pieces[joint.outer].numbers)
     }
+
+
+def _mass_matched(mesh: ElementMesh, bodies: Sequence[Body], notes: Notes) -> list[Body]:
+    """Elements cut the corners of a thin blade, so such a body gets the density that restores its mass."""
+    matched, changes = [], {}
+    for body, own in zip(bodies, mesh.sets):
+        ratio = body.shape.moments.mass / ElementShape(mesh.points, own.blocks, 0.0).moments.mass
+        if is_off := thresholds.MASS_MATCHED < abs(ratio - 1) < thresholds.OTHER_MASS:
+            changes[body] = abs(ratio - 1)
+        matched.append(replace(body, density=(body.density or 0.0) * ratio) if is_off else body)
+    if changes:
+        notes.warn(
+            f"The mesh is coarse on {names_of(list(changes))}, and misses the volume by up to "
+            f"{max(changes.values()):.1%}. The deck's density makes up the mass. For their stress, lower "
+            "loads.element_size."
+        )
+    return matched
 
 
 def _generated(aligned: AlignedPart, table: LoadsTable, notes: Notes) -> ElementMesh:
@@ -143,7 +162,8 @@ def mesh_rotor(aligned: AlignedPart | None, table: LoadsTable, notes: Notes) -> 
             raise CadbalError(f"{table.mesh}: --mesh needs solid elements, as in an .inp, .bdf or .msh file.")
         source, turning = model.mesh, _turning_sets(model, part, notes)
     else:
-        source, turning = _generated(aligned, table, notes), dict(enumerate(part.bodies))
+        source = _generated(aligned, table, notes)
+        turning = dict(enumerate(_mass_matched(source, part.bodies, notes)))
         gaps = _gaps(aligned) if len(turning) > 1 else {}
     sets = [
         replace(source.sets[i], density=body.density, material=body.material) for i, body in turning.items()
@@ -151,8 +171,9 @@ def mesh_rotor(aligned: AlignedPart | None, table: LoadsTable, notes: Notes) -> 
     mesh = replace(source, sets=sets)
     moments, difference = _weighed(mesh, aligned, notes)
     notes.progress("Joining the mesh")
+    shares = thresholds.WIDER_GAPS + thresholds.MODELLED_GAPS * (gaps is not None)
     labels = [f"'{own.name}'" if gaps is None else part.label(index) for index, own in enumerate(sets)]
-    ties = join(mesh, labels, gaps, aligned.features.radius, notes)
+    ties = join(mesh, labels, gaps, [share * aligned.features.radius for share in shares], notes)
     given = [source.sets[index].density for index in turning]
     return RotorMesh(mesh, ties, moments, difference, given, len(sets) < len(source.sets))
 

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from cadbal.errors import CadbalError
 from cadbal.fea import thresholds
 from cadbal.fea.body_load import as_nodal_forces
 from cadbal.fea.meshing import RotorMesh, deck_system
@@ -50,6 +51,14 @@ def for_own_deck(whole: LoadCase, meshed: RotorMesh, loads: LoadModel, notes: No
         return []
     if not _spins_itself(meshed, loads, notes):
         steps = [as_nodal_forces(loads, whole.mesh, step) for step in steps]
+    on_axis = {node for node, axes in deck.node_axes.items() if not axes[1].any()}
+    for step in steps:
+        for node, force in zip(step.nodes.tolist(), step.forces):
+            if node in on_axis and np.abs(force).max() > 1e-6 * np.abs(step.forces).max():
+                raise CadbalError(
+                    f"Node {node} is to be loaded, but lies on the axis of its own *TRANSFORM, where no "
+                    "direction is radial. Take it out of that set."
+                )
     return [
         replace(
             whole,

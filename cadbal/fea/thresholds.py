@@ -10,6 +10,7 @@ OTHER_MASS, OTHER_CENTRE = (
     0.1,
 )  # of the mass and the size: no mesh is that coarse, so it is another part
 OTHER_UNBALANCE = 0.05  # beyond this, the deck's reactions are visibly not the model's
+MASS_MATCHED = 3e-3  # of a body's volume; a mesh that misses less is left as it is
 
 # Meshing.
 
@@ -19,7 +20,11 @@ ELEMENTS_A_CUBE, ELEMENTS_A_SQUARE = (
     4.5,
     3.0,
 )  # of the element size, inside and on the skin, as gmsh fills them
-FINER = (1, 0.7, 0.45)  # the sizes that are tried in turn, where curved elements come out inside out
+FINER = (1, 0.7, 0.45)  # the sizes that are tried in turn, where gmsh fails
+LEAST_JACOBIAN, AIMED_JACOBIAN = 0.01, 0.1  # of the straight element's; a solver's rounding can fold less
+INNER_STIFFNESS = 1e-3  # against moving a node by an element's size, where a fold of that size costs 1
+SKIN_STIFFNESS = (1e4, 1e2, 10, 1, 0.1, 0.01)  # the same for the skin, loosened while any fold remains
+MOST_STRAIGHTENINGS = 100  # rounds; straightening one element can fold its neighbour
 
 # Joining bodies that share no nodes.
 
@@ -29,6 +34,8 @@ SUNK = 0.5  # of a face's size: a node this far inside another body is still tie
 FACING = -0.2  # the cosine between two outward normals; a node on a corner has only a mean normal
 GAP_MARGIN = 1.5  # a joint's gap is a mean, and a stepped or eccentric seat has more in places
 WIDER_GAPS = (0.003, 0.01, 0.03)  # of the rotor's radius, tried in turn for a body that touches nothing
+MODELLED_GAPS = (0.06, 0.15)  # and then these: a CAD model often lacks the bush or the screw between
+FEWEST_TIES = 24  # in one joint; with fewer, it takes some that follow or lead other ties too
 IN_LINE = 1e-3  # points that are narrower than this over their length make a hinge, and hold nothing
 SHAFT_SHARE = 0.2  # of the rotor's radius: the shaft's, where no journal or bore shows it
 
@@ -36,5 +43,5 @@ SHAFT_SHARE = 0.2  # of the rotor's radius: the shaft's, where no journal or bor
 
 MOST_SOLVED_NODES = 400_000  # CalculiX's direct solver needs about 6 GB for these
 AGREEMENT = 0.02  # of the greatest bearing force
-SOLVER_NOISE = 1e-6  # of the pull of the whole mass at its radius of gyration: the digits that it prints
+MESH_NOISE = 1e-5  # of the radius of gyration: a good mesh has its centre of mass this near the model's
 SHARP_CORNER = math.radians(35)  # a second-order mesh folds by half this on a curved face

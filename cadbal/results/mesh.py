@@ -84,7 +84,7 @@ class StressPeak(Section):
 
 
 class SolvedSpin(Section):
-    """The spin deck as solved. The reactions agree if they differ only by the mesh's own unbalance."""
+    """The spin deck as solved. The reactions agree if they are within 2% of cadbal's, or are mesh noise."""
 
     solver: str
     reactions_agree: bool

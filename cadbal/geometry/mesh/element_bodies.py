@@ -68,8 +68,8 @@ def _examine(name: str, shape: ElementShape, notes: Notes) -> None:
         found = f"{len(own.ids)} element(s) of '{name}' ({some}) {own.fault}"
         if own.volumes.sum() > thresholds.MOST_DISTORTED * volume:
             raise CadbalError(
-                f"{found}, so it cannot be weighed. Their nodes may be in the wrong order. Mesh it again, "
-                "or export it in another format."
+                f"{found}, so it cannot be weighed. The mesh is too coarse there, or its nodes are in the "
+                "wrong order. Mesh it again, or export it in another format."
             )
         notes.warn(f"{found}. The volume in doubt, {own.volumes.sum():.3g} mm³, is in the uncertainty.")
     if not volume or not volume > 1e-9 * np.ptp(shape.skin.vertices, axis=0).max() ** 3:

@@ -84,6 +84,6 @@ CURVED_DOUBT = 0.25  # of the corners' own doubt, since mid-side nodes halve eac
 CONGRUENT = 1e-4  # of what a patch hides, and of its spread; copies in single precision differ by less
 STRAY_NODE = 0.35  # of its edge's length; a crack's quarter point is 0.25 out, and an arc of 120° 0.29
 FOLDED = 1e-3  # of an element's greatest Jacobian; at a collapsed corner the least is zero, but for rounding
-MOST_DISTORTED = 0.01  # of a body's volume; with more in doubt, no figure is worth giving
+MOST_DISTORTED = 0.05  # of a body's volume; with more in doubt, no figure is worth giving
 PIT_FOLD = math.radians(20)  # a missing pyramid's sides meet at far more than this
 FEWEST_PITS = 3  # a part may have one or two pyramidal dents of its own

@@ -49,7 +49,7 @@ def transform_axes(card: Card, points: Array) -> Array:
         return np.broadcast_to([x, np.cross(z, x), z], (len(points), 3, 3))
     pole, arms = unit(b - a), points - a
     round_about = unit(np.cross(pole, arms))
-    # On the axis no direction is radial, so these rows are zero, and the node is left unloaded.
+    # On the axis no direction is radial, so these rows are zero.
     round_about[np.linalg.norm(np.cross(pole, arms), axis=1) <= 1e-9 * np.abs(arms).max(initial=0)] = 0
     outward = np.cross(round_about, pole) if kind == "C" else unit(arms)
     return np.stack([outward, round_about, np.cross(outward, round_about)], axis=1)
