@@ -12,7 +12,7 @@ import pytest
 import cadbal
 from cadbal.job.materials import MATERIALS
 from tests.corrections.rotors import heavy_spot
-from tests.support import ROOT, SAMPLES, cli, module
+from tests.support import ROOT, SAMPLES, cli, module, program
 
 pytestmark = pytest.mark.slow
 
@@ -38,6 +38,8 @@ def test_the_examples_run(page, tmp_path):
     for line in commands(page):
         if "needs gmsh" in line:
             module("gmsh")
+        if "CalculiX" in line:
+            program("ccx")
         done = cli(*shlex.split(line, comments=True)[1:], cwd=tmp_path)
         assert done.returncode == int("# exits 1" in line), f"{line}\n{done.stdout}{done.stderr}"
     for script in blocks(page, "python"):

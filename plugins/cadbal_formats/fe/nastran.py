@@ -168,7 +168,8 @@ class NastranFormat:
             material.density *= mass_factor
         for number, (section, nodes) in elements.items():
             if (name := f"PSOLID {section}") not in deck.groups:
-                deck.groups[name] = Group(materials.get(made_of.get(section, 0), Material()))
+                unread = Material(f"MAT {made_of[section]}" if section in made_of else "")
+                deck.groups[name] = Group(materials.get(made_of.get(section, 0), unread))
             deck.groups[name].elements[number] = nodes
         return deck.model(scale, notes)
 

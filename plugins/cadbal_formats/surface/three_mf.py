@@ -22,6 +22,7 @@ _SLICER_NOTES = (
     "metadata/slic3r_pe_model.config",
     "metadata/superslicer_model.config",
 )
+_HELPERS = {"support", "solidsupport", "modifier", "unprintable"}
 _TOUCHING = 1e-6  # of a part's volume; parts that share less only touch
 Key = tuple[str, str]  # an object's file and id
 
@@ -148,7 +149,7 @@ class _Package:
         found = [replace(piece, group=n) for n, item in enumerate(items) for piece in self._item(item)]
         if +self.left_out:
             listed = ", ".join(f"{count} of type '{kind}'" for kind, count in (+self.left_out).items())
-            tell = self.notes.warn if self.left_out.keys() & {"other", "surface"} else self.notes.assume
+            tell = self.notes.assume if self.left_out.keys() <= _HELPERS else self.notes.warn
             tell(f"These 3MF objects are no part of the model, and are left out: {listed}.")
         if self.parts:
             self.notes.warn(
