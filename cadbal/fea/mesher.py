@@ -37,7 +37,7 @@ def _sizes(bodies: Sequence[Body], size: float) -> list[float]:
         least = next(
             own for own in size * 1.05 ** np.arange(10_000) if elements(own) < thresholds.MOST_ELEMENTS
         )
-        hint = f' A plain number is in mm: for metres, write "{size:g} m".' * (100 * size < least)
+        hint = f' A plain number is in mm: for metres, write "{size:g} m".' * bool(100 * size < least)
         raise CadbalError(
             f"Elements of {size:g} mm would number about {significant(elements(size), 2):,.0f}, and the "
             f"limit is {thresholds.MOST_ELEMENTS:,}. Give a loads.element_size of "

@@ -31,7 +31,7 @@ Location = Any  # a TopLoc_Location
 _Parents = tuple[tuple[int, str], ...]
 
 _PLACEHOLDER = re.compile(
-    r"(SOLID|COMPOUND|SHELL|FACE|ASSEMBLY|NONE|=>.*|NAUO\d+|\d+|Open CASCADE \w+ translator.*)?"
+    r"(SOLID|COMPOUND|SHELL|FACE|ASSEMBLY|NONE|=>[^@]*|NAUO\d+|\d+|Open CASCADE \w+ translator[^@]*)?"
 )
 
 

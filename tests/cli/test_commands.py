@@ -1,4 +1,5 @@
 import json
+import os
 import shutil
 import subprocess
 import sys
@@ -126,3 +127,15 @@ def test_init_writes_a_job_that_runs_and_keeps_an_existing_one(tmp_path):
     assert "exists already" in cli(*arguments).stderr
     assert cli("init", SAMPLES / "single-crank.step", "-o", tmp_path).returncode == 0
     assert "engine" not in cadbal.inspect(tmp_path / "single-crank.toml")
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "cp437", "ascii"])
+def test_signs_survive_a_console_that_lacks_them(encoding, tmp_path):
+    source = step(disc().rotate((0, 0, 0), (0, 0, 1), 30), tmp_path / "轮.step")
+    job = tmp_path / "a.toml"
+    job.write_text("[rotor]\naxis = { point = [0, 0, 0], direction = [0, 0, -1] }")
+    done = cli(
+        "inspect", source, "--job", job, encoding=encoding, env=os.environ | {"PYTHONIOENCODING": encoding}
+    )
+    assert done.returncode == 0 and "?" not in done.stdout + done.stderr
+    assert "along -Z" in done.stdout and "\\u8f6e.step" in done.stdout

@@ -35,8 +35,10 @@ def mystran(deck):
     """The reactions, by grid."""
     # MYSTRAN 16 sizes its MPC arrays by counting blank fields. An unused set of blanks gives it room.
     text = deck.read_text()
-    longest = max(card.count("\n") for card in re.findall(r"^MPC.*\n(?:\*.*\n)*", text, re.MULTILINE))
-    room = "MPC,1,1,1,1.,2,1,1.\n" + "+,\n" * longest
+    longest = max(
+        (card.count("\n") for card in re.findall(r"^MPC.*\n(?:\*.*\n)*", text, re.MULTILINE)), default=0
+    )
+    room = "MPC,1,1,1,1.,2,1,1.\n" + "+,\n" * longest if longest else ""
     deck = deck.with_stem("with-room")
     deck.write_text(text.replace("ENDDATA", room + "ENDDATA"))
     subprocess.run(

@@ -403,7 +403,8 @@ EFFECTS = [
         {"loads.pin_sets": ["more"]},
     ),
     ("loads", MESHED, {"loads.mesh": "auto", "loads.bearing_sets": ["few"]}),
-    ("loads", changed(MESHED, {"loads.mesh": "auto"}), {"loads.element_size": 6}),
+    ("loads", changed(MESHED, {"loads.mesh": "auto"}), {"loads.element_size": 6, "loads.solve": True}),
+    ("loads", changed(MESHED, {"loads.solve": True}), {"loads.yield_strength": 600}),
 ]
 # In a given job these have one possible value, and any other is refused.
 FIXED = [

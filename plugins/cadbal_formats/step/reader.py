@@ -34,12 +34,13 @@ def _tag_products(step: StepModel, records: Iterable[int]) -> None:
             product.SetName(name)
 
 
-def _with_material(part: Body, materials: dict[int, StepMaterial]) -> Body:
+def _with_material(part: Body, materials: dict[int, StepMaterial], default_name: str) -> Body:
     """A part takes its own product's material, or else that of the nearest assembly round it."""
     names = [part.name, *(name for _, name in reversed(part.parents))]
     own = next((materials[int(name.rpartition(_TAG)[2])] for name in names if _TAG in name), None)
     parents = tuple((number, name.partition(_TAG)[0]) for number, name in part.parents)
-    part = replace(part, name=part.name.partition(_TAG)[0], parents=parents)
+    is_unnamed = part.name.startswith(("Open CASCADE", "=>", _TAG))
+    part = replace(part, name=default_name if is_unnamed else part.name.partition(_TAG)[0], parents=parents)
     if own is None:
         return part
     return replace(
@@ -87,7 +88,7 @@ def read_step(path: Path, scale: float | None, notes: Notes) -> Model:
     keep_declared_unit(scale, notes)
     if "LENGTH_UNIT" not in text:
         notes.warn("The STEP file declares no unit of length; millimetres were assumed.")
-    parts = [_with_material(part, materials) for part in document_parts(document, path.stem)]
+    parts = [_with_material(part, materials, path.stem) for part in document_parts(document, path.stem)]
     model = model_with_triangles(parts, notes)
     declared = len(re.findall(r"=\s*(?:MANIFOLD_SOLID_BREP|BREP_WITH_VOIDS|FACETED_BREP)\s*\(", text))
     if declared > len(model.bodies):

@@ -20,9 +20,16 @@ from cadbal_formats.step.densities import CORRECTION_MARK
 from cadbal_formats.step.records import escaped
 from cadbal_formats.xcaf import Label, new_document
 
+_BACKSLASH = "\x1f"  # no name holds this, once it is escaped
+
+
+def _masked(text: str) -> str:
+    """OCCT doubles some backslashes and not others, so it is shown none until the file is written."""
+    return escaped(text).replace("\\", _BACKSLASH)
+
 
 def _named(label: Label, name: str) -> Label:
-    TDataStd_Name.Set_s(label, TCollection_ExtendedString(escaped(name), True))
+    TDataStd_Name.Set_s(label, TCollection_ExtendedString(_masked(name), True))
     return label
 
 
@@ -62,7 +69,7 @@ class _Document:
         if body.density:
             # OCCT writes one density for each material name, so the name must tell them apart.
             density = body.density * KG_M3
-            name = f"{escaped(body.material)} [{density:.12g}{'+' * body.correction}]"
+            name = f"{_masked(body.material)} [{density:.12g}{'+' * body.correction}]"
             name, note, title, kind = map(
                 TCollection_HAsciiString,
                 (
@@ -106,6 +113,7 @@ class _Document:
 
 def _mended(text: str) -> str:
     """OCCT writes g/cm³ as g³·cm². The density that told materials of one name apart is taken off."""
+    text = text.replace(_BACKSLASH, "\\")
     text = re.sub(r"(DERIVED_UNIT_ELEMENT\(#\d+,)3\.\)", r"\g<1>1.)", text)
     text = re.sub(r"(DERIVED_UNIT_ELEMENT\(#\d+,)2\.\)", r"\g<1>-3.)", text)
     return re.sub(r"(DESCRIPTIVE_REPRESENTATION_ITEM\(\s*'(?:[^']|'')*?)\s*\[[\d.+e\s]+\]'", r"\1'", text)
