@@ -32,6 +32,11 @@ def draft_loads(run: Run, rotor: Rotor) -> None:
     table, meshed = run.job.loads, None
     if table.mesh:
         meshed = mesh_rotor(rotor.aligned, table, run.notes)
+        if run.document.corrections and table.mesh != "auto":
+            run.notes.warn(
+                "The loads are on your mesh, to which cadbal adds no corrections. Unless you have meshed the "
+                "corrected model, its reactions are those before balancing. --mesh auto meshes that model."
+            )
         run.document.mesh = LoadedMesh.of(meshed)
     run.notes.progress("Writing the loads")
     loads = rotor_loads(rotor, rotor.rpm, meshed, table, run.notes)

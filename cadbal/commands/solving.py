@@ -62,8 +62,13 @@ def _compare(
     of_mesh, worst = centrifugal(expected, rpm), float(np.abs(misses).max())
     if worst > allowed:
         is_mesh = np.abs(misses - of_mesh).max() <= allowed + thresholds.AGREEMENT * np.abs(of_mesh).max()
+        advice = (
+            "A finer mesh comes nearer"
+            if meshed.is_generated
+            else "Check that it has the model's bodies, pose and corrections, and is fine enough"
+        )
         why = (
-            "because the mesh's own unbalance is not the model's. A finer mesh comes nearer"
+            f"because the mesh's own unbalance is not the model's. {advice}"
             if is_mesh
             else "and the mesh's own unbalance does not explain it. Do not trust this deck or its stresses"
         )

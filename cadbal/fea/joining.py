@@ -10,7 +10,7 @@ from cadbal.errors import CadbalError
 from cadbal.fea import thresholds
 from cadbal.fea.ties import Surface, Tie
 from cadbal.geometry.cells import FAMILIES
-from cadbal.geometry.element_mesh import Block, ElementMesh
+from cadbal.geometry.element_mesh import Block, Connection, ElementMesh
 from cadbal.geometry.mesh.elements import outer_faces
 from cadbal.notes import Notes
 
@@ -98,43 +98,46 @@ class _Joining:
         self.add(ties := max(ways, key=lambda way: sum(tie.node not in self.ties for tie in way)))
         return max((tie.gap for tie in ties), default=0.0)
 
+    def _carry_tie(self, whole: Surface, nodes: Array, others: Array, reach: float) -> bool:
+        """The first surface follows the second, unless only the other way round finds faces to follow."""
+        for own, onto in ((nodes, whole.within(others)), (others, whole.within(nodes))):
+            own = np.union1d(own[self.owner[own] >= 0], whole.within(own).nodes)
+            if onto.faces and (ties := onto.ties(own, reach)):
+                self.add(ties)
+                return True
+        return False
+
+    def _carry_links(self, links: Sequence[Connection]) -> list[str]:
+        """The names of those that were needed. A soft spring between held bodies must not be made rigid."""
+        between: defaultdict[tuple[int, int], list[tuple[Array, Array]]] = defaultdict(list)
+        label, needed = self.wholes(), []
+        for link in links:
+            nodes = link.nodes[self.owner[link.nodes] >= 0]
+            sides = [nodes[rows] for rows in groups(self.owner[nodes])]
+            for own in sides[1:]:
+                if label[leader := self.owner[sides[0][0]]] != label[self.owner[own[0]]]:
+                    between[leader, self.owner[own[0]]].append((sides[0], own))
+                    needed.append(link.name)
+        for (piece, _), pairs in between.items():
+            leaders, followers = (np.unique(np.concatenate(side)) for side in zip(*pairs))
+            onto = self.surfaces[piece].within(leaders, whole=False)
+            self.add((onto if onto.faces else self.surfaces[piece]).ties(followers, np.inf))
+        return needed
+
     def carry_connections(self, notes: Notes) -> None:
         """Those of the user's deck, each as a bond."""
         whole = Surface(self.mesh.points, outer_faces([b for own in self.mesh.sets for b in own.blocks]))
-        linked: defaultdict[tuple[int, int], tuple[list[Array], list[Array]]] = defaultdict(lambda: ([], []))
-        carried, idle = dict[str, None](), dict[str, None]()
-        for connection in self.mesh.deck.connections:
-            nodes = connection.nodes[self.owner[connection.nodes] >= 0]
-            if connection.onto is not None:
-                sides = [(nodes, connection.onto), (connection.onto[self.owner[connection.onto] >= 0], nodes)]
-                for own, onto in (
-                    (own, faces) for own, other in sides if (faces := whole.within(other)).faces
-                ):
-                    if ties := onto.ties(np.union1d(own, whole.within(own).nodes), connection.reach):
-                        self.add(ties)
-                        carried[connection.name] = None
-                        break
-            elif len(nodes) > 1:
-                leading, *others = (nodes[rows] for rows in groups(self.owner[nodes]))
-                (carried if others else idle)[connection.name] = None
-                for own in others:
-                    for side, members in zip(
-                        linked[self.owner[leading[0]], self.owner[own[0]]], (leading, own)
-                    ):
-                        side.append(members)
-        for (piece, _), (leaders, followers) in linked.items():
-            onto = self.surfaces[piece].within(np.concatenate(leaders), whole=False)
-            self.add(
-                (onto if onto.faces else self.surfaces[piece]).ties(
-                    np.unique(np.concatenate(followers)), np.inf
-                )
-            )
-        if carried:
+        every = self.mesh.deck.connections
+        carried = [
+            c.name for c in every if c.onto is not None and self._carry_tie(whole, c.nodes, c.onto, c.reach)
+        ]
+        links = [own for own in every if own.onto is None and (self.owner[own.nodes] >= 0).sum() > 1]
+        if carried := list(dict.fromkeys(carried + self._carry_links(links))):
             notes.assume(f"In the whole deck, your deck's {', '.join(carried)} are bonded joints.")
-        if idle := {name: None for name in idle if name not in carried}:
+        if idle := dict.fromkeys(link.name for link in links if link.name not in carried):
             notes.warn(
-                f"Your deck's {', '.join(idle)} join no two bodies of the rotor, and are left out of the "
-                "whole deck. Its stresses may differ from yours."
+                f"Your deck's {', '.join(idle)} are not needed to hold the rotor together, and are left out "
+                "of the whole deck. Its stresses may differ from yours."
             )
 
     def names(self, pieces: Array) -> str:

@@ -42,6 +42,7 @@ class RotorMesh:
     difference: float
     deck_densities: Sequence[float | None]
     is_partial: bool
+    is_generated: bool
 
 
 def _turning_sets(model: Model, part: Part, notes: Notes) -> dict[int, Body]:
@@ -87,6 +88,11 @@ def _weighed(mesh: ElementMesh, aligned: AlignedPart, notes: Notes) -> tuple[Mom
             "and its centre "
             f"is {np.linalg.norm(own.centre - model.centre):.3g} mm away. Check loads.mesh_unit and "
             "the mesh's pose."
+        )
+    if abs(own.mass / model.mass - 1) > thresholds.VISIBLE_MASS:
+        notes.warn(
+            f"The mesh weighs {own.mass:.4g} kg against the model's {model.mass:.4g} kg. It is coarse, or "
+            "its bodies are not the model's. All of it that is not named as left out is spun."
         )
     difference = abs(own.unbalance - model.unbalance)
     tell = (
@@ -175,7 +181,7 @@ def mesh_rotor(aligned: AlignedPart | None, table: LoadsTable, notes: Notes) -> 
     labels = [f"'{own.name}'" if gaps is None else part.label(index) for index, own in enumerate(sets)]
     ties = join(mesh, labels, gaps, [share * aligned.features.radius for share in shares], notes)
     given = [source.sets[index].density for index in turning]
-    return RotorMesh(mesh, ties, moments, difference, given, len(sets) < len(source.sets))
+    return RotorMesh(mesh, ties, moments, difference, given, len(sets) < len(source.sets), gaps is not None)
 
 
 def deck_system(mesh: ElementMesh) -> UnitSystem:

@@ -45,9 +45,12 @@ def _sharp_corners(mesh: ElementMesh) -> Array:
 def _places(mesh: ElementMesh, marked: Mapping[Place, Array]) -> Array:
     """For each node, what disturbs the stress in any element that it belongs to."""
     places = np.full(len(mesh.points), "plain metal", object)
-    for place, nodes in {**marked, "sharp corner": _sharp_corners(mesh)}.items():
+    corners = _sharp_corners(mesh)
+    for place, nodes in {**marked, "sharp corner": corners}.items():
         for block in (block for own in mesh.sets for block in own.blocks):
             places[block.nodes[np.isin(block.nodes, nodes).any(1)]] = place
+    for place, nodes in marked.items():  # what acts on a node itself outranks a corner that is only near
+        places[np.setdiff1d(nodes, corners)] = place
     return places
 
 

@@ -9,6 +9,7 @@ OTHER_MASS, OTHER_CENTRE = (
     0.15,
     0.1,
 )  # of the mass and the size: no mesh is that coarse, so it is another part
+VISIBLE_MASS = 0.03  # first-order elements lose less than this, unless they are very coarse
 OTHER_UNBALANCE = 0.05  # beyond this, the deck's reactions are visibly not the model's
 MASS_MATCHED = 3e-3  # of a body's volume; a mesh that misses less is left as it is
 

@@ -1,6 +1,7 @@
 """stress.png: the von Mises stress on a section through its peak, and on the rotor from both ends."""
 
 import io
+import warnings
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -15,7 +16,7 @@ from cadbal.geometry.cells import FACE_TRIANGLES, FAMILIES
 from cadbal.geometry.element_mesh import Block, ElementMesh
 from cadbal.geometry.mesh.elements import outer_faces
 from cadbal.geometry.model import area_vectors
-from cadbal.output.text import number
+from cadbal.output.text import number, printable
 
 _OBLIQUE = np.radians(35)
 
@@ -87,6 +88,11 @@ def draw_stress(mesh: ElementMesh, stresses: Array, axis: Axis, peak: Peak, rpm:
         views[key].set_title(title)
         views[key].set_axis_off()
     figure.colorbar(painted, ax=list(views.values()), label="von Mises stress, MPa", shrink=0.8)
-    figure.suptitle(f"At {rpm:,.6g} rpm the peak is {number(peak.stress)} MPa ({peak.place})")
-    figure.savefig(image := io.BytesIO(), format="png", dpi=110, metadata={"Software": "cadbal"})
+    which = "the peak" if peak.stress >= most else "the stress that is nearest to yielding"
+    title = (
+        f"At {rpm:,.6g} rpm {which} is {number(peak.stress)} MPa, in '{peak.body.name[:40]}' ({peak.place})"
+    )
+    figure.suptitle(printable(title), parse_math=False)
+    with warnings.catch_warnings(action="ignore"):  # a name may have letters that the font lacks
+        figure.savefig(image := io.BytesIO(), format="png", dpi=110, metadata={"Software": "cadbal"})
     return image.getvalue()

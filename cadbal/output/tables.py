@@ -29,6 +29,7 @@ def tables(result: Sections, full: bool) -> Iterator[Table]:
     yield from facts("FE mesh", result.mesh)
     if solved := result.solved:
         verdict = "agree" if solved.reactions_agree else "do not agree"
+        verdict += " in their sum and its moment" * (len(solved.bearings) > 2)
         yield from listing(f"Forces on the bearings: cadbal and {solved.solver} {verdict}", solved.bearings)
         peaks = [peak for peak in (solved.peak, solved.peak_in_plain_metal) if peak]
         yield from listing("Peak stress", peaks)

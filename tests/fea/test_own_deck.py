@@ -11,7 +11,8 @@ import cadbal
 from tests.fea import decks
 from tests.fea.decks import DISC_FORCE, LUMP, LUMP_FORCE, PAIRS, SURFACES, TIE
 from tests.fea.solvers import calculix, mystran, totals
-from tests.support import said
+from tests.parts import disc, gmsh_mesh, step
+from tests.support import program, said
 
 COUPLED = "*NODE\n5000,0,0,50\n*RIGID BODY,REF NODE=5000,NSET=BOTH\n*NSET,NSET=BOTH\n"
 CONTACT = "ET,2,174\nET,3,170\nEBLOCK,10,,,1\n(15i9)\n{}\n-1".format(
@@ -67,10 +68,10 @@ def test_the_decks_connections_carry_the_disc(kind, tmp_path):
 
 def test_a_tie_between_instances(tmp_path):
     shaft, rest = decks.abaqus("").split("*NODE,NSET=NALL")[1:]
-    disc, material = re.split(r"(?=\*MATERIAL)", rest.partition("*SOLID")[0])
+    wheel, material = re.split(r"(?=\*MATERIAL)", rest.partition("*SOLID")[0])
     text = "".join(
         f"*Part,name={name}\n*Node{mesh}*Solid Section,elset={name},material=M\n*End Part\n"
-        for name, mesh in (("SHAFT", shaft), ("DISC", disc))
+        for name, mesh in (("SHAFT", shaft), ("DISC", wheel))
     )
     text += "*Assembly\n*Instance,name=S,part=SHAFT\n*End Instance\n"
     for name, shift in (("A", -30), ("B", 30)):
@@ -159,3 +160,16 @@ def test_nastran_does_not_spin_the_decks_point_masses(tmp_path):
         r"^FORCE\*.*\n\* {7}(.{16})(.{16})", (tmp_path / "spin-loads.bdf").read_text(), re.MULTILINE
     )
     assert np.array(forces, float).sum(0) == approx([DISC_FORCE, 0], abs=1e-2)
+
+
+def test_a_soft_spring_between_held_bodies_is_not_made_rigid(tmp_path):
+    program("ccx")
+    spring = "*ELEMENT,TYPE=SPRINGA,ELSET=SOFT\n9000,1002,242\n*SPRING,ELSET=SOFT\n\n10.\n"
+    plain, sprung = (export(tmp_path, "a.inp", decks.abaqus(TIE + more), solve=True) for more in ("", spring))
+    assert sprung.solved == plain.solved and said(sprung, "SPRINGA elements are not needed")
+
+
+def test_balance_says_that_the_users_mesh_lacks_the_corrections(tmp_path):
+    mesh = gmsh_mesh(source := step(disc(), tmp_path / "a.step"), tmp_path / "a.msh", 20)
+    result = cadbal.balance(source, tmp_path / "out", material="steel", rpm=3000, mesh=mesh)
+    assert said(result, "adds no corrections")

@@ -2,6 +2,7 @@ import math
 import re
 
 import cadquery as cq
+import numpy as np
 import pytest
 from OCP.IGESControl import IGESControl_Writer
 from pytest import approx
@@ -168,3 +169,14 @@ def test_damaged_step(content, words, tmp_path):
     path.write_bytes(path.read_bytes()[:3000] if content is None else content)
     with pytest.raises(cadbal.CadbalError, match=words):
         cadbal.check(path)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_gaps_of_sewn_faces_are_in_the_uncertainty(seed, tmp_path):
+    rotor, rng = cylinder(10, 0, 120).fuse(cylinder(50, 50, 70)).clean(), np.random.default_rng(seed)
+    writer = IGESControl_Writer("MM", 0)
+    for face in rotor.Faces():
+        writer.AddShape(face.translate(cq.Vector(*rng.uniform(-0.005, 0.005, 3))).wrapped)
+    writer.Write(str(tmp_path / "a.igs"))
+    before = cadbal.check(tmp_path / "a.igs", material="steel").before
+    assert before.unbalance_g_mm < before.uncertainty_g_mm < 0.03 * before.mass_kg * 1e3

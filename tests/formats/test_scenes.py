@@ -1,4 +1,4 @@
-"""OBJ, 3MF and glTF as their specifications and the slicers write them."""
+"""OBJ, PLY, 3MF and glTF as their specifications and the slicers write them."""
 
 import base64
 import json
@@ -245,3 +245,36 @@ def test_gltf_strips_fans_and_sparse_and_normalised_points(tmp_path):
 def test_gltf_refusals(change, words, tmp_path):
     with pytest.raises(cadbal.CadbalError, match=words):
         weighed(gltf(tmp_path, [{"mesh": 0}], change=lambda tree: tree.update(change)))
+
+
+@pytest.mark.parametrize("form", ["ascii", "binary_little_endian", "binary_big_endian"])
+def test_ply_with_triangles_among_quads_whole_and_cut_short(form, tmp_path):
+    prism = [[0, 2, 1], [0, 1, 4, 3], [1, 2, 5, 4], [3, 4, 5], [2, 0, 3, 5]]
+    points = [(x + shift, y, z) for shift in (0, 30) for z in (0, 10) for x, y in ((0, 0), (9, 0), (0, 10))]
+    faces = [[corner + first for corner in face] for first in (0, 6) for face in prism]
+    rows = [("3fB", [*at, 255]) for at in points] + [(f"B{len(f)}if", [len(f), *f, 0.5]) for f in faces]
+    data = [
+        " ".join(map(str, row)).encode() + b"\n"
+        if form == "ascii"
+        else struct.pack("<>"["big" in form] + code, *row)
+        for code, row in rows
+    ]
+    header = (
+        f"ply\nformat {form} 1.0\nelement vertex 12\nproperty float x\nproperty float32 y\nproperty float z\n"
+        "property uint8 red\nelement face 10\nproperty list uchar int vertex_indices\n"
+        "property float quality\nend_header\n"
+    )
+    (tmp_path / "a.ply").write_bytes(header.encode() + b"".join(data))
+    assert weighed(tmp_path / "a.ply")[:2] == approx((900, 18))
+    (tmp_path / "a.ply").write_bytes(header.encode() + b"".join(data[:-5]))
+    with pytest.raises(cadbal.CadbalError, match="cut short"):
+        weighed(tmp_path / "a.ply")
+
+
+def test_an_ascii_stl_that_ends_within_its_second_solid_is_refused(tmp_path):
+    text = "".join(box(10, (x, 0, 0)).export(file_type="stl_ascii") + "\n" for x in (0, 30))
+    (tmp_path / "a.stl").write_text(text)
+    assert weighed(tmp_path / "a.stl")[0] == approx(2000)
+    (tmp_path / "a.stl").write_text(text[: len(text) * 3 // 4])
+    with pytest.raises(cadbal.CadbalError, match="cut short"):
+        weighed(tmp_path / "a.stl")

@@ -121,10 +121,9 @@ def test_triangles_alone_keep_their_cavity(tmp_path):
     for face in hollow.Faces():
         builder.Add(shell, face.wrapped)
     hollow = triangles_only(cq.Solid(BRepBuilderAPI_MakeSolid(shell).Solid()))
-    result = cadbal.check(as_ap242([hollow], tmp_path / "a.step", 2), material="steel")
+    result = cadbal.check(as_ap242([hollow], tmp_path / "a.step", 2), material="steel", axis="x")
     assert (result.model.kind, result.model.volume_mm3) == ("surface-mesh", approx(math.pi * 17750, rel=1e-3))
     assert result.before.unbalance_g_mm == approx(7.85e-3 * math.pi * 2500, rel=2e-3)
-    assert result.axis.direction == approx([1, 0, 0], abs=1e-4)
 
 
 def test_triangles_beside_a_solid_both_count_and_can_be_corrected(tmp_path):
@@ -176,3 +175,11 @@ def test_step_instances_are_counted_before_they_are_placed(tmp_path):
     path.write_text(path.read_text().replace("ENDSEC;\nEND-ISO", usages + "ENDSEC;\nEND-ISO"))
     with pytest.raises(cadbal.CadbalError, match="16,777,216 bodies"):
         cadbal.check(path)
+
+
+def test_a_hidden_solid_is_named(tmp_path):
+    text = (path := step(disc(), tmp_path / "a.step")).read_text()
+    solid = re.search(r"(#\d+) = MANIFOLD_SOLID", text)[1]
+    hiding = f"#9001=STYLED_ITEM('',(),{solid});#9002=INVISIBILITY((#9001));"
+    path.write_text(text.replace("ENDSEC;\nEND-ISO", hiding + "ENDSEC;\nEND-ISO"))
+    assert said(cadbal.check(path), "marked as hidden")

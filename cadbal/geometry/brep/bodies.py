@@ -15,7 +15,7 @@ from OCP.TopLoc import TopLoc_Location
 from OCP.TopoDS import TopoDS_Shape
 
 from cadbal.errors import CadbalError
-from cadbal.geometry.brep.sewing import Sewn, area, sewn
+from cadbal.geometry.brep.sewing import Sewn, area, mean_gap, sewn
 from cadbal.geometry.brep.shape import BrepShape, Instance
 from cadbal.geometry.brep.topology import Location, OncePerShape, TopoShape, compound, explore, solids
 from cadbal.geometry.model import Body, Model, Skin, refuse_too_many
@@ -27,12 +27,12 @@ _MOST_LEAK = 1e-3  # of the volume: beyond this, the faces do not close
 _UNSEEN_GAP = 5e-3  # mm: a narrower gap is an exporter's rounding, and not worth a word
 
 
-def _closed(solid: TopoShape) -> tuple[BrepShape, bool] | None:
+def _closed(solid: TopoShape, is_sewn: bool = False) -> tuple[BrepShape, bool] | None:
     """The solid right side out, and whether it had to be reversed. None if its faces do not close."""
-    shape = BrepShape(solid)
+    shape = BrepShape(solid, mean_gap(solid) if is_sewn else 0.0)
     if shape.moments.mass_error() >= _MOST_LEAK * abs(shape.moments.mass):
         return None
-    return (BrepShape(solid.Reversed()), True) if shape.moments.mass < 0 else (shape, False)
+    return (BrepShape(solid.Reversed(), shape.gap), True) if shape.moments.mass < 0 else (shape, False)
 
 
 def _placed(shape: BrepShape, place: Location) -> BrepShape:
@@ -52,6 +52,7 @@ def cad_model(parts: list[Body], notes: Notes) -> Model:
     bodies: list[Body] = []
     sheets: list[tuple[str, TopoShape]] = []
     closed, sewn_faces = OncePerShape(_closed), OncePerShape(_sewn_faces)
+    closed_by_sewing = OncePerShape(lambda solid: _closed(solid, is_sewn=True))
     shapes = [part.shape.solid for part in parts if isinstance(part.shape, BrepShape)]
     refuse_too_many(sum(len(solids(shape)) for shape in shapes))
     for number, (part, shape) in enumerate(zip(parts, shapes, strict=True), 1):
@@ -61,8 +62,10 @@ def cad_model(parts: list[Body], notes: Notes) -> Model:
             gaps = f", across gaps of up to {mended.gap:.2g} mm" * (mended.gap > _UNSEEN_GAP)
             notes.assume(f"The faces of '{part.name}' were sewn into {len(mended.solids)} solid(s){gaps}.")
         left = [sheet.Moved(shape.Location()) for sheet in mended.sheets]
-        for solid in (*solids(shape), *(solid.Moved(shape.Location()) for solid in mended.solids)):
-            if (sound := closed(solid)) is None:
+        found = [(solid, closed(solid)) for solid in solids(shape)]
+        found += [(solid.Moved(shape.Location()), closed_by_sewing(solid)) for solid in mended.solids]
+        for solid, sound in found:
+            if sound is None:
                 left += explore(solid, TopAbs_SHELL)
                 continue
             if sound[1]:

@@ -37,6 +37,19 @@ def area(shape: TopoShape) -> float:
     return float(properties.Mass())
 
 
+def mean_gap(solid: TopoShape) -> float:
+    """How far the two faces at an edge may lie from it, on average over the edges' length."""
+    own = [edge for edge in edges(solid) if not BRep_Tool.Degenerated_s(edge)]
+    lengths = [_line(edge).Mass() for edge in own]
+    return float(np.average([BRep_Tool.Tolerance_s(edge) for edge in own], weights=lengths)) if own else 0.0
+
+
+def _line(edge: TopoShape) -> GProp_GProps:
+    properties = GProp_GProps()
+    BRepGProp.LinearProperties_s(edge, properties)
+    return properties
+
+
 def _extent(shape: TopoShape) -> float:
     box = Bnd_Box()
     BRepBndLib.AddOptimal_s(shape, box)
@@ -66,8 +79,7 @@ def _edge_marks(loose: list[TopoShape]) -> Array:
     marks = []
     for index, face in enumerate(loose):
         for edge in (edge for edge in edges(face) if not BRep_Tool.Degenerated_s(edge)):
-            line = GProp_GProps()
-            BRepGProp.LinearProperties_s(edge, line)
+            line = _line(edge)
             marks.append((index, *line.CentreOfMass().Coord(), line.Mass()))
     return np.array(marks).reshape(-1, 5)
 

@@ -7,6 +7,7 @@ import numpy as np
 from cadbal.arrays import cross, unit
 from cadbal.dynamics.moments import Moments
 from cadbal.errors import Untriangulated
+from cadbal.geometry.axis import translation
 from cadbal.geometry.brep.face import EdgeCurves, Face, face_of
 from cadbal.geometry.brep.integrate import solid_moments
 from cadbal.geometry.brep.tessellate import Facets, tessellate
@@ -23,8 +24,9 @@ _DAMAGED = 5e-3  # of the volume; a sound solid's extrapolated triangles come fa
 class BrepShape:
     """A solid in mm. What is measured is kept, so the solid must not change afterwards."""
 
-    def __init__(self, solid: TopoShape) -> None:
-        self.solid = solid
+    def __init__(self, solid: TopoShape, gap: float = 0.0) -> None:
+        """`gap` is how far out of place its faces may be, where they were sewn together."""
+        self.solid, self.gap = solid, gap
 
     @cached_property
     def _faces(self) -> list[Face]:
@@ -34,7 +36,9 @@ class BrepShape:
     @cached_property
     def moments(self) -> Moments:
         """For unit density, on the true faces. The mass is negative if the solid is inside out."""
-        return solid_moments(self._faces) if self._faces else Moments()
+        exact = solid_moments(self._faces) if self._faces else Moments()
+        shifts = [exact.moved(translation(step)).matrix - exact.matrix for step in self.gap * np.eye(3)]
+        return exact + Moments(errors=np.array(shifts)) if self.gap else exact
 
     def _tessellated(self, fineness: float) -> list[Facets]:
         # The mean of the smaller two radii of gyration: a long shaft gets facets to suit its girth.

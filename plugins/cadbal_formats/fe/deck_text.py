@@ -60,7 +60,8 @@ def real(text: str) -> float:
         except ValueError:
             value = np.nan
     if not abs(value) < 1e30 or "_" in text:
-        raise ValueError(f"'{text.strip()}' is not a number")
+        hint = ". Parameters are not followed, so write their values in" * text.strip().startswith(("<", "%"))
+        raise ValueError(f"'{text.strip()}' is not a number{hint}")
     return value
 
 

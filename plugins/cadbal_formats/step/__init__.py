@@ -6,8 +6,7 @@ from pathlib import Path
 
 from cadbal.sdk.formats import Model, Notes
 from cadbal_formats.packed import unpack
-from cadbal_formats.step.reader import read_step
-from cadbal_formats.step.writer import write_step
+from cadbal_formats.step.structure import examined
 
 
 class StepFormat:
@@ -18,10 +17,16 @@ class StepFormat:
     def read(self, path: Path, scale: float | None, notes: Notes) -> Model:
         """In the file's own unit: a `scale` is ignored, with a warning."""
         with tempfile.TemporaryDirectory(prefix=f"cadbal-{os.getpid()}-") as folder:
-            return read_step(unpack(path, Path(folder), (".step", ".stp")), scale, notes)
+            path = unpack(path, Path(folder), (".step", ".stp"))
+            records = examined(path, notes)
+            from cadbal_formats.step.reader import read_step  # a refusal need not wait for the CAD kernel
+
+            return read_step(path, records, scale, notes)
 
     def write(self, model: Model, path: Path) -> None:
         """In mm. Every body must be a B-rep solid."""
+        from cadbal_formats.step.writer import write_step
+
         write_step(model, path)
 
 

@@ -14,7 +14,6 @@ from OCP.TCollection import TCollection_HAsciiString
 from cadbal.sdk.formats import Body, CadbalError, Model, Notes
 from cadbal_formats.step.densities import StepMaterial, read_materials
 from cadbal_formats.step.records import Records
-from cadbal_formats.step.structure import refuse_too_many_instances
 from cadbal_formats.step.tessellated import model_with_triangles
 from cadbal_formats.xcaf import document_parts, keep_declared_unit, new_document
 
@@ -48,28 +47,9 @@ def _with_material(part: Body, materials: dict[int, StepMaterial], default_name:
     )
 
 
-def _examine(records: Records, path: Path, notes: Notes) -> None:
-    """Before OCCT reads it, and the same for each part file that it leads to."""
-    if "END-ISO-10303-21" not in records.whole:
-        raise CadbalError("the STEP file is cut short: its last line is missing. Copy or export it again.")
-    refuse_too_many_instances(records)
-    for name in re.findall(r"DOCUMENT_FILE\s*\(\s*'([^']+\.ste?pz?)'", records.whole, re.IGNORECASE):
-        if not (file := path.parent / name).is_file():
-            raise CadbalError(f"it refers to the part file {name}, which is missing. Export one whole file.")
-        if (file := file.resolve()) not in notes.files:
-            notes.record(file)
-            try:
-                _examine(Records(file.read_bytes().decode("utf-8", "replace")), file, notes)
-            except CadbalError as error:
-                raise CadbalError(f"{name}: {error}") from None
-
-
-def read_step(path: Path, scale: float | None, notes: Notes) -> Model:
-    """A body for each placed solid, in mm. Refuses a file that is cut short, or lacks a part or a solid."""
-    text = path.read_bytes().decode("utf-8", "replace")
-    if "ISO-10303-21" not in text[:4096]:
-        raise CadbalError("this is not a STEP file: it does not begin with ISO-10303-21.")
-    _examine(records := Records(text), path, notes)
+def read_step(path: Path, records: Records, scale: float | None, notes: Notes) -> Model:
+    """A body for each placed solid, in mm. `records` are the file's own. Refuses one that lacks a solid."""
+    text = records.whole
     reader, document = STEPCAFControl_Reader(), new_document()
     for mode in (
         reader.SetGDTMode,

@@ -1,8 +1,9 @@
-"""How many parts a STEP file places, counted from its text before OCCT expands them."""
+"""What a STEP file's text shows before OCCT reads it: that it is whole, and how many parts it places."""
 
 import re
+from pathlib import Path
 
-from cadbal.sdk.formats import refuse_too_many
+from cadbal.sdk.formats import CadbalError, Notes, refuse_too_many
 from cadbal_formats.instances import expanded
 from cadbal_formats.step.records import Records
 
@@ -28,7 +29,7 @@ def _mapped(records: Records) -> dict[int, list[int]]:
     return {n: own for n in shapes if (own := [source[link] for link in records.links(n) if link in source])}
 
 
-def refuse_too_many_instances(records: Records) -> None:
+def _refuse_too_many_instances(records: Records) -> None:
     """By either way of nesting. Each placed part is counted as one body, which is the fewest it can be."""
     children: dict[int, list[int]] = {}
     for assembly, part in _USAGE.findall(records.whole):
@@ -36,3 +37,35 @@ def refuse_too_many_instances(records: Records) -> None:
     refuse_too_many(_leaves(children))
     if "MAPPED_ITEM" in records.whole:
         refuse_too_many(_leaves(_mapped(records)))
+
+
+def _hides_solids(records: Records) -> bool:
+    """An invisibility lists styles or layers, which list what they apply to."""
+    reached = records.of_type("INVISIBILITY") if "INVISIBILITY" in records.whole else []
+    for _ in range(2):
+        reached = [link for number in reached for link in records.links(number) if link in records.text]
+        if any(re.match("MANIFOLD_SOLID|BREP_WITH|ADVANCED_BREP", records.text[n]) for n in reached):
+            return True
+    return False
+
+
+def examined(path: Path, notes: Notes) -> Records:
+    """Refuses a file that is cut short or too large, or that leads to a part file which is, or is missing."""
+    records = Records(path.read_bytes().decode("utf-8", "replace"))
+    if "ISO-10303-21" not in records.whole[:4096]:
+        raise CadbalError("this is not a STEP file: it does not begin with ISO-10303-21.")
+    if "END-ISO-10303-21" not in records.whole:
+        raise CadbalError("the STEP file is cut short: its last line is missing. Copy or export it again.")
+    _refuse_too_many_instances(records)
+    if _hides_solids(records):
+        notes.warn("Some solids are marked as hidden in the STEP file, and are read like the others.")
+    for name in re.findall(r"DOCUMENT_FILE\s*\(\s*'([^']+\.ste?pz?)'", records.whole, re.IGNORECASE):
+        if not (file := path.parent / name).is_file():
+            raise CadbalError(f"it refers to the part file {name}, which is missing. Export one whole file.")
+        if (file := file.resolve()) not in notes.files:
+            notes.record(file)
+            try:
+                examined(file, notes)
+            except CadbalError as error:
+                raise CadbalError(f"{name}: {error}") from None
+    return records

@@ -10,21 +10,24 @@ from cadbal.sdk.formats import MOST_MODEL_BYTES, CadbalError, Model, Notes, Skin
 from cadbal_formats.surface.gltf import gltf_pieces
 from cadbal_formats.surface.obj import obj_pieces
 from cadbal_formats.surface.pieces import Piece, closed_bodies
+from cadbal_formats.surface.ply import ply_piece
 from cadbal_formats.surface.stl import binary_corners, write_stl
 from cadbal_formats.surface.three_mf import three_mf_pieces
 from cadbal_formats.units import say_assumed_unit
 
 
-def _trimesh_pieces(path: Path, kind: str, notes: Notes) -> list[Piece]:
+def _ascii_stl_pieces(path: Path, notes: Notes) -> list[Piece]:
     import trimesh
 
-    # From memory and with no resolver, so that a file cannot send trimesh to read others.
-    raw = read_text(path, notes, MOST_MODEL_BYTES).encode() if kind == "stl" else path.read_bytes()
+    text = read_text(path, notes, MOST_MODEL_BYTES)
+    # trimesh would give the solids that are whole, and say nothing of the last.
+    if "facet" in text[-4096:].lower().rpartition("endsolid")[2].partition("\n")[2]:
+        raise CadbalError("the STL file is cut short: its last solid has no end. Copy or export it again.")
     try:
-        scene = trimesh.load_scene(io.BytesIO(raw), file_type=kind, process=False)
+        scene = trimesh.load_scene(io.BytesIO(text.encode()), file_type="stl", process=False)
     except Exception as error:  # trimesh passes on whatever its parsers raise
         raise CadbalError(
-            f"the {kind.upper()} file is damaged or cut short ({type(error).__name__}: {error})."
+            f"the STL file is damaged or cut short ({type(error).__name__}: {error})."
         ) from None
     pieces = []
     for name in (scene.graph[node][1] for node in scene.graph.nodes_geometry):
@@ -68,10 +71,12 @@ class SurfaceFormat:
                 (scale, assumed), reason = _gltf_scale(pieces), "glTF files do not always keep to metres"
         elif self.kind == "obj":
             pieces = obj_pieces(path, notes)
-        elif self.kind == "stl" and (corners := binary_corners(path)) is not None:
+        elif self.kind == "ply":
+            pieces = [ply_piece(path)]
+        elif (corners := binary_corners(path)) is not None:
             pieces = [Piece(path.stem, corners, None)]
         else:
-            pieces = _trimesh_pieces(path, self.kind, notes)
+            pieces = _ascii_stl_pieces(path, notes)
         model = Model(tuple(closed_bodies(pieces, path.stem, scale or 1.0, notes)), "surface-mesh")
         if assumed:
             say_assumed_unit(model, assumed, notes, reason)
