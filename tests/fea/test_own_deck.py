@@ -90,9 +90,9 @@ def test_a_body_that_only_touches_is_bonded_with_a_warning(tmp_path):
     assert any("holds 'DISC'" in text and "Your own deck must hold it" in text for text in result.warnings)
 
 
-@pytest.mark.parametrize("pins", [0, 1, 2])
+@pytest.mark.parametrize("pins", [[], PAIRS[:1], PAIRS[:2], PAIRS[:: decks.AROUND]], ids=len)
 def test_a_body_that_floats_or_hinges_is_refused(pins, tmp_path):
-    links = "*MPC\n" + "".join(f"PIN,{a},{b}\n" for a, b in PAIRS[:pins])
+    links = "*MPC\n" + "".join(f"PIN,{a},{b}\n" for a, b in pins)
     with pytest.raises(cadbal.CadbalError, match="'DISC' is not held"):
         export(tmp_path, "a.inp", decks.abaqus(links, bore=22))
     assert not (tmp_path / "spin.inp").exists()
