@@ -171,7 +171,7 @@ def test_damaged_step(content, words, tmp_path):
         cadbal.check(path)
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(6))
 def test_the_gaps_of_sewn_faces_are_in_the_uncertainty(seed, tmp_path):
     rotor, rng = cylinder(10, 0, 120).fuse(cylinder(50, 50, 70)).clean(), np.random.default_rng(seed)
     writer = IGESControl_Writer("MM", 0)

@@ -24,12 +24,14 @@ from cadbal.notes import Notes
 LiveObject = Any  # of CadQuery, build123d or OCP, told apart by its attributes
 
 _MOST_LEAK = 1e-3  # of the volume: beyond this, the faces do not close
+_ROUNDING = 1e-4  # mm: faces that meet this well on average are as good as a solid's own
 _UNSEEN_GAP = 5e-3  # mm: a narrower gap is an exporter's rounding, and not worth a word
 
 
 def _closed(solid: TopoShape, is_sewn: bool = False) -> tuple[BrepShape, bool] | None:
     """The solid right side out, and whether it had to be reversed. None if its faces do not close."""
-    shape = BrepShape(solid, mean_gap(solid) if is_sewn else 0.0)
+    gap = mean_gap(solid) if is_sewn else 0.0
+    shape = BrepShape(solid, gap * (gap > _ROUNDING))
     if shape.moments.mass_error() >= _MOST_LEAK * abs(shape.moments.mass):
         return None
     return (BrepShape(solid.Reversed(), shape.gap), True) if shape.moments.mass < 0 else (shape, False)

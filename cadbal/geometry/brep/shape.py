@@ -1,5 +1,6 @@
 """A B-rep solid as a body's shape."""
 
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -103,7 +104,8 @@ class BrepShape:
                 if fit := fit_revolution(points, unit(cross(d_u, d_v))):
                     point, direction, radius, error = fit
                     found.append(RoundFace(point, direction, radius, facets.skin.corners, error))
-        return found
+        # Faces that had to be sewn are coaxial only to within their gaps.
+        return [replace(face, error=face.error + self.gap) for face in found] if self.gap else found
 
 
 class Instance(BrepShape):
