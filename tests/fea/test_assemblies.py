@@ -25,6 +25,8 @@ from tests.fea.test_decks import rows
 from tests.parts import DISC_UNBALANCE, TILT, cylinder, disc, step
 from tests.support import cli, module, omega, program, said
 
+pytestmark = pytest.mark.slow
+
 STEEL = {"material": "steel", "rpm": 3000}
 
 
@@ -52,7 +54,6 @@ def test_a_disc_is_carried_by_its_fit(play, tmp_path):
     assert not said(result, "Nothing that cadbal")
 
 
-@pytest.mark.slow
 def test_mystran_solves_the_bonds_too(tmp_path):
     job = {"loads": {"element_size": 25, "formats": "nastran"}}
     cadbal.loads(fitted(0.03), tmp_path, bearings=[-40, 80], mesh="auto", job=job, **STEEL)
@@ -154,7 +155,6 @@ def waited(condition):
     return False
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("stop", [signal.SIGKILL, signal.SIGTERM])
 def test_the_mesher_ends_with_cadbal(stop, tmp_path):
     step(disc(), tmp_path / "a.step")

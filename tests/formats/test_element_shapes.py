@@ -69,6 +69,7 @@ def weighed(path):
     return body.shape.moments, " ".join(notes.warnings)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["tetra", "pyramid", "prism", "brick", "mixed"])
 @pytest.mark.parametrize(("order", "complete"), [(1, True), (2, True), (2, False)])
 def test_all_that_gmsh_writes_agrees_with_the_closed_form(kind, order, complete, tmp_path):
