@@ -23,6 +23,12 @@ def distinct(*arrays: Array) -> Array:
     return values[new]
 
 
+def index_in(ids: Array, wanted: Array) -> Array:
+    """Where each of `wanted` stands among `ids`, which are in any order and hold them all."""
+    order = np.argsort(ids)
+    return order[np.searchsorted(ids, wanted, sorter=order)]
+
+
 def dot(a: Array, b: Array) -> Array:
     """Dot products along the last axis."""
     return np.einsum("...i,...i->...", a, b)

@@ -63,7 +63,9 @@ def _clear_scratch(child: int) -> None:
     import tempfile
     from pathlib import Path
 
-    for scratch in Path(tempfile.gettempdir()).glob(f"cadbal-{child}-*"):
+    from cadbal.scratch import scratch_prefix
+
+    for scratch in Path(tempfile.gettempdir()).glob(f"{scratch_prefix(child)}*"):
         shutil.rmtree(scratch, ignore_errors=True)
 
 

@@ -65,7 +65,9 @@ class Run:
         """It bears the process's id, so that it can be cleared away after a crash."""
         import tempfile
 
-        return Path(tempfile.mkdtemp(prefix=f"cadbal-{os.getpid()}-"))
+        from cadbal.scratch import scratch_prefix
+
+        return Path(tempfile.mkdtemp(prefix=scratch_prefix(os.getpid())))
 
     def rotor(self, needs: str = "unbalance") -> Rotor:
         """The job's model, masses and engine, read and measured. It asks about what the command `needs`."""

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from cadbal.arrays import Array
+from cadbal.arrays import Array, index_in
 from cadbal.commands.run import Run
 from cadbal.dynamics.moments import Moments
 from cadbal.fea import thresholds
@@ -84,7 +84,7 @@ def _say_worth(peak: Peak, meshed: RotorMesh, is_stated: bool, notes: Notes) -> 
             "The deck bonds the joints, so a shaft holds its hub in. A real hub can lift off, and then its "
             "bore has about twice the stress shown, besides that of any press fit."
         )
-    if any(not block.quadratic for own in meshed.mesh.sets for block in own.blocks):
+    if any(not block.quadratic for block in meshed.mesh.blocks):
         notes.warn("First-order elements can understate a peak stress by half. Use second order for it.")
     if not peak.strength:
         notes.warn(
@@ -106,12 +106,9 @@ def solve_spin(run: Run, rotor: Rotor, rpm: float, meshed: RotorMesh, loads: Loa
     run.notes.progress("Solving the spin deck")
     solved, mesh, case = solve(loads), meshed.mesh, loads.cases[0]
     assert case.mesh
-    order = np.argsort(mesh.node_ids)
     ours = np.isin(solved.node_ids, mesh.node_ids)
     stresses = np.zeros(len(mesh.points))
-    stresses[order[np.searchsorted(mesh.node_ids, solved.node_ids[ours], sorter=order)]] = solved.stresses[
-        ours
-    ]
+    stresses[index_in(mesh.node_ids, solved.node_ids[ours])] = solved.stresses[ours]
     fixed = [node.id for node in case.mesh.supports]
     held = [own.nodes for own in case.mesh.constraints if np.isin(own.nodes, fixed).any()]
     marked: dict[Place, Array] = {

@@ -11,9 +11,10 @@ import numpy as np
 from cadbal.arrays import Array
 from cadbal.errors import CadbalError
 from cadbal.fea import thresholds
-from cadbal.fea.child import run_child, scratch_folder
+from cadbal.fea.child import run_child
 from cadbal.fea.exporters import EXPORTERS
 from cadbal.fea.model import LoadModel
+from cadbal.scratch import scratch_folder
 
 _MOST_SECONDS = 3600
 _NAMES = ("ccx", "ccx_static", "ccx_dynamic", *(f"ccx_2.{minor}" for minor in range(30, 16, -1)))

@@ -6,15 +6,9 @@ Run as a script, this is the keeper: it starts its arguments, and kills them whe
 import os
 import subprocess
 import sys
-import tempfile
 import threading
 from collections.abc import Sequence
 from pathlib import Path
-
-
-def scratch_folder() -> tempfile.TemporaryDirectory[str]:
-    """It bears the process's id, so that it can be cleared away after a crash."""
-    return tempfile.TemporaryDirectory(prefix=f"cadbal-{os.getpid()}-", ignore_cleanup_errors=True)
 
 
 def run_child(command: Sequence[str | Path], folder: Path, seconds: float) -> str:

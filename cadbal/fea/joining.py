@@ -10,8 +10,9 @@ from cadbal.errors import CadbalError
 from cadbal.fea import thresholds
 from cadbal.fea.ties import Surface, Tie
 from cadbal.geometry.cells import FAMILIES
-from cadbal.geometry.element_mesh import Block, Connection, ElementMesh
+from cadbal.geometry.element_mesh import Block, Connection, ElementMesh, nodes_of
 from cadbal.geometry.mesh.elements import outer_faces
+from cadbal.geometry.part import first_few
 from cadbal.notes import Notes
 
 
@@ -48,7 +49,7 @@ class _Joining:
         self.leads, self.follows = np.zeros((2, len(mesh.points)), bool)
         self.owner = np.full(len(mesh.points), -1)
         for piece, own in enumerate(blocks):
-            nodes = np.unique(np.concatenate([block.nodes for block in own], axis=None))
+            nodes = nodes_of(own)
             for node in nodes[self.owner[nodes] >= 0].tolist():
                 self.contacts[self.owner[node], piece].append(node)
             self.owner[nodes[self.owner[nodes] < 0]] = piece
@@ -126,7 +127,7 @@ class _Joining:
 
     def carry_connections(self, notes: Notes) -> None:
         """Those of the user's deck, each as a bond."""
-        whole = Surface(self.mesh.points, outer_faces([b for own in self.mesh.sets for b in own.blocks]))
+        whole = Surface(self.mesh.points, outer_faces(self.mesh.blocks))
         every = self.mesh.deck.connections
         carried = [
             c.name for c in every if c.onto is not None and self._carry_tie(whole, c.nodes, c.onto, c.reach)
@@ -142,12 +143,12 @@ class _Joining:
 
     def names(self, pieces: Array) -> str:
         """Of the sets that these pieces belong to."""
-        names = list(dict.fromkeys(self.labels[i] for p in pieces for i in self.sets[p]))
-        return ", ".join(names[:5]) + f" and {len(names) - 5} more" * (len(names) > 5)
+        return first_few(self.labels[i] for p in pieces for i in self.sets[p])
 
-    def loose(self) -> Array:
-        """The pieces that are not held to the one with the most elements."""
-        return np.flatnonzero((label := self.wholes()) != label[0])
+
+def _loose(wholes: Array) -> Array:
+    """The pieces that are not held to the one with the most elements."""
+    return np.flatnonzero(wholes != wholes[0])
 
 
 def join(
@@ -173,20 +174,21 @@ def join(
         notes.assume(
             "In the FE deck the rotor's bodies are bonded at their joints, with no stress from a fit."
         )
+    label = joining.wholes()
     for gap in (0.0, *reaches):
-        if not len(loose := joining.loose()):
+        if not len(loose := _loose(label)):
             break
-        label = joining.wholes()
         apart = [pair for pair in joining.near_pairs(gap) if label[pair[0]] != label[pair[1]]]
         widest = max((joining.bond(pair, gap) for pair in apart), default=0.0)
-        if len(held := np.setdiff1d(loose, joining.loose())):
+        label = joining.wholes()
+        if len(held := np.setdiff1d(loose, _loose(label))):
             where = f"across a gap of up to {widest:.2g} mm" if gap else "where it touches"
             advice = " Your own deck must hold it too, or its load is lost there." * (gaps is None)
             notes.warn(
                 f"Nothing that cadbal can read or recognise holds {joining.names(held)} to the rest of the "
                 f"rotor, so the whole deck bonds it {where}.{advice}"
             )
-    if len(loose := joining.loose()):
+    if len(loose := _loose(label)):
         raise CadbalError(
             f"No deck is written, since its load would never reach the bearings: all or part of "
             f"{joining.names(loose)} is not held to the rest of the rotor, and lies over "

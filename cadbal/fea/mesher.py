@@ -12,13 +12,14 @@ import numpy as np
 from cadbal.arrays import Array, norm
 from cadbal.errors import CadbalError
 from cadbal.fea import thresholds
-from cadbal.fea.child import run_child, scratch_folder
+from cadbal.fea.child import run_child
 from cadbal.fea.unfolding import unfolded
 from cadbal.geometry.axis import transformed
 from cadbal.geometry.cells import FAMILIES
 from cadbal.geometry.element_mesh import Block, ElementMesh, ElementSet
 from cadbal.geometry.formats import write_model
 from cadbal.geometry.model import Body, Model, Shape, area_vectors, original
+from cadbal.scratch import scratch_folder
 from cadbal.units import significant
 
 _MOST_SECONDS = 900

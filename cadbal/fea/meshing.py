@@ -74,10 +74,7 @@ def _turning_sets(model: Model, part: Part, notes: Notes) -> dict[int, Body]:
     return found
 
 
-def _weighed(mesh: ElementMesh, aligned: AlignedPart, notes: Notes) -> tuple[Moments, float]:
-    own = Moments.total(
-        ElementShape(mesh.points, s.blocks, 0.0).moments * (s.density or 0.0) for s in mesh.sets
-    )
+def _weighed(own: Moments, aligned: AlignedPart, notes: Notes) -> tuple[Moments, float]:
     own, model = own.moved(aligned.axis.from_model), aligned.moments
     if (
         abs(own.mass / model.mass - 1) > thresholds.OTHER_MASS
@@ -123,11 +120,11 @@ def _gaps(aligned: AlignedPart) -> dict[tuple[int, int], float]:
     }
 
 
-def _mass_matched(mesh: ElementMesh, bodies: Sequence[Body], notes: Notes) -> list[Body]:
+def _mass_matched(volumes: Sequence[Moments], bodies: Sequence[Body], notes: Notes) -> list[Body]:
     """Elements cut the corners of a thin blade, so such a body gets the density that restores its mass."""
     matched, changes = [], {}
-    for body, own in zip(bodies, mesh.sets):
-        ratio = body.shape.moments.mass / ElementShape(mesh.points, own.blocks, 0.0).moments.mass
+    for body, own in zip(bodies, volumes):
+        ratio = body.shape.moments.mass / own.mass
         if is_off := thresholds.MASS_MATCHED < abs(ratio - 1) < thresholds.OTHER_MASS:
             changes[body] = abs(ratio - 1)
         matched.append(replace(body, density=(body.density or 0.0) * ratio) if is_off else body)
@@ -163,22 +160,26 @@ def mesh_rotor(aligned: AlignedPart | None, table: LoadsTable, notes: Notes) -> 
         if table.element_size or table.mesh_unit:
             notes.warn("loads.element_size and loads.mesh_unit have no effect: the model is itself the mesh.")
         source, turning = part.model.mesh, dict(zip(part.chosen, part.bodies))
+        volumes = [body.shape.moments for body in part.model.bodies]
     elif isinstance(table.mesh, Path):
         if (model := read_model(table.mesh, table.mesh_unit, notes)).mesh is None:
             raise CadbalError(f"{table.mesh}: --mesh needs solid elements, as in an .inp, .bdf or .msh file.")
         source, turning = model.mesh, _turning_sets(model, part, notes)
+        volumes = [body.shape.moments for body in model.bodies]
     else:
         source = _generated(aligned, table, notes)
-        turning = dict(enumerate(_mass_matched(source, part.bodies, notes)))
+        volumes = [ElementShape(source.points, own.blocks, 0.0).moments for own in source.sets]
+        turning = dict(enumerate(_mass_matched(volumes, part.bodies, notes)))
         gaps = _gaps(aligned) if len(turning) > 1 else {}
     sets = [
         replace(source.sets[i], density=body.density, material=body.material) for i, body in turning.items()
     ]
     mesh = replace(source, sets=sets)
-    moments, difference = _weighed(mesh, aligned, notes)
+    own = Moments.total(volumes[index] * (body.density or 0.0) for index, body in turning.items())
+    moments, difference = _weighed(own, aligned, notes)
     notes.progress("Joining the mesh")
     shares = thresholds.WIDER_GAPS + thresholds.MODELLED_GAPS * (gaps is not None)
-    labels = [f"'{own.name}'" if gaps is None else part.label(index) for index, own in enumerate(sets)]
+    labels = [f"'{s.name}'" if gaps is None else part.label(index) for index, s in enumerate(sets)]
     ties = join(mesh, labels, gaps, [share * aligned.features.radius for share in shares], notes)
     given = [source.sets[index].density for index in turning]
     return RotorMesh(mesh, ties, moments, difference, given, len(sets) < len(source.sets), gaps is not None)

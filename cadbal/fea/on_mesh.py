@@ -13,7 +13,7 @@ from cadbal.fea.reference import DeckFrame, PointLoad
 from cadbal.fea.seats import Seat, SeatFinder, support_constraints
 from cadbal.fea.spread import bearing_pressure, spread
 from cadbal.fea.ties import Tie
-from cadbal.geometry.element_mesh import ElementMesh, ElementSet
+from cadbal.geometry.element_mesh import ElementMesh, ElementSet, nodes_of
 from cadbal.job.loads import LoadsTable
 from cadbal.job.materials import STEEL, known_material
 from cadbal.notes import Notes
@@ -100,7 +100,7 @@ class MeshLoader:
                 turns = (z,) if len(seats) > 1 else (x, y, z)
                 motions += [(none, about / frame.units.length, drive.id, about) for about in turns]
             constraints += support_constraints(self.mesh, seat, motions, taken)
-        used = np.unique(np.concatenate([block.nodes.ravel() for s in self.mesh.sets for block in s.blocks]))
+        used = nodes_of(self.mesh.blocks)
         bonds = [own for tie in self.ties for own in tie.constraints(self.mesh.points, self.mesh.node_ids)]
         parts = [self._part(element_set) for element_set in self.mesh.sets]
         return SolidMesh(

@@ -42,7 +42,7 @@ class SeatFinder:
 
     @cached_property
     def _faces(self) -> list[Array]:
-        return outer_faces([block for element_set in self.mesh.sets for block in element_set.blocks])
+        return outer_faces(self.mesh.blocks)
 
     def _seat(self, chosen: Sequence[Array], centre: Array) -> Seat:
         areas = np.zeros(len(self.mesh.points))

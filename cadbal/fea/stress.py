@@ -8,7 +8,7 @@ import numpy as np
 
 from cadbal.arrays import Array
 from cadbal.fea import thresholds
-from cadbal.geometry.element_mesh import ElementMesh, ElementSet
+from cadbal.geometry.element_mesh import ElementMesh, ElementSet, nodes_of
 from cadbal.geometry.mesh.elements import ElementShape
 from cadbal.job.materials import yield_strength
 
@@ -30,14 +30,10 @@ class Peak:
         return rpm * (self.strength / self.stress) ** 0.5 if self.strength and self.stress else None
 
 
-def _nodes_of(element_set: ElementSet) -> Array:
-    return np.unique(np.concatenate([block.nodes for block in element_set.blocks], axis=None))
-
-
 def _sharp_corners(mesh: ElementMesh) -> Array:
     from scipy.spatial import KDTree
 
-    creases = ElementShape(mesh.points, [b for own in mesh.sets for b in own.blocks], 0.0).surface.creases
+    creases = ElementShape(mesh.points, mesh.blocks, 0.0).surface.creases
     ends = np.unique(creases.ends(creases.hollow_edges(thresholds.SHARP_CORNER)))
     return np.asarray(KDTree(mesh.points).query(creases.skin.vertices[ends])[1], int)
 
@@ -47,7 +43,7 @@ def _places(mesh: ElementMesh, marked: Mapping[Place, Array]) -> Array:
     places = np.full(len(mesh.points), "plain metal", object)
     corners = _sharp_corners(mesh)
     for place, nodes in {**marked, "sharp corner": corners}.items():
-        for block in (block for own in mesh.sets for block in own.blocks):
+        for block in mesh.blocks:
             places[block.nodes[np.isin(block.nodes, nodes).any(1)]] = place
     for place, nodes in marked.items():  # what acts on a node itself outranks a corner that is only near
         places[np.setdiff1d(nodes, corners)] = place
@@ -64,7 +60,7 @@ def find_peaks(
     """
     places, found = _places(mesh, marked), list[Peak]()
     for own in mesh.sets:
-        nodes = _nodes_of(own)
+        nodes = nodes_of(own.blocks)
         for among in filter(len, (nodes, nodes[places[nodes] == "plain metal"])):
             at, limit = among[stresses[among].argmax()], strength or yield_strength(own.material)
             found.append(Peak(own, mesh.points[at], float(stresses[at]), limit, places[at]))

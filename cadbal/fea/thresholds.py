@@ -5,10 +5,8 @@ import math
 # The mesh against the model.
 
 OTHER_DENSITY = 0.01  # closer than this, two densities are one material, rounded differently
-OTHER_MASS, OTHER_CENTRE = (
-    0.15,
-    0.1,
-)  # of the mass and the size: no mesh is that coarse, so it is another part
+OTHER_MASS = 0.15  # of the mass: no mesh is that coarse, so it is another part
+OTHER_CENTRE = 0.1  # of the size, likewise
 VISIBLE_MASS = 0.03  # first-order elements lose less than this, unless they are very coarse
 OTHER_UNBALANCE = 0.05  # beyond this, the deck's reactions are visibly not the model's
 MASS_MATCHED = 3e-3  # of a body's volume; a mesh that misses less is left as it is
@@ -17,10 +15,8 @@ MASS_MATCHED = 3e-3  # of a body's volume; a mesh that misses less is left as it
 
 ELEMENTS_ON_RADIUS, LEAST_CUBES = 4, 500  # the default size gives second-order elements a round outline
 MOST_ELEMENTS = 1_000_000  # gmsh makes this many in minutes, and in under 6 GB
-ELEMENTS_A_CUBE, ELEMENTS_A_SQUARE = (
-    4.5,
-    3.0,
-)  # of the element size, inside and on the skin, as gmsh fills them
+ELEMENTS_A_CUBE = 4.5  # of the element size, as gmsh fills the inside
+ELEMENTS_A_SQUARE = 3.0  # and as it fills the skin
 FINER = (1, 0.7, 0.45)  # the sizes that are tried in turn, where gmsh fails
 LEAST_JACOBIAN, AIMED_JACOBIAN = 0.01, 0.1  # of the straight element's; a solver's rounding can fold less
 INNER_STIFFNESS = 1e-3  # against moving a node by an element's size, where a fold of that size costs 1

@@ -85,6 +85,12 @@ def translation(offset: ArrayLike) -> Array:
     return matrix
 
 
+def rotation(direction: Array, degrees: float) -> Array:
+    """The 3 × 3 matrix of a right-handed turn about a unit direction."""
+    skew, angle = np.cross(np.eye(3), direction), np.radians(degrees)
+    return np.eye(3) + np.sin(angle) * skew + (1 - np.cos(angle)) * skew @ skew
+
+
 def across(points: Array) -> Array:
     """x + iy of points (..., 3) in the axis's frame."""
     return points[..., 0] + 1j * points[..., 1]

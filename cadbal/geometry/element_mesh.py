@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from cadbal.arrays import Array
+from cadbal.arrays import Array, distinct
 from cadbal.geometry.cells import FAMILIES, FAMILY_OF_COUNT
 
 
@@ -74,3 +74,13 @@ class ElementMesh:
     node_sets: Mapping[str, Array] = field(default_factory=dict)
     scale: float = 1.0
     deck: SourceDeck = field(default_factory=SourceDeck)
+
+    @property
+    def blocks(self) -> list[Block]:
+        """Those of all its sets."""
+        return [block for element_set in self.sets for block in element_set.blocks]
+
+
+def nodes_of(blocks: Sequence[Block]) -> Array:
+    """The indices of the points that these elements use, each once and in rising order."""
+    return distinct(*(block.nodes for block in blocks))

@@ -3,6 +3,8 @@
 import numpy as np
 
 from cadbal.arrays import Array, cross, dot
+from cadbal.dynamics.moments import Moments
+from cadbal.geometry.axis import translation
 
 _CHUNK = 16384  # keeps the temporaries in the processor's cache
 
@@ -33,3 +35,8 @@ def enclosed_moments(vertices: Array, triangles: Array) -> Array:
         matrix[3, 3] += volume.sum()
     matrix[:3, 3] = matrix[3, :3]
     return matrix
+
+
+def shift_errors(exact: Moments, distance: float) -> Array:
+    """The errors (3, 4, 4) of a body that may lie this far out of place along each axis."""
+    return np.array([exact.moved(translation(step)).matrix - exact.matrix for step in distance * np.eye(3)])

@@ -1,6 +1,6 @@
 """Reading a model, choosing the bodies that count, and giving each its density."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
 from functools import cached_property
@@ -83,10 +83,15 @@ def _weighed(body: Body, density: float) -> Body:
     return replace(body, density=density, density_source="weighed")
 
 
+def first_few(labels: Iterable[str]) -> str:
+    """Each once, for a message, with a count of the rest."""
+    names = list(dict.fromkeys(labels))
+    return ", ".join(names[:5]) + (f" and {len(names) - 5} more" if len(names) > 5 else "")
+
+
 def names_of(bodies: Sequence[Body]) -> str:
     """The first few, each once, for a message."""
-    names = list(dict.fromkeys(f"'{body.name}'" for body in bodies))
-    return ", ".join(names[:5]) + (f" and {len(names) - 5} more" if len(names) > 5 else "")
+    return first_few(f"'{body.name}'" for body in bodies)
 
 
 def _say_densities(bodies: Sequence[Body], notes: Notes) -> None:

@@ -69,7 +69,7 @@ def draw_stress(mesh: ElementMesh, stresses: Array, axis: Axis, peak: Peak, rpm:
         np.column_stack([axis.local(mesh.points) @ frame, stresses]),
         np.array([np.hypot(x, y), 0, z]),
     )
-    blocks, most = [block for own in mesh.sets for block in own.blocks], float(stresses.max())
+    blocks, most = mesh.blocks, float(stresses.max())
     figure = Figure(figsize=(11, 7), layout="constrained")
     views = figure.subplot_mosaic("aab;aac")
     cut = np.concatenate([triangles for block in blocks for triangles in _section(block, fields)])

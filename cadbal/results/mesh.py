@@ -27,7 +27,7 @@ class LoadedMesh(Section):
         """Weighed with the model's densities."""
         return cls(
             nodes=len(meshed.mesh.points),
-            elements=sum(len(block.ids) for members in meshed.mesh.sets for block in members.blocks),
+            elements=sum(len(block.ids) for block in meshed.mesh.blocks),
             mass_kg=meshed.moments.mass,
             unbalance_g_mm=abs(meshed.moments.unbalance) * G_MM,
             angle_deg=angle_of(meshed.moments.unbalance),

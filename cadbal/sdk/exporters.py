@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Iterable
 from pathlib import Path
 
-from cadbal.arrays import Array
+from cadbal.arrays import Array, index_in
 from cadbal.errors import CadbalError
 from cadbal.fea.body_load import as_nodal_forces, centrifugal_forces
 from cadbal.fea.exporters import Exporter
@@ -37,6 +37,7 @@ __all__ = [
     "Step",
     "as_nodal_forces",
     "centrifugal_forces",
+    "index_in",
     "part_names",
     "write_csv",
     "write_lines",

@@ -2,7 +2,7 @@
 
 from cadbal.arrays import Array, components, groups, unit
 from cadbal.errors import CadbalError
-from cadbal.geometry.axis import transformed
+from cadbal.geometry.axis import rotation, transformed
 from cadbal.geometry.cells import FAMILIES, FAMILY_OF_COUNT
 from cadbal.geometry.element_mesh import Block, Connection, ElementMesh, ElementSet, SourceDeck
 from cadbal.geometry.formats import MOST_MODEL_BYTES, ModelFormat, WritableFormat
@@ -12,11 +12,13 @@ from cadbal.geometry.mesh.mend import mesh_shapes
 from cadbal.geometry.model import Body, Colour, Model, Shape, Skin, refuse_too_many
 from cadbal.job.text import beside, read_text
 from cadbal.notes import Notes
+from cadbal.scratch import scratch_folder
 from cadbal.units import KG_M3, POUND
 
 __all__ = [
     "FAMILIES", "FAMILY_OF_COUNT", "KG_M3", "MOST_MODEL_BYTES", "POUND", "Array", "Block", "Body",
     "CadbalError", "Colour", "Connection", "ElementMesh", "ElementSet", "Model", "ModelFormat", "Notes",
     "Shape", "Skin", "SourceDeck", "WritableFormat", "beside", "components", "element_model", "groups",
-    "manifold_of", "mesh_shapes", "read_text", "refuse_too_many", "skin_of", "transformed", "unit",
+    "manifold_of", "mesh_shapes", "read_text", "refuse_too_many", "rotation", "scratch_folder", "skin_of",
+    "transformed", "unit",
 ]  # fmt: skip

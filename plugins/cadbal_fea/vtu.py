@@ -6,7 +6,7 @@ from pathlib import Path
 import meshio
 import numpy as np
 
-from cadbal.sdk.exporters import Array, LoadCase, LoadModel
+from cadbal.sdk.exporters import Array, LoadCase, LoadModel, index_in
 
 _CELLS = {
     4: "tetra",
@@ -51,21 +51,16 @@ def _write(loads: LoadModel, case: LoadCase, path: Path) -> Path:
             np.array([n.point for n in case.nodes]),
             [],
         )
-    order = np.argsort(ids)
-
-    def rows(nodes: Array) -> Array:
-        return order[np.searchsorted(ids, nodes, sorter=order)]
-
     data = {"node_id": ids}
     for name, nodes, values in _fields(case):
         data[name] = np.zeros_like(points)
-        data[name][rows(nodes)] = values
+        data[name][index_in(ids, nodes)] = values
     if case.steps[0].spin:
         arms = points - loads.axis_point
         data["centrifugal_acceleration"] = loads.omega**2 * (
             arms - np.outer(arms @ loads.axis_direction, loads.axis_direction)
         )
-    cells = [(_CELLS[nodes.shape[1]], rows(nodes)) for _, _, nodes in blocks] or [
+    cells = [(_CELLS[nodes.shape[1]], index_in(ids, nodes)) for _, _, nodes in blocks] or [
         ("vertex", np.arange(len(ids))[:, None])
     ]
     cell_data = {

@@ -8,13 +8,12 @@ import numpy as np
 from cadbal.arrays import cross, unit
 from cadbal.dynamics.moments import Moments
 from cadbal.errors import Untriangulated
-from cadbal.geometry.axis import translation
 from cadbal.geometry.brep.face import EdgeCurves, Face, face_of
 from cadbal.geometry.brep.integrate import solid_moments
 from cadbal.geometry.brep.tessellate import Facets, tessellate
 from cadbal.geometry.brep.topology import TopoShape, faces, matrix_of
 from cadbal.geometry.fitting import fit_revolution
-from cadbal.geometry.flux import enclosed_moments
+from cadbal.geometry.flux import enclosed_moments, shift_errors
 from cadbal.geometry.model import RoundFace, Skin
 
 _QUARTERS = np.array([[0, 3, 5], [3, 1, 4], [5, 4, 2], [3, 4, 5]])
@@ -38,8 +37,7 @@ class BrepShape:
     def moments(self) -> Moments:
         """For unit density, on the true faces. The mass is negative if the solid is inside out."""
         exact = solid_moments(self._faces) if self._faces else Moments()
-        shifts = [exact.moved(translation(step)).matrix - exact.matrix for step in self.gap * np.eye(3)]
-        return exact + Moments(errors=np.array(shifts)) if self.gap else exact
+        return exact + Moments(errors=shift_errors(exact, self.gap)) if self.gap else exact
 
     def _tessellated(self, fineness: float) -> list[Facets]:
         # The mean of the smaller two radii of gyration: a long shaft gets facets to suit its girth.

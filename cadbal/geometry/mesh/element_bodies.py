@@ -95,14 +95,14 @@ def element_model(mesh: ElementMesh, notes: Notes) -> Model:
     shapes = [ElementShape(mesh.points, s.blocks, resolution) for s in sets]
     for element_set, shape in zip(sets, shapes):
         _examine(element_set.name, shape, notes)
-    # Sets may be cut along any element faces, so only their union shows what is missing.
-    whole = shapes[0] if len(sets) == 1 else None
-    if not any(block.family == "pyramid" for s in sets for block in s.blocks):
-        whole = whole or ElementShape(mesh.points, [b for s in sets for b in s.blocks], resolution)
+    mesh = replace(mesh, sets=sets)
+    if not any(block.family == "pyramid" for block in mesh.blocks):
+        # Sets may be cut along any element faces, so only their union shows what is missing.
+        whole = shapes[0] if len(sets) == 1 else ElementShape(mesh.points, mesh.blocks, resolution)
         if (pits := whole.pits) >= thresholds.FEWEST_PITS:
             raise CadbalError(
                 f"the mesh has {pits} holes in the shape of pyramid elements, which its exporter left out. "
                 "Gmsh does so in .mesh and .med files: save it as .msh."
             )
     bodies = tuple(Body(s.name, shape, s.density, material=s.material) for s, shape in zip(sets, shapes))
-    return Model(bodies, "fe-mesh", mesh=replace(mesh, sets=sets))
+    return Model(bodies, "fe-mesh", mesh=mesh)

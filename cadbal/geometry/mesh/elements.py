@@ -16,9 +16,9 @@ from cadbal.geometry.cells import (
     face_shapes,
 )
 from cadbal.geometry.element_mesh import Block
-from cadbal.geometry.flux import flux_moments
+from cadbal.geometry.flux import flux_moments, shift_errors
 from cadbal.geometry.mesh import thresholds
-from cadbal.geometry.mesh.distortion import find_distorted
+from cadbal.geometry.mesh.distortion import Distorted, find_distorted
 from cadbal.geometry.mesh.shape import MESHED, MeshShape
 from cadbal.geometry.mesh.topology import compacted, without_collapsed
 from cadbal.geometry.model import RoundFace, Skin
@@ -57,7 +57,12 @@ class ElementShape:
 
     def __init__(self, points: Array, blocks: Sequence[Block], resolution: float) -> None:
         self.points, self.faces, self.resolution = points, outer_faces(blocks), resolution
-        self.distorted = find_distorted(blocks, self.faces, points)
+        self._blocks = blocks
+
+    @cached_property
+    def distorted(self) -> list[Distorted]:
+        """The elements that cannot be trusted, with one entry for each fault."""
+        return find_distorted(self._blocks, self.faces, self.points)
 
     def _facets(self, corners_only: bool) -> MeshShape:
         triangles = [
@@ -130,9 +135,8 @@ class ElementShape:
             doubts += [each, each.sum(0)[None]]  # they may err all one way, or not
         if not self._curved:
             exact = Moments(matrix)
-            hidden = thresholds.COARSE_DOUBT * exact.gyration if exact.mass > 0 and self.is_coarse else None
-            shifts = np.zeros((1, 3)) if hidden is None else hidden * np.eye(3)
-            floor = [exact.moved(translation(shift)).matrix - matrix for shift in shifts]
+            hidden = thresholds.COARSE_DOUBT * exact.gyration if exact.mass > 0 and self.is_coarse else 0.0
+            floor = shift_errors(exact, hidden)
             return Moments(matrix, np.concatenate([self.surface.moments.errors, floor, *doubts]))
         errors = [
             thresholds.PARABOLA_MISS * (matrix - self.surface.faceted.matrix),

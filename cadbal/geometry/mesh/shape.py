@@ -8,7 +8,7 @@ import numpy as np
 from cadbal.arrays import Array, alike
 from cadbal.dynamics.moments import Moments
 from cadbal.geometry.axis import translation
-from cadbal.geometry.flux import enclosed_moments
+from cadbal.geometry.flux import enclosed_moments, shift_errors
 from cadbal.geometry.mesh import thresholds
 from cadbal.geometry.mesh.creases import Creases
 from cadbal.geometry.mesh.cylinders import find_round_faces
@@ -71,10 +71,7 @@ class MeshShape:
     def moments(self) -> Moments:
         """For unit density, of the triangles as they are, with errors for faceting and rounding."""
         exact = self.faceted
-        rounding = [
-            exact.moved(translation(step)).matrix - exact.matrix
-            for step in thresholds.ROUNDING_SHIFT * self.resolution * np.eye(3)
-        ]
+        rounding = shift_errors(exact, thresholds.ROUNDING_SHIFT * self.resolution)
         return Moments(exact.matrix, np.concatenate([self.faceting_errors, rounding]))
 
     @property

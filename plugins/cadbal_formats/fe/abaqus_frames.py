@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cadbal.sdk.formats import Array, unit
+from cadbal.sdk.formats import Array, rotation, unit
 from cadbal_formats.fe.abaqus_cards import Card
 from cadbal_formats.fe.deck_text import real
 
@@ -32,11 +32,10 @@ def placement(card: Card) -> tuple[Array, Array]:
     if not rows:
         return np.eye(3), shift
     values = _padded(rows[0], 7)
-    base, direction, angle = values[:3], unit(values[3:6] - values[:3]), np.radians(values[6])
+    base, direction, angle = values[:3], unit(values[3:6] - values[:3]), values[6]
     if angle and np.linalg.norm(direction) < 0.5:
         raise ValueError("the instance's axis of rotation has no length")
-    skew = np.cross(np.eye(3), direction)
-    turn = np.eye(3) + np.sin(angle) * skew + (1 - np.cos(angle)) * skew @ skew
+    turn = rotation(direction, angle)
     return turn, turn @ (shift - base) + base
 
 

@@ -9,9 +9,8 @@ import numpy as np
 
 from cadbal.sdk.formats import FAMILY_OF_COUNT, Array
 from cadbal_formats.fe.abaqus_cards import Card
-from cadbal_formats.fe.deck_text import MOST_ID, integer
+from cadbal_formats.fe.deck_text import MOST_ID, MOST_MEMBERS, integer
 
-_MOST_MEMBERS = 20_000_000
 # The corners, from 1, of the faces S1, S2 and so on.
 _FACES = {
     "tetra": ("123", "142", "243", "341"),
@@ -83,8 +82,8 @@ class Scope:
                 span = range(first, (last or first) + 1, step or 1)
             else:
                 span = [number for word in fields for number in scope.numbers(kind, word)]
-            if len(members) + len(span) > _MOST_MEMBERS:
-                raise ValueError(f"a set of more than {_MOST_MEMBERS} members")
+            if len(members) + len(span) > MOST_MEMBERS:
+                raise ValueError(f"a set of more than {MOST_MEMBERS} members")
             members += span
         base = scope.base if instance else 0
         self.sets[kind].setdefault(card.option(kind), []).extend(number + base for number in members)

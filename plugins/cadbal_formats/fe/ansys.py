@@ -7,56 +7,20 @@ from pathlib import Path
 
 import numpy as np
 
-from cadbal.sdk.formats import MOST_MODEL_BYTES, Array, CadbalError, Model, Notes, read_text
+from cadbal.sdk.formats import MOST_MODEL_BYTES, Array, CadbalError, Model, Notes, read_text, rotation
 from cadbal_formats.fe.ansys_blocks import Element, component, element_block, node_block, type_block
 from cadbal_formats.fe.deck import SECTOR, Deck, Group, Material
 from cadbal_formats.fe.deck_text import integer, real
 
-_SOLIDS = {
-    5,
-    45,
-    46,
-    64,
-    65,
-    70,
-    72,
-    73,
-    87,
-    90,
-    92,
-    95,
-    98,
-    185,
-    186,
-    187,
-    190,
-    225,
-    226,
-    227,
-    278,
-    279,
-    285,
-    291,
-}
+_TETRAHEDRA = {72, 87, 92, 98, 187, 227, 285, 291}
+_SOLIDS = _TETRAHEDRA | {5, 45, 46, 64, 65, 70, 73, 90, 95, 185, 186, 190, 225, 226, 278, 279}
 _MESH_ONLY, _TARGETS, _CONTACTS = 200, {170}, {173, 174, 175}
 _MASSLESS = {14, 39, 40, *range(151, 157), *range(169, 180), 184, 200, 201, 214, 250, 251, 252}
 _UNITS = {"SI": 1e3, "MKS": 1e3, "CGS": 10.0, "MPA": 1.0, "BIN": 25.4, "BFT": 304.8, "UMKS": 1e-3}
 _PROPERTIES = {"DENS": "density", "EX": "modulus", "NUXY": "poisson", "PRXY": "poisson"}
 _GENERATORS = {
-    "NGEN",
-    "EGEN",
-    "ENGE",
-    "NSYM",
-    "ESYM",
-    "ENSY",
-    "TRAN",
-    "NSCA",
-    "EDEL",
-    "VMES",
-    "VSWE",
-    "MPCH",
-    "CDRE",
-}
+    "NGEN", "EGEN", "ENGE", "NSYM", "ESYM", "ENSY", "TRAN", "NSCA", "EDEL", "VMES", "VSWE", "MPCH", "CDRE",
+}  # fmt: skip
 # A brick's nodes that remain when it is collapsed, in VTK's order: the corners, then the mid-side nodes.
 _TETRA = [0, 1, 2, 4], [8, 9, 11, 16, 17, 18]
 _PYRAMID = [0, 1, 2, 3, 4], [8, 9, 10, 11, 16, 17, 18, 19]
@@ -78,16 +42,12 @@ def _solid_nodes(nodes: list[int], is_tetra: bool) -> list[int]:
 
 def _axes(angles: Array) -> Array:
     """A node is turned about z, then about its new x, then about its new y."""
-    turn = np.eye(3)
-    for angle, axis in zip(np.radians(angles), np.eye(3)[[2, 0, 1]]):
-        skew = np.cross(np.eye(3), axis)
-        turn = turn @ (np.eye(3) + np.sin(angle) * skew + (1 - np.cos(angle)) * skew @ skew)
-    return turn.T
+    first, second, third = map(rotation, np.eye(3)[[2, 0, 1]], angles)
+    return (first @ second @ third).T
 
 
 @dataclass
 class _Reader:
-    notes: Notes
     deck: Deck = field(default_factory=lambda: Deck("ansys"))
     types: dict[int, int] = field(default_factory=dict)
     shapes: dict[int, int] = field(default_factory=dict)  # each type's first key option
@@ -200,7 +160,7 @@ class _Reader:
                 seen.add(element.id)
                 if (name := f"MAT {element.material}") not in deck.groups:
                     deck.groups[name] = Group(self.materials.get(element.material, Material()))
-                is_tetra = kind in (72, 87, 92, 98, 187, 227, 285, 291) or (kind == _MESH_ONLY and shape < 10)
+                is_tetra = kind in _TETRAHEDRA or (kind == _MESH_ONLY and shape < 10)
                 deck.groups[name].elements[element.id] = _solid_nodes(element.nodes, is_tetra)
             elif kind in _CONTACTS | _TARGETS:
                 sides.setdefault(element.real, ([], []))[kind in _TARGETS].extend(element.nodes)
@@ -224,7 +184,7 @@ class AnsysFormat:
 
     def read(self, path: Path, scale: float | None, notes: Notes) -> Model:
         """With no `scale`, /UNITS or the densities tell the unit. Refuses commands that change the mesh."""
-        reader, number = _Reader(notes), 0
+        reader, number = _Reader(), 0
 
         def numbered() -> Iterator[str]:
             nonlocal number

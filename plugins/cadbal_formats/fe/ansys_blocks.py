@@ -8,9 +8,7 @@ from itertools import accumulate, pairwise
 import numpy as np
 
 from cadbal.sdk.formats import Array
-from cadbal_formats.fe.deck_text import integer, real
-
-_MOST_MEMBERS = 20_000_000
+from cadbal_formats.fe.deck_text import MOST_MEMBERS, integer, real
 
 
 @dataclass(frozen=True)
@@ -86,7 +84,7 @@ def component(count: int, lines: Iterator[str]) -> list[int]:
     while len(listed) < count and (row := next(rows, None)):
         listed += map(integer, row)
     for before, number in pairwise([0, *listed]):
-        if len(members) - number - before > _MOST_MEMBERS:
-            raise ValueError(f"a component of more than {_MOST_MEMBERS} members")
+        if len(members) - number - before > MOST_MEMBERS:
+            raise ValueError(f"a component of more than {MOST_MEMBERS} members")
         members += range(before + 1, 1 - number) if number < 0 else [number]
     return members

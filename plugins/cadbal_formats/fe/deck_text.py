@@ -9,7 +9,7 @@ import numpy as np
 from cadbal.sdk.formats import CadbalError, Notes, beside, read_text
 
 MOST_DEPTH, MOST_FILES, MOST_BYTES = 16, 2000, 2**30
-MOST_ID = 2**40
+MOST_ID, MOST_MEMBERS = 2**40, 20_000_000
 Line = tuple[str, str]  # where it stands, and its text
 
 

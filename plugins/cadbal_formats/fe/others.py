@@ -4,7 +4,6 @@ import contextlib
 import importlib
 import io
 import shutil
-import tempfile
 from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
@@ -23,6 +22,7 @@ from cadbal.sdk.formats import (
     Notes,
     SourceDeck,
     element_model,
+    scratch_folder,
 )
 from cadbal_formats.fe.medit import read_medit
 from cadbal_formats.units import deck_force, deck_units, say_assumed_unit
@@ -159,7 +159,7 @@ class _LegacyVtk(MeshioFormat):
         import meshio
 
         counts = meshio.vtk._vtk_42.vtk_type_to_numnodes
-        with tempfile.TemporaryDirectory() as folder:
+        with scratch_folder() as folder:
             with Path(shutil.copyfile(path, Path(folder, "mesh.vtk"))).open("ab") as copy:
                 copy.write(b"\n")
             try:

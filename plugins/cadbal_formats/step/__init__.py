@@ -1,10 +1,8 @@
 """STEP, with its assembly tree, names, colours and densities."""
 
-import os
-import tempfile
 from pathlib import Path
 
-from cadbal.sdk.formats import Model, Notes
+from cadbal.sdk.formats import Model, Notes, scratch_folder
 from cadbal_formats.packed import unpack
 from cadbal_formats.step.structure import examined
 
@@ -16,7 +14,7 @@ class StepFormat:
 
     def read(self, path: Path, scale: float | None, notes: Notes) -> Model:
         """In the file's own unit: a `scale` is ignored, with a warning."""
-        with tempfile.TemporaryDirectory(prefix=f"cadbal-{os.getpid()}-") as folder:
+        with scratch_folder() as folder:
             path = unpack(path, Path(folder), (".step", ".stp"))
             records = examined(path, notes)
             from cadbal_formats.step.reader import read_step  # a refusal need not wait for the CAD kernel

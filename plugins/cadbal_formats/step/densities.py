@@ -20,6 +20,7 @@ _PREFIXES = {
     ".MICRO.": 1e-6,
 }
 _USUAL_UNITS = {"kg/m³": 1.0, "g/cm³": 1e3, "lb/in³": POUND / 0.0254**3, "kg/mm³": 1e9, "t/mm³": 1e12}
+_DENSITY = re.compile(r"(mass |material |part )?density( measure| of part)?")
 _UNSET = re.compile(r"g[eé]n[eé]ri|default|not specified|unspecified|unassigned|^none$", re.IGNORECASE)
 _STEEL = re.compile("steel|stahl|acier|acero|acciaio|aço|ocel|stal|çelik|сталь|钢|鋼|강철", re.IGNORECASE)
 
@@ -96,12 +97,13 @@ def read_materials(records: Records, notes: Notes) -> dict[int, StepMaterial]:
         try:
             definition, representation = records.links(link)
             title, (*items, _) = _titled(records, representation), records.links(representation)
-            is_density = re.compile(r"(mass |material |part )?density( measure| of part)?").fullmatch
-            titled = any(map(is_density, (title, *(text.lower() for text in records.strings(definition)))))
+            titled = any(
+                map(_DENSITY.fullmatch, (title, *(text.lower() for text in records.strings(definition))))
+            )
             measures = [
                 i
                 for i in items
-                if "MEASURE" in records.text[i] and (titled or is_density(_titled(records, i)))
+                if "MEASURE" in records.text[i] and (titled or _DENSITY.fullmatch(_titled(records, i)))
             ]
             if title != "material name" and not measures:
                 continue

@@ -18,7 +18,6 @@ from cadbal.sdk.formats import (
     Shape,
     Skin,
     mesh_shapes,
-    refuse_too_many,
     transformed,
 )
 
@@ -63,7 +62,6 @@ def model_with_triangles(parts: Sequence[Body], notes: Notes) -> Model:
     """The true solids first, then a mesh for each closed set of triangles. It is a CAD model if none is."""
     exact, meshed = [], list[Body]()
     shapes = [part.shape.solid for part in parts if isinstance(part.shape, BrepShape)]
-    refuse_too_many(sum(len(solids(shape)) for shape in shapes))
     for part, shape in zip(parts, shapes, strict=True):
         if not _is_triangles(shape):
             exact.append(part)
