@@ -78,7 +78,7 @@ def _compare(
 
 def _say_worth(peak: Peak, meshed: RotorMesh, is_stated: bool, notes: Notes) -> None:
     if peak.place in _WORTH:
-        notes.warn(f"The peak stress is {_WORTH[peak.place]}. The peak in plain metal is given too.")
+        notes.warn(f"The peak stress is {_WORTH[peak.place]}.")
     if meshed.ties:
         notes.warn(
             "The deck bonds the joints, so a shaft holds its hub in. A real hub can lift off, and then its "
