@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from cadbal.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from cadbal.api import assert_balanced, balance, check, field, inspect, loads, shake, tolerance
+    from cadbal.api import assert_balanced, balance, check, field, inspect, loads, shake, tolerance, tune
     from cadbal.errors import CadbalError
     from cadbal.result import Result
 
@@ -21,6 +21,7 @@ __all__ = [
     "loads",
     "shake",
     "tolerance",
+    "tune",
 ]
 
 

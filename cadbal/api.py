@@ -1,7 +1,7 @@
 """The Python interface. Each function takes a path, a job as a mapping, or a CadQuery or build123d object."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Unpack
 
 from cadbal.commands.balance import balance as _balance
@@ -14,7 +14,9 @@ from cadbal.commands.shake import shake as _shake
 from cadbal.commands.tolerance import tolerance as _tolerance
 from cadbal.commands.tolerance import tolerance_job
 from cadbal.errors import CadbalError
-from cadbal.job.request import Options, Quantity
+from cadbal.job.request import Live, Options, Quantity
+from cadbal.job.tuning import least_of, parameters_of
+from cadbal.notes import Notes
 from cadbal.output.rotor_tables import unbalance_table, verdict
 from cadbal.result import Result
 
@@ -35,6 +37,32 @@ def balance(source: object, output: Folder | None = None, **options: Unpack[Opti
     """Correct a part and verify it. Files are kept only where `output` names a folder."""
     with Run("balance", source, options, folder=output) as run:
         return _balance(run)
+
+
+def tune(
+    design: Callable[..., object] | str | os.PathLike[str],
+    vary: Mapping[str, Sequence[Quantity] | str],
+    output: Folder | None = None,
+    *,
+    step: Quantity | Mapping[str, Quantity] | None = None,
+    values: Mapping[str, object] | None = None,
+    minimise: str = "change",
+    part: str | None = None,
+    progress: Callable[[str], object] | None = None,
+    **options: Unpack[Options],
+) -> Result:
+    """Find the values that balance a CadQuery or build123d function, or a script, within the ranges `vary`.
+
+    `values` replace the design's own, and `part` names a script's variable. With parameters to spare it will
+    `minimise` the "change", the "mass" or the "inertia". `progress` is given a line for each rebuild.
+    """
+    from cadbal.commands.tune import Wanted, design_of
+    from cadbal.commands.tune import tune as _tune
+
+    wanted, notes = Wanted(parameters_of(vary, step), least_of(minimise), values or {}, progress), Notes()
+    built = design_of(design, part, notes)
+    with Run("tune", Live(built, built.name), options, notes, output) as run:
+        return _tune(run, built, wanted)
 
 
 def loads(source: object, output: Folder, **options: Unpack[Options]) -> Result:

@@ -49,6 +49,13 @@ class Notes:
         if text not in self.assumptions:
             self.assumptions.append(text)
 
+    def take_assumptions(self, other: "Notes") -> None:
+        """With the files that were read for them."""
+        for text in other.assumptions:
+            self.assume(text)
+        self.files += [path for path in other.files if path not in self.files]
+        self.digests = other.digests | self.digests
+
     def progress(self, text: str) -> None:
         """Name the step that now begins, for whoever is waiting."""
         if self.on_progress:

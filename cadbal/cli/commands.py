@@ -8,7 +8,7 @@ import typer
 from typer import Argument, Option
 
 from cadbal.cli.flags import CORRECTION, EXPORT, ROTOR, AsJson, Report, with_flags
-from cadbal.cli.session import console, execute, guarded
+from cadbal.cli.session import console, execute, exit_status, guarded, present
 from cadbal.version import __version__
 
 if TYPE_CHECKING:
@@ -103,6 +103,56 @@ def balance(source: Input, output: Output = None, as_json: AsJson = False, *, op
         return balance(run)
 
     execute("balance", work, source, options, as_json, output)
+
+
+@app.command()
+@with_flags(*(name for name in ROTOR if name not in ("unit", "slabs")), "max_radius")
+def tune(
+    script: Annotated[str, Argument(metavar="SCRIPT", help="A CadQuery or build123d script, which is run.")],
+    vary: Annotated[
+        list[str] | None, Option(metavar="NAME=LOW:HIGH", help="A parameter and its range. Repeatable.")
+    ] = None,
+    steps: Annotated[
+        list[str] | None,
+        Option("--step", metavar="[NAME=]STEP", help="Round to this. By default, 0.01 mm or 0.1°."),
+    ] = None,
+    values: Annotated[
+        list[str] | None,
+        Option("--set", metavar="NAME=VALUE", help="Use this in place of the script's value. Repeatable."),
+    ] = None,
+    minimise: Annotated[
+        str,
+        Option(
+            "--minimise",
+            "--minimize",
+            metavar="WHAT",
+            help="With parameters to spare: change, mass or inertia.",
+        ),
+    ] = "change",
+    part: Annotated[
+        str | None, Option(metavar="NAME", help="The script's variable that holds the part.")
+    ] = None,
+    output: Output = None,
+    report: Report = None,
+    as_json: AsJson = False,
+    *,
+    options: "Options",
+) -> None:
+    """Find the values of a script's own parameters that balance its part."""
+    from cadbal.cli.tuning import wanted_of
+    from cadbal.commands.run import Run
+    from cadbal.commands.tune import design_of, tune
+    from cadbal.job.request import Live
+
+    with guarded("tune", script, as_json) as notes:
+        wanted, design = (
+            wanted_of(vary or (), steps or (), values or (), minimise),
+            design_of(script, part, notes),
+        )
+        with Run("tune", Live(design, design.name), options, notes, output, report) as run:
+            result = tune(run, design, wanted)
+    present(result, as_json, output)
+    raise typer.Exit(exit_status([result]))
 
 
 @app.command()

@@ -36,7 +36,7 @@ from cadbal.rotor.bobweights import ask_for_bobweights
 from cadbal.rotor.rotor import Rotor
 
 
-def _write_and_read_back(run: Run, rotor: Rotor, bodies: Sequence[Body], with_job: bool) -> Rotor:
+def write_and_read_back(run: Run, rotor: Rotor, bodies: Sequence[Body], with_job: bool = True) -> Rotor:
     """The rotor as `cadbal check` finds it in the written model."""
     assert rotor.aligned
     run.notes.progress("Writing the model")
@@ -132,7 +132,7 @@ def correct_model(
         return None, original, original.bodies
     solution = choice.solution if choice else None
     bodies = solution.bodies if solution else rotor.bodies
-    after = _write_and_read_back(run, rotor, bodies, with_job=measured is None)
+    after = write_and_read_back(run, rotor, bodies, with_job=measured is None)
     assert after.aligned and rotor.aligned
     review = (solution.review if solution else Review.of_nothing()).of_written(after.aligned, rotor.aligned)
     document.corrections = []

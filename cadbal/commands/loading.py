@@ -8,8 +8,13 @@ from cadbal.rotor.assemble import assemble, given_axis
 from cadbal.rotor.rotor import Rotor
 
 
-def load_rotor(request: Request, notes: Notes, to_be_balanced: bool = False) -> Rotor:
-    """Read and align the model, if there is one, and join it with the job's masses and engine."""
+def load_rotor(
+    request: Request, notes: Notes, to_be_balanced: bool = False, like: Rotor | None = None
+) -> Rotor:
+    """Read and align the model, if there is one, and join it with the job's masses and engine.
+
+    It takes the axis and the bearings of the rotor that it is `like`.
+    """
     job, name, aligned, size = request.job, request.name, None, ModelSize()
     if request.has_model:
         from cadbal.rotor.alignment import align
@@ -17,7 +22,7 @@ def load_rotor(request: Request, notes: Notes, to_be_balanced: bool = False) -> 
 
         axis = given_axis(job.rotor)
         part, machine = load_machine(job.model, request.shape, job.rotor.shaft, axis, name, notes)
-        aligned = align(part, machine, axis, name, notes)
+        aligned = align(part, machine, like.axis if like else axis, name, notes)
         features = aligned.features
         size = ModelSize(aligned.moments.mass, features.radius, features.end - features.start)
     elif not (job.mass or job.engine):
@@ -33,4 +38,5 @@ def load_rotor(request: Request, notes: Notes, to_be_balanced: bool = False) -> 
         )
     if aligned or not job.engine:  # an engine has sizes of its own to be judged by
         warn_of_absurd_rotor(job.rotor, job.mass, job.planes, size, notes)
-    return assemble(aligned, job.rotor, job.mass, job.engine, notes, to_be_balanced)
+    table = job.rotor.model_copy(update={"bearings": list(like.bearings)}) if like else job.rotor
+    return assemble(aligned, table, job.mass, job.engine, notes, to_be_balanced)

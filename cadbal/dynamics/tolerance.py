@@ -33,6 +33,11 @@ class Tolerance:
         return self.limit
 
     @property
+    def or_usual(self) -> "Tolerance":
+        """Itself or, where none was given, one that tells what matters: G6.3, by default at 3,000 rpm."""
+        return self if self.name else Tolerance(self.rpm or 3000, 6.3)
+
+    @property
     def name(self) -> str | None:
         """As a drawing would state it, or None where no tolerance was given."""
         if self.api:

@@ -32,6 +32,8 @@ _NATIVE = {
 def export_advice(path: Path) -> str | None:
     """A sentence for a program's own file, or None. Creo puts a version after the extension."""
     extension = re.sub(r"\.\d+$", "", path.name.lower()).rpartition(".")[2]
+    if extension == "py":
+        return "only `cadbal tune` runs a script. For any other command, export the part as STEP."
     for extensions, (program, advice) in _NATIVE.items():
         if extension in extensions.split():
             return f"cadbal cannot read {program} files. In the program that made it, {advice}."

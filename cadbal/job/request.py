@@ -4,7 +4,7 @@ import copy
 import os
 import tomllib
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TypedDict
 
@@ -136,6 +136,15 @@ def _override(tables: Tables, options: Tables, notes: Notes) -> None:
         )
 
 
+@dataclass(frozen=True)
+class Live:
+    """A live CAD object with a name for messages, and `tables` whose keys go over the job's own."""
+
+    shape: object
+    name: str
+    tables: Mapping[str, Mapping[str, object]] = field(default_factory=dict)
+
+
 def make_request(source: object, options: Options, notes: Notes) -> Request:
     """`source` is the path of a model or a job, a job as a mapping, or a live CAD object."""
     given: Tables = {key: value for key, value in options.items() if value is not None}
@@ -147,9 +156,12 @@ def make_request(source: object, options: Options, notes: Notes) -> Request:
     elif isinstance(source, str | os.PathLike):
         model = Path(source)
     else:
-        shape = source
+        shape = source.shape if isinstance(source, Live) else source
     job_file = Path(job) if isinstance(job, str | os.PathLike) else None
     tables = _read_tables(job_file, notes) if job_file else copy.deepcopy(dict(job or {}))
+    for key, more in source.tables.items() if isinstance(source, Live) else ():
+        if isinstance(table := tables.setdefault(key, {}), dict):
+            table.update(more)
     if isinstance(table := tables.get("model", {}), dict):
         if model:
             tables["model"] = table | {"file": str(model.absolute() if job_file else model)}
@@ -159,6 +171,7 @@ def make_request(source: object, options: Options, notes: Notes) -> Request:
             raise CadbalError(f"{job_file or 'The job'}: model.file: this is required.")
     _override(tables, given, notes)
     name = str(model or job_file or ("job" if shape is None else "model"))
+    name = source.name if isinstance(source, Live) else name
     parsed = validated(Job, tables, str(job_file or name), job_file.parent if job_file else Path())
     return Request(parsed, tables, name, job_file, shape)
 

@@ -10,7 +10,16 @@ from cadbal.output.shown import Shown
 from cadbal.output.tables import tables
 from cadbal.result import Result
 
-_FIRST = ("Unbalance, ", "What to do", "Review", "Unknowns", "In words", "Rod loads", "Bobweight card")
+_FIRST = (
+    "Parameters",
+    "Unbalance, ",
+    "What to do",
+    "Review",
+    "Unknowns",
+    "In words",
+    "Rod loads",
+    "Bobweight card",
+)
 
 
 def render_report(result: Result, picture: Picture | None = None) -> str:

@@ -30,7 +30,7 @@ def verdict(result: Sections) -> tuple[str, str]:
         parts.append(f"reaches G{number(significant(grade, 3))}" if grade >= 0.001 else "better than G0.001")
     if result.question:
         return "INCONCLUSIVE", "the answer depends on the question under Warnings"
-    if result.shortfall and result.status != "pass":
+    if (result.shortfall and result.status != "pass") or (result.tuning and not result.tuning.reached):
         parts.append("the target is out of reach")
     if failed := [check.check for check in result.review if not check.ok]:
         parts.append(f"the review fails: {', '.join(failed)}")
@@ -41,8 +41,10 @@ def verdict(result: Sections) -> tuple[str, str]:
         parts.append(f"{word}, at {flexibility.speed_ratio:.0%} of its first bending speed")
     if result.scatter and result.scatter.pass_rate is not None:
         parts.append(f"{rate_in_words(result.scatter.pass_rate)} of made parts pass")
-    if result.status is None and result.command in ("check", "balance") and state:
+    if result.status is None and result.command in ("check", "balance", "tune") and state:
         parts.append("no tolerance was given")
+    if result.tuning:
+        parts.append(f"with the values below, found in {result.evaluations} rebuilds")
     return (result.status or "done").upper(), Shown.of(result).prose("; ".join(parts))
 
 

@@ -13,12 +13,14 @@ from cadbal.output.rotor_tables import (
 )
 from cadbal.output.shown import Shown
 from cadbal.output.text import Table, facts, listing, whole_section
+from cadbal.output.tuning_tables import parameter_tables, rebuilds_table
 from cadbal.results.document import Sections
 
 
 def tables(result: Sections, full: bool) -> Iterator[Table]:
     """What matters at a glance or, with `full`, everything."""
     shown = Shown.of(result)
+    yield from parameter_tables(result, shown)
     yield from unbalance_table(result)
     yield from limit_tables(result, shown)
     yield from causes_table(result, shown, full)
@@ -44,5 +46,6 @@ def tables(result: Sections, full: bool) -> Iterator[Table]:
         yield from listing("Peak stress", peaks, shown)
     yield from facts("Against the earlier result", result.baseline, shown)
     if full:
+        yield from rebuilds_table(result, shown)
         yield from facts("Workshop tolerances", result.workshop, shown)
     yield from part_tables(result, shown, full and result.command != "shake")

@@ -22,6 +22,7 @@ from cadbal.results.review import Alternative, DrawingDatum, ProtectedPlace, Rev
 from cadbal.results.scatter import Scatter
 from cadbal.results.section import Json, Section, Status
 from cadbal.results.shaking import Order, ShakingCycle
+from cadbal.results.tuning import Tuning
 from cadbal.results.unbalance import Baseline, LumpedMass, PointMass, RotorState
 
 
@@ -60,6 +61,9 @@ class Sections:
     webs: Sequence[Slab] = ()
     throws: Sequence[Slab] = ()
     corrections: Sequence[PlaneCorrection] = ()
+    parameters: dict[str, float] | None = None
+    evaluations: int | None = None
+    tuning: Tuning | None = None
     after: RotorState | None = None
     shortfall: Shortfall | None = None
     workshop: Workshop | None = None

@@ -55,7 +55,8 @@ def _refuse_mirrored(given: Sequence[float], start: float, end: float) -> None:
         )
 
 
-def _with_bearings(rotor: Rotor, given: Sequence[float] | None, notes: Notes) -> Rotor:
+def with_bearings(rotor: Rotor, given: Sequence[float] | None, notes: Notes) -> Rotor:
+    """Those `given`, or with None those that the model shows."""
     aligned = rotor.aligned
     if given is not None:
         if aligned and given and aligned.axis.direction.sum() < 0:
@@ -136,4 +137,4 @@ def assemble(
             "The tolerance is for the listed masses alone. Add the rest of the rotor as a [[mass]] at "
             "radius 0."
         )
-    return _with_bearings(rotor, table.bearings, notes)
+    return with_bearings(rotor, table.bearings, notes)

@@ -1,17 +1,15 @@
 """Where the machine can be read in two ways: whether that matters, and the question that settles it."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 
 from cadbal.dynamics.moments import Moments
-from cadbal.dynamics.tolerance import Judgement, Tolerance, judge
+from cadbal.dynamics.tolerance import Judgement, judge
 from cadbal.notes import Notes
 from cadbal.recognition.machine import Doubt, label
 from cadbal.rotor.alignment import AlignedPart
 from cadbal.rotor.rotor import Rotor
 from cadbal.units import G_MM
 
-_USUAL = Tolerance(rpm=3000, grade=6.3)  # tells what matters where the job gives no tolerance
 _MOST_NAMED = 4
 
 
@@ -79,7 +77,7 @@ def raise_doubts(rotor: Rotor, notes: Notes, needs: str) -> None:
             "not turn."
         )
     _ask_about_pistons(rotor, aligned, notes)
-    tolerance = rotor.tolerance if rotor.tolerance.name else replace(_USUAL, rpm=rotor.rpm or _USUAL.rpm)
+    tolerance = rotor.tolerance.or_usual
     now = judge(rotor.moments, rotor.bearings, tolerance)
     for doubt in aligned.machine.doubts:
         if (other := _otherwise(rotor, aligned, doubt)).mass < 1e-9 * rotor.moments.mass:

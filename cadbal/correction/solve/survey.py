@@ -1,5 +1,6 @@
 """From a rotor and the job's limits to the workpiece that the methods see."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -70,30 +71,42 @@ def _radius_limit(rotor: Rotor, spec: CorrectionSpec, places: list[Place]) -> tu
     return features.radius, None
 
 
+def under_pistons(rotor: Rotor) -> float:
+    """The radius to which usual pistons come down, or infinity with no engine."""
+    cylinders = rotor.engine.engine.cylinders if rotor.engine else ()
+    return min((c.rod_length - (1 + thresholds.SKIRT) * c.crank_radius for c in cylinders), default=math.inf)
+
+
 def _web_limit(rotor: Rotor, radius: float) -> float:
     """With no crankcase known, a counterweight must at least stay under the pistons."""
-    cylinders = rotor.engine.engine.cylinders if rotor.engine else ()
-    under = [c.rod_length - (1 + thresholds.SKIRT) * c.crank_radius for c in cylinders]
-    return max(radius, min([thresholds.WEB_GROWTH * radius, *under]))
+    return max(radius, min(thresholds.WEB_GROWTH * radius, under_pistons(rotor)))
+
+
+def surroundings(
+    rotor: Rotor, anatomy: Anatomy, spec: CorrectionSpec, clearance: float, notes: Notes
+) -> list[Place]:
+    """The places that the rest of the machine and the job keep free."""
+    assert rotor.aligned
+    features, machine, bodies = rotor.aligned.features, rotor.aligned.machine, rotor.aligned.part.model.bodies
+    beyond = thresholds.ENVELOPE_REACH * features.radius
+    most = spec.table.max_radius or thresholds.ENVELOPE_MOST_RADIUS * features.radius
+    reach = Reach(features.start - beyond, features.end + beyond, max(most, features.radius), clearance)
+    return [
+        *standing(machine, bodies, rotor.axis, reach),
+        *running_gear(machine, bodies, rotor.axis, reach),
+        *_from_job(rotor, spec, anatomy, reach, notes),
+    ]
 
 
 def survey(rotor: Rotor, anatomy: Anatomy, spec: CorrectionSpec, notes: Notes) -> Workpiece:
     """Find where nothing may be added and where nothing may be cut."""
-    assert rotor.aligned
-    features, machine, bodies = rotor.aligned.features, rotor.aligned.machine, rotor.aligned.part.model.bodies
-    beyond, circles = thresholds.ENVELOPE_REACH * features.radius, hole_circles(anatomy)
-    most = spec.table.max_radius or thresholds.ENVELOPE_MOST_RADIUS * features.radius
-    reach = Reach(
-        features.start - beyond, features.end + beyond, max(most, features.radius), spec.table.clearance
-    )
+    features, circles = anatomy.features, hole_circles(anatomy)
     found = [
         *seats(anatomy, rotor.bearings),
         *fixings(circles, anatomy),
         *working_faces(anatomy, circles, rotor.bearings),
         *load_path(anatomy),
-        *standing(machine, bodies, rotor.axis, reach),
-        *running_gear(machine, bodies, rotor.axis, reach),
-        *_from_job(rotor, spec, anatomy, reach, notes),
+        *surroundings(rotor, anatomy, spec, spec.table.clearance, notes),
     ]
     if anatomy.webs:  # a web may be trimmed however near the crankcase stands
         found = [replace(place, no_cutting=()) if place.kind == "body" else place for place in found]

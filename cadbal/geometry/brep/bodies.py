@@ -94,6 +94,13 @@ def cad_model(parts: list[Body], notes: Notes) -> Model:
 def _live_parts(
     item: LiveObject, place: Location, parents: tuple[tuple[int, str], ...], copied: OncePerShape[TopoShape]
 ) -> list[Body]:
+    if isinstance(item, Body):
+        return [item]
+    if isinstance(item, dict):
+        named = ((name, _live_parts(own, place, parents, copied)) for name, own in item.items())
+        return [
+            replace(part, name=name) if part.name == "part" else part for name, own in named for part in own
+        ]
     if hasattr(item, "traverse"):  # a cq.Assembly
         place = place * item.loc.wrapped
         inner = (*parents, (id(item), item.name)) if item.children else parents
@@ -121,10 +128,21 @@ def _live_parts(
 
 
 def live_model(item: object, notes: Notes) -> Model:
-    """A model from a CadQuery, build123d or OCP object, or a list of them."""
+    """A model from a CadQuery, build123d or OCP object, or a list of them. One that is made already stays."""
+    if isinstance(item, Model):
+        return item
     # Copies, since triangulating the caller's own shape would change its bounding box.
     copied = OncePerShape(lambda shape: BRepBuilderAPI_Copy(shape).Shape())
     return cad_model(_live_parts(item, TopLoc_Location(), (), copied), notes)
+
+
+def has_solid(item: object) -> bool:
+    """Whether it is a live CAD object that holds one."""
+    try:
+        parts = _live_parts(item, TopLoc_Location(), (), OncePerShape(lambda shape: shape))
+    except Exception:  # any of a script's variables may be asked, and their attributes may do anything
+        return False
+    return any(solids(part.shape.solid) for part in parts if isinstance(part.shape, BrepShape))
 
 
 def faceted_solid(skin: Skin) -> TopoShape:

@@ -1,0 +1,60 @@
+"""The tables for a tuned design: the values to type, what each does, and the rebuilds."""
+
+from collections.abc import Iterator
+
+from cadbal.output.shown import Shown, number
+from cadbal.output.text import Table
+from cadbal.results.document import Sections
+from cadbal.results.tuning import TunedParameter
+
+_SIGNS = {"mm": "mm", "deg": "°", "rad": "rad"}
+
+
+def _value(value: float) -> str:
+    return f"{value:.10g}"
+
+
+def _row(own: TunedParameter, shown: Shown) -> list[str]:
+    """Values are the design's own numbers, which no display unit changes."""
+    effect, mass = "–", "–"
+    if own.effect_g_mm is not None and own.effect_kg is not None:
+        effect = shown.amount(round(own.effect_g_mm, 3), "g·mm")
+        effect += f" at {round(own.effect_angle_deg or 0, 0) % 360:g}°" * (own.effect_g_mm >= 1e-3)
+        grams = round(own.effect_kg, 7)
+        mass = "+" * (grams > 0) + shown.mass(grams).replace("-", "−")
+    limits = f"{_value(own.low)} to {_value(own.high)}" + f", at its {own.bound} bound" * bool(own.bound)
+    return [
+        own.name,
+        _value(own.start),
+        _value(own.value),
+        limits,
+        f"+1 {_SIGNS[own.unit]}".replace(" °", "°"),
+        effect,
+        mass,
+    ]
+
+
+def rebuilds_table(result: Sections, shown: Shown) -> Iterator[Table]:
+    """In their order."""
+    if tuning := result.tuning:
+        rows = [
+            [
+                str(count),
+                *map(_value, own.values.values()),
+                own.failure or shown.amount(own.unbalance_g_mm, "g·mm"),
+            ]
+            for count, own in enumerate(tuning.rebuilds, 1)
+        ]
+        yield Table("Rebuilds", ["", *(own.name for own in tuning.parameters), "in the worst plane"], rows)
+
+
+def parameter_tables(result: Sections, shown: Shown) -> Iterator[Table]:
+    """The answer, with an engine's balance factor."""
+    if (tuning := result.tuning) is None:
+        return
+    columns = ["", "was", "set it to", "range", "for", "unbalance", "mass"]
+    yield Table("Parameters", columns, [_row(own, shown) for own in tuning.parameters])
+    if (engine := result.engine) and engine.existing_balance_factor is not None:
+        factors = tuning.start_balance_factor, engine.existing_balance_factor, engine.balance_factor
+        was, now, wanted = (number(own and round(own, 3)) for own in factors)
+        yield Table("", [], [["balance factor", f"was {was}, is {now}, and should be {wanted}"]])

@@ -1,0 +1,43 @@
+"""How a design's parameters were found."""
+
+from typing import Literal
+
+from cadbal.results.section import Section
+
+
+class TunedParameter(Section):
+    """`unit` is only a label: the design gets the plain number. `bound` is the end that it stands at.
+
+    The effects are those of one more unit, at the tuned values. `effect_g_mm` is on the static unbalance.
+    """
+
+    name: str
+    unit: Literal["mm", "deg", "rad"]
+    start: float
+    value: float
+    low: float
+    high: float
+    step: float
+    bound: Literal["lower", "upper"] | None
+    effect_g_mm: float | None
+    effect_angle_deg: float | None
+    effect_kg: float | None
+
+
+class TriedValues(Section):
+    """One rebuild. It has the unbalance in its worst plane, or else the reason why it was not used."""
+
+    values: dict[str, float]
+    unbalance_g_mm: float | None
+    failure: str | None
+
+
+class Tuning(Section):
+    """`limit` says what is in the way, where the target is not `reached`."""
+
+    minimised: Literal["change", "mass", "inertia"]
+    reached: bool
+    limit: str | None
+    start_balance_factor: float | None
+    parameters: list[TunedParameter]
+    rebuilds: list[TriedValues]

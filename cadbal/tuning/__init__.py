@@ -1,0 +1,1 @@
+"""Finding the values of a design's own parameters that balance it."""

@@ -1,0 +1,130 @@
+"""What a rebuild must keep of the first design, if its balance is to mean anything."""
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from cadbal.correction.solve.survey import surroundings
+from cadbal.correction.space.anatomy import Anatomy
+from cadbal.correction.space.zones import Zone
+from cadbal.correction.spec import CorrectionSpec
+from cadbal.correction.thresholds import TRESPASS
+from cadbal.geometry.axis import across
+from cadbal.notes import Notes
+from cadbal.recognition.lines import Cylinder
+from cadbal.recognition.machine import label
+from cadbal.rotor.rotor import Rotor
+from cadbal.tuning import thresholds
+
+
+def anatomy_of(rotor: Rotor) -> Anatomy:
+    """Of a rotor that has a model."""
+    assert rotor.features
+    return Anatomy(rotor.bodies, rotor.axis, rotor.features, rotor.engine is not None)
+
+
+def _offsets(rotor: Rotor, radius: float) -> list[float]:
+    """How far each round face of this radius is from the axis at its worse end, less its own error."""
+    found = []
+    for face in (face for body in rotor.bodies for face in body.shape.round_faces):
+        if face.radius and abs(face.radius / radius - 1) < 1e-4:
+            along = (face.corners - face.point) @ face.direction
+            ends = face.point + np.outer([along.min(), along.max()], face.direction)
+            found.append(float(np.abs(across(rotor.axis.local(ends))).max()) - 3 * face.error)
+    return found
+
+
+def _bearing_area(seats: Sequence[Cylinder], like: Cylinder) -> tuple[float, float]:
+    """Of the seats of one size: the share of them that is there, and the length that is missing."""
+    own = [s for s in seats if s.convex == like.convex and abs(s.radius / like.radius - 1) < 1e-4]
+    length, whole = sum(s.length for s in own), sum(s.length * s.fill for s in own)
+    return (whole / length, length - whole) if own else (0.0, np.inf)
+
+
+def _enters(anatomy: Anatomy, zone: Zone, slack: float) -> bool:
+    cloud = anatomy.cloud
+    within = (cloud.z > zone.start + slack) & (cloud.z < zone.end - slack)
+    return bool(zone.covers(cloud.across[within], -slack).any())
+
+
+class Guards:
+    """A fault that the `first` design has too is the designer's own, and is let be."""
+
+    def __init__(self, first: Rotor, spec: CorrectionSpec, notes: Notes) -> None:
+        self.first, self._spec, self._notes = first, spec, notes
+        self.anatomy = anatomy_of(first)
+
+    @cached_property
+    def _seats(self) -> list[Cylinder]:
+        """The journals in the bearings, or else the bore."""
+        features = self.anatomy.features
+        held = [
+            s for s in self.anatomy.slim_seats if any(s.start <= at <= s.end for at in self.first.bearings)
+        ]
+        seats = held or sorted(features.open_bores, key=lambda bore: bore.radius)[:1]
+        return [s for s in seats if min(_offsets(self.first, s.radius), default=1) < thresholds.SEAT_SHIFT]
+
+    def _seat_faults(self, rotor: Rotor) -> Iterator[str]:
+        assert rotor.features
+        for seat in self._seats:
+            what = f"the Ø{2 * seat.radius:.5g} {'journal' if seat.convex else 'bore'}"
+            before, now = (
+                [
+                    offset < thresholds.SEAT_SHIFT
+                    for offset in _offsets(own, seat.radius)
+                    if offset < seat.radius
+                ]
+                for own in (self.first, rotor)
+            )
+            if now.count(False) > before.count(False) and sum(now) < sum(before):
+                yield f"{what} leaves the axis"
+            (had, lacked), (has, lacks) = (
+                _bearing_area([*own.journals, *own.bores], seat)
+                for own in (self.anatomy.features, rotor.features)
+            )
+            if (
+                any(now)
+                and has < had - thresholds.SEAT_LOSS
+                and lacks > lacked + thresholds.SEAT_LOSS * seat.length
+            ):
+                yield f"{what} is cut into or covered"
+
+    def _role_faults(self, rotor: Rotor) -> Iterator[str]:
+        assert rotor.aligned and self.first.aligned
+        was, now, bodies = self.first.aligned.machine, rotor.aligned.machine, rotor.aligned.part.model.bodies
+        for turning, still in (pair for pair in now.clashes if pair not in was.clashes):
+            yield f"{label(bodies, turning)} would strike {label(bodies, still)}"
+        for index in sorted(set(was.having("rotor")) ^ set(now.having("rotor"))):
+            role = now.roles[index]
+            yield f"{label(bodies, index)} is read as {role.role}, since {role.why}"
+        for pair in (
+            pair for pair in rotor.aligned.overlapping if pair not in self.first.aligned.overlapping
+        ):
+            yield f"{' and '.join(map(rotor.aligned.part.label, pair))} overlap"
+        if len(rotor.bobweights) != len(self.first.bobweights):
+            yield f"it shows {len(rotor.bobweights)} cylinders, and not {len(self.first.bobweights)}"
+
+    def _clearance_faults(self, rotor: Rotor) -> Iterator[str]:
+        anatomy, table = anatomy_of(rotor), self._spec.table
+        if (
+            table.max_radius
+            and anatomy.features.radius > max(table.max_radius, self.anatomy.features.radius) + 1e-6
+        ):
+            yield f"it reaches beyond max_radius, {table.max_radius:g} mm"
+        slack = TRESPASS * anatomy.features.radius
+        for clearance, spare, words in (
+            (thresholds.TOUCH, slack, "it runs into"),
+            (table.clearance, anatomy.flatness, f"it comes within {table.clearance:g} mm of"),
+        ):
+            for place in surroundings(rotor, anatomy, self._spec, clearance, self._notes):
+                if any(
+                    _enters(anatomy, z, spare) and not _enters(self.anatomy, z, spare)
+                    for z in place.no_adding
+                ):
+                    yield f"{words} {place.what}"
+
+    def fault(self, rotor: Rotor) -> str | None:
+        """A clause that says why this rebuild cannot be used."""
+        checks = self._seat_faults, self._role_faults, self._clearance_faults
+        return next((fault for check in checks for fault in check(rotor)), None)

@@ -1,0 +1,102 @@
+"""What the rebuilds so far promise, as seen from one of them. Nothing here costs a rebuild."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from cadbal.arrays import Array
+from cadbal.job.tuning import Least
+from cadbal.tuning import thresholds
+from cadbal.tuning.steps import Step
+from cadbal.tuning.trials import INERTIA, MASS, MISSES, Trials, Values, usage_of
+from cadbal.tuning.walls import room_between
+
+_TIE_BREAK = 0.03  # so that a parameter with no effect on the mass stays where it is
+
+
+class Outlook:
+    """No plan goes farther from `centre` than `reach`."""
+
+    def __init__(self, trials: Trials, centre: Values, reach: float = 1) -> None:
+        self._trials, self._centre, self._dials = trials, centre, trials.dials
+        self._response = response = trials.response(centre)
+        self._slopes = response.slopes
+        self._steepness = np.linalg.norm(self._slopes[:, MISSES], axis=1)
+        self._free = np.array([dial.is_free for dial in self._dials])
+        low, high = np.array([dial.within(at, reach) for dial, at in zip(self._dials, response.centre)]).T
+        self.step = Step(
+            lambda point: response(point)[MISSES], response.centre, low, high, self._steepness.max()
+        )
+
+    @property
+    def has_spare(self) -> bool:
+        """Whether some way of moving the parameters leaves the unbalance as it is."""
+        sizes = np.linalg.svd(self._slopes[self._free, MISSES], compute_uv=False)
+        return bool((sizes > min(thresholds.WORTH, 1e-2 * sizes.max(initial=0))).sum() < self._free.sum())
+
+    @property
+    def doubts(self) -> Array:
+        """Each slope's likely error over its own size. A slight one is easily lost beside a steep one."""
+        return self._response.doubts * self._steepness.max() / (self._steepness + 1e-12)
+
+    def usage(self, values: Values) -> float:
+        """What these should leave."""
+        return usage_of(self.step.misses(self._trials.point(values)))
+
+    def _cost(self, least: Least, point: Array) -> Array:
+        change = self._trials.way(self._trials.drawn, point)
+        if least == "change":
+            return change
+        column, here = MASS if least == "mass" else INERTIA, self._response.at_centre
+        scale = np.abs(self._slopes[:, column]).sum() + 1e-6 * here[column]
+        # Its square is the mass or the inertia, scaled, plus a constant.
+        root = np.sqrt(max(2 + (self._response(point)[column] - here[column]) / scale, 1e-6))
+        return np.r_[root, _TIE_BREAK * change]
+
+    def _drawable(self, step: Step, point: Array) -> Values:
+        """A default step gets more decimals where it alone would spoil the balance."""
+        is_near = np.abs(point - step.centre).max() < thresholds.SETTLED
+        may_refine = is_near and usage_of(step.misses(point)) < thresholds.ROUNDED / 2
+        while True:
+            coarseness = self._steepness * [dial.step / dial.span for dial in self._dials]
+            rounded = step.rounded(point, self._dials, coarseness)
+            values = tuple(new if free else own for free, own, new in zip(self._free, self._centre, rounded))
+            coarse = [self._dials[i] for i in np.argsort(-coarseness) if self._dials[i].may_be_finer]
+            if not (may_refine and coarse and self.usage(values) > thresholds.ROUNDED):
+                return values
+            coarse[0].refined += 1
+
+    def plan(self, least: Least | None, near: float | None = None) -> Values:
+        """The best values that can be drawn. With `near`, they stay short of those that have failed."""
+        step, trials = self.step, self._trials
+        if near is not None:
+            built, failed = (trials.ways(self._centre, own) for own in (list(trials.built), trials.failed))
+            low, high = step.centre + np.array(room_between(built, failed, near))
+            step = replace(step, low=np.maximum(step.low, low), high=np.minimum(step.high, high))
+        point = step.cheapest(lambda own: self._cost(least, own)) if least else step.balanced(step.centre)
+        return self._drawable(step, point)
+
+    def turned(self) -> Values:
+        """With the best angles for the sizes as they are."""
+        step, turns = self.step, [dial.turns for dial in self._dials]
+        low, high = (np.where(turns, end, step.centre) for end in (step.low, step.high))
+        point = replace(step, low=low, high=high).best_turned(np.flatnonzero(turns).tolist())
+        return tuple(
+            d.around(at)[0] if d.turns else own for d, at, own in zip(self._dials, point, self._centre)
+        )
+
+    def past(self, values: Values, nudge: float) -> Values:
+        """Farther on from the centre, by at least one step of the parameter that has moved most."""
+        way = self._trials.way(self._centre, point := self._trials.point(values))
+        lead = self._dials[int(np.abs(way).argmax())]
+        point = point + max(nudge, lead.step / lead.span) * way / (np.abs(way).max() or 1)
+        return tuple(dial.around(at)[0] for dial, at in zip(self._dials, point))
+
+    def exact(self, beyond: bool) -> Values:
+        """The best values, not rounded: within the ranges, or `beyond` the bounds that the centre is at."""
+        at_bound = [dial.bound_at(value) is not None for dial, value in zip(self._dials, self._centre)]
+        more = 2 * (self._free & at_bound) * beyond
+        step = replace(self.step, low=self.step.low - more, high=self.step.high + more)
+        return tuple(
+            float(d.parameter.low + at * d.span) for d, at in zip(self._dials, step.balanced(step.centre))
+        )

@@ -1,0 +1,191 @@
+"""Rebuilding a design, and measuring each part about the axis and the bearings of the first."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from cadbal.correction.spec import CorrectionSpec
+from cadbal.dynamics.balance_factor import existing_factor
+from cadbal.dynamics.tolerance import Tolerance, judge
+from cadbal.errors import CadbalError
+from cadbal.geometry.brep.bodies import live_model
+from cadbal.geometry.brep.booleans import is_valid
+from cadbal.geometry.brep.shape import BrepShape
+from cadbal.geometry.model import Model
+from cadbal.job.tuning import Parameter
+from cadbal.notes import Notes
+from cadbal.rotor.rotor import Rotor
+from cadbal.tuning import thresholds
+from cadbal.tuning.design import Design, RebuildFailed, is_number
+from cadbal.tuning.dials import Dial
+from cadbal.tuning.guards import Guards
+from cadbal.tuning.trials import Reading, Values
+
+Load = Callable[[Model, Rotor | None, Notes], Rotor]  # with the first rotor, whose axis and bearings it keeps
+
+
+@dataclass(frozen=True, eq=False)
+class Rebuild:
+    """It has a `rotor` and what was noted of it, or else its `failure`."""
+
+    values: Mapping[str, float]
+    rotor: Rotor | None
+    notes: Notes
+    failure: str | None = None
+
+    def __str__(self) -> str:
+        return ", ".join(f"{name} = {value:.10g}" for name, value in self.values.items())
+
+
+def factor_of(rotor: Rotor) -> float | None:
+    """The balance factor that an engine's crank has, where its reciprocating masses do not cancel."""
+    return existing_factor(rotor.engine.engine, rotor.crank) if rotor.engine else None
+
+
+def _invalid(rotor: Rotor) -> dict[int, float]:
+    """The volume of each body that turns and is no valid solid."""
+    shapes = [body.shape for body in rotor.bodies]
+    return {
+        i: own.moments.mass
+        for i, own in enumerate(shapes)
+        if isinstance(own, BrepShape) and not is_valid(own.solid)
+    }
+
+
+class Rebuilds:
+    """`fixed` are the values that the user sets, which for a parameter that varies is its start."""
+
+    def __init__(
+        self,
+        design: Design,
+        dials: Sequence[Dial],
+        fixed: Mapping[str, object],
+        load: Load,
+        spec: CorrectionSpec,
+        notes: Notes,
+        on_rebuild: Callable[[int, Rebuild], None],
+    ) -> None:
+        self._design, self._dials, self._fixed, self._load = design, dials, fixed, load
+        self._spec, self._notes, self._on_rebuild = spec, notes, on_rebuild
+        self._parameters: list[Parameter] = [dial.parameter for dial in dials]
+        self.log: dict[Values, Rebuild] = {}
+        self.guards: Guards | None = None
+        self._excused: dict[int, float] = {}
+
+    @property
+    def first(self) -> Rebuild:
+        """The first that worked."""
+        return next(own for own in self.log.values() if own.rotor)
+
+    @property
+    def tolerance(self) -> Tolerance:
+        """The job's or, with none, a usual one, which tells what is worth mending."""
+        assert self.first.rotor
+        return self.first.rotor.tolerance.or_usual
+
+    def _measure(self, given: Mapping[str, object], notes: Notes) -> Rotor:
+        part, first = self._design.build({**self._fixed, **given}), self.guards.first if self.guards else None
+        try:
+            model = live_model(part, notes)
+        except CadbalError as error:
+            raise RebuildFailed(str(error).partition(". ")[0].rstrip(".")) from None
+        if first is None:
+            rotor = self._load(model, None, notes)
+            if invalid := _invalid(rotor):
+                if len(rotor.bodies) == 1:
+                    raise RebuildFailed("it is not a valid solid")
+                self._excused = invalid  # perhaps a bought part, which no parameter changes
+                self._notes.warn(
+                    f"Body {min(invalid) + 1} of the rotor is not a valid solid. Heal it in CAD."
+                )
+            self.guards = Guards(rotor, self._spec, self._notes)
+            return rotor
+        assert first.aligned and self.guards
+        if len(model.bodies) != (count := len(first.aligned.part.model.bodies)):
+            raise RebuildFailed(f"it is in {len(model.bodies)} pieces, and not {count}")
+        try:
+            rotor = self._load(model, first, notes)
+        except CadbalError as error:
+            raise RebuildFailed(str(error).rstrip(".")) from None
+        if any(abs(self._excused.get(i, 0) / volume - 1) > 1e-9 for i, volume in _invalid(rotor).items()):
+            raise RebuildFailed("it is not a valid solid")
+        if fault := self.guards.fault(rotor):
+            raise RebuildFailed(fault)
+        return rotor
+
+    def _drawn(self, parameter: Parameter) -> float:
+        own = self._fixed.get(parameter.name, self._design.drawn.get(parameter.name))
+        if own is not None and not is_number(own):
+            raise CadbalError(
+                f"{self._design.name}: '{parameter.name}' is {own!r:.40}, and only a number can vary."
+            )
+        return (parameter.low + parameter.high) / 2 if own is None else float(own)  # type: ignore[arg-type]
+
+    def _rebuild(self, given: Mapping[str, float]) -> Values:
+        """Those that are not `given` keep the design's own values."""
+        notes, rotor, failure = Notes(), None, None
+        self._notes.progress(f"Rebuild {len(self.log) + 1}")
+        # A count must reach range() as a whole number.
+        whole = {own.name for own in self._parameters if own.step and own.step % 1 == 0}
+        passed = {name: int(own) if name in whole and own % 1 == 0 else own for name, own in given.items()}
+        try:
+            rotor = self._measure(passed, notes)
+        except RebuildFailed as reason:
+            failure = str(reason)
+        values = {
+            own.name: given[own.name] if own.name in given else self._drawn(own) for own in self._parameters
+        }
+        self.log[tuple(values.values())] = done = Rebuild(values, rotor, notes, failure)
+        self._on_rebuild(len(self.log), done)
+        return tuple(values.values())
+
+    def reading(self, values: Values) -> Reading | str:
+        """Of the part with these values, which is built unless it has been."""
+        if values not in self.log:
+            self._rebuild({own.name: value for own, value in zip(self._parameters, values)})
+        rotor, first = self.log[values].rotor, self.first.rotor
+        if rotor is None or first is None:
+            return self.log[values].failure or ""
+        moments = rotor.moments
+        planes, limits = (judge(own.moments, first.bearings, self.tolerance) for own in (rotor, first))
+        shares = np.array(
+            [own.unbalance / (of.permissible or 1) for own, of in zip(planes.decisive, limits.decisive)]
+        )
+        miss = 0.0
+        if rotor.engine and (factor := factor_of(rotor)) is not None:
+            whole = sum(c.reciprocating_mass * c.crank_radius for c in rotor.engine.engine.cylinders)
+            miss = (factor - rotor.engine.balance_factor) * whole / (limits.static.permissible or 1)
+        axial = moments.matrix[2, 3] - moments.mass * first.moments.centre[2]
+        return Reading(shares, moments.unbalance, moments.mass, moments.polar_inertia, axial, miss)
+
+    def _starts(self, drawn: Values) -> Iterator[Values]:
+        places = [float(np.clip(dial.place(value), 0, 1)) for dial, value in zip(self._dials, drawn)]
+        yield tuple(
+            v if 0 < at < 1 or dial.place(v) == at else dial.around(at)[0]
+            for dial, v, at in zip(self._dials, drawn, places)
+        )
+        for towards, share in thresholds.OTHER_STARTS:
+            yield tuple(dial.around(at + share * (towards - at))[0] for dial, at in zip(self._dials, places))
+
+    def begin(self) -> Values:
+        """Build the design as it stands and, if need be, others until one within the ranges works."""
+        names = [own.name for own in self._parameters]
+        lacking = self._design.needs([*dict.fromkeys([*names, *self._fixed])])
+        drawn = self._rebuild(
+            {
+                d.parameter.name: d.around(0.5)[0]
+                for d in self._dials
+                if d.parameter.name in lacking and d.parameter.name not in self._fixed
+            }
+        )
+        for values in self._starts(drawn):
+            if values not in self.log:
+                self._rebuild(dict(zip(names, values)))
+            if self.log[values].rotor:
+                return drawn
+        failed = next(own for own in self.log.values() if own.failure)
+        raise CadbalError(
+            f"{self._design.name} could not be built with {failed}: {failed.failure}. "
+            f"None of the {len(self.log)} sets of values that were tried works within the ranges."
+        )

@@ -1,0 +1,125 @@
+"""The rebuilds of one search, as plain numbers."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import partial
+
+import numpy as np
+
+from cadbal.arrays import Array
+from cadbal.tuning import thresholds
+from cadbal.tuning.dials import Dial
+from cadbal.tuning.response import Response
+
+Values = tuple[float, ...]
+MASS, INERTIA, STATIC, MISSES = 0, 1, slice(3, 5), slice(5, None)  # where each stands in a reading's row
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """One rebuild. `shares` are the unbalance in each plane that is judged, over that plane's limit.
+
+    `factor_miss` is the part of it that an engine's balance factor stands for. `axial` is the mass's first
+    moment along the axis, about any fixed point.
+    """
+
+    shares: Array
+    unbalance: complex
+    mass: float
+    inertia: float
+    axial: float
+    factor_miss: float = 0.0
+
+    @property
+    def row(self) -> Array:
+        """All of it, as real numbers."""
+        first = [self.mass, self.inertia, self.axial, self.unbalance.real, self.unbalance.imag]
+        return np.r_[first, self.shares.real, self.shares.imag, thresholds.FACTOR_FIRST * self.factor_miss]
+
+    @property
+    def usage(self) -> float:
+        """1 at the limit."""
+        return float(np.abs(self.shares).max())
+
+    @property
+    def miss(self) -> float:
+        """What the search makes least."""
+        return float(np.linalg.norm(self.row[MISSES]))
+
+    def is_turned(self, other: "Reading") -> bool:
+        """Whether the two differ only as if metal had been carried round the axis."""
+        sizes = np.array([self.mass, self.inertia, np.sqrt(self.mass * self.inertia)])
+        return bool((np.abs(other.row - self.row)[:3] < thresholds.UNCHANGED * sizes).all())
+
+
+def usage_of(misses: Array) -> float:
+    """That of the worst plane, from a row's `MISSES`."""
+    return float(np.hypot(*misses[:-1].reshape(2, -1)).max())
+
+
+@dataclass(eq=False)
+class Trials:
+    """`tried` has each rebuild's reading in turn, or why it failed. `drawn` is the design as it stands."""
+
+    dials: Sequence[Dial]
+    drawn: Values
+    tried: dict[Values, Reading | str] = field(default_factory=dict)
+
+    @property
+    def built(self) -> dict[Values, Reading]:
+        """The rebuilds that worked."""
+        return {values: found for values, found in self.tried.items() if isinstance(found, Reading)}
+
+    @property
+    def failed(self) -> list[Values]:
+        """The others."""
+        return [values for values, found in self.tried.items() if isinstance(found, str)]
+
+    @property
+    def allowed(self) -> dict[Values, Reading]:
+        """Those that worked, and lie within the ranges."""
+        return {
+            own: found
+            for own, found in self.built.items()
+            if np.abs(self.point(own) - 0.5).max() < 0.5 + 1e-9
+        }
+
+    @property
+    def nearest(self) -> Values:
+        """The best balanced of those."""
+        allowed = self.allowed
+        return min(allowed, key=lambda values: allowed[values].miss)
+
+    def point(self, values: Values) -> Array:
+        """Scaled to the ranges."""
+        return np.array([dial.place(value) for dial, value in zip(self.dials, values)])
+
+    def way(self, start: Values, end: Array) -> Array:
+        """To a point. On a whole circle it is the shorter way round."""
+        circles = np.array([360 / dial.degrees if dial.wraps else 1e9 for dial in self.dials])
+        way = end - self.point(start)
+        return way - circles * np.round(way / circles)
+
+    def ways(self, start: Values, ends: Sequence[Values]) -> Array:
+        """With a row for each end."""
+        return np.reshape([self.way(start, self.point(end)) for end in ends], (-1, len(start)))
+
+    def distance(self, values: Values, other: Values) -> float:
+        """The greatest of the parameters' differences, each over its range."""
+        return float(np.abs(self.way(values, self.point(other))).max())
+
+    def nearest_failure(self, values: Values) -> Values | None:
+        """None if every rebuild worked."""
+        return min(self.failed, key=partial(self.distance, values), default=None)
+
+    def response(self, centre: Values) -> Response:
+        """About one of the rebuilds that worked."""
+        points, rows = zip(*((self.point(values), found.row) for values, found in self.built.items()))
+        turns = np.array([np.radians(dial.degrees) * dial.turns for dial in self.dials])
+        return Response(self.point(centre), self.built[centre].row, points, rows, turns)
+
+    def effects(self, values: Values) -> list[tuple[complex, float, float]]:
+        """For a unit of each parameter there: the static unbalance, the mass, and the worst plane's usage."""
+        slopes = self.response(values).slopes / np.array([dial.span for dial in self.dials])[:, None]
+        slopes *= np.array([dial.is_free for dial in self.dials])[:, None]
+        return [(complex(*row[STATIC]), float(row[MASS]), usage_of(row[MISSES])) for row in slopes]
