@@ -78,7 +78,7 @@ class Dial:
             half = 180 / self.degrees * min(2 * reach, 1)
             return place - half, place + half
         reach *= 1 + self.turns
-        return max(place - reach, 0), min(place + reach, 1)
+        return max(place - reach, 0.0), min(place + reach, 1.0)
 
     def around(self, place: float) -> list[float]:
         """The one or two values on either side of a place that can be drawn, the nearer first."""
