@@ -286,6 +286,30 @@ def plugins(as_json: AsJson = False) -> None:
 
 
 @app.command()
+def freecad(
+    mod: Annotated[
+        Path | None, Option(metavar="DIR", help="FreeCAD's Mod folder. By default, it is looked for.")
+    ] = None,
+) -> None:
+    """Install the FreeCAD add-on, and tell it where cadbal is."""
+    from cadbal.commands.freecad import install
+    from cadbal.output.text import printable
+
+    with guarded("freecad", "", False) as notes:
+        folders = install(mod, notes)
+    lines = [*(f"Warning: {line}" for line in notes.warnings), *(f"Installed in {own}" for own in folders)]
+    print(printable("\n".join([*lines, "Restart FreeCAD, and choose the cadbal workbench."])))
+
+
+@app.command(hidden=True)
+def serve() -> None:
+    """Answer the FreeCAD add-on, on standard input and output."""
+    from cadbal.cli.serving import serve
+
+    serve()
+
+
+@app.command()
 def schema(kind: Annotated[str, Argument(metavar="job|result")]) -> None:
     """Print the JSON Schema of a job or a result."""
     from cadbal.commands.schema import json_schema

@@ -45,6 +45,7 @@ def verdict(result: Sections) -> tuple[str, str]:
         parts.append("no tolerance was given")
     if result.tuning:
         parts.append(f"with the values below, found in {result.evaluations} rebuilds")
+        parts += ["read the warnings before you use them"] * bool(result.warnings and result.tuning.reached)
     return (result.status or "done").upper(), Shown.of(result).prose("; ".join(parts))
 
 

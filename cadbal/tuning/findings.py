@@ -54,7 +54,7 @@ def _obstacles(trials: Trials, rebuilds: Rebuilds, best: Values, ran_out: bool) 
     if gap < thresholds.NEAR_FAILURE:
         yield wall
     elif ends and outlook.usage(free) <= 1:
-        yield f"Beyond the range, about {_listed(trials, free, 3)} should do."
+        yield f"Beyond the range, about {_listed(trials, free, 3)} may do."
     elif abs(rotor.moments.unbalance) < max(abs(plane.unbalance) for plane in rotor.judgement.decisive):
         yield _COUPLE
     elif ends:

@@ -1,195 +1,224 @@
-"""Running cadbal on FreeCAD objects, and bringing its result back. It needs no GUI."""
+"""Running cadbal on a document, and bringing its result back. It needs no GUI."""
 
-import json
-import os
-import shutil
-import subprocess
+import math
 import tempfile
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any, TypedDict
 
-import FreeCAD
 import Part
+from freecad.cadbal.bodies import Body, Chain, Document, DocumentObject, Shape, Taken, chain_to
+from freecad.cadbal.bodies import global_shape as global_shape
+from freecad.cadbal.changes import add_corrected, one_step
+from freecad.cadbal.dimensions import Dimension, dimensions_of
+from freecad.cadbal.errors import BalanceError as BalanceError
+from freecad.cadbal.process import Message, Process
+from freecad.cadbal.settings import Settings as Settings
+from freecad.cadbal.settings import folder_for
+from freecad.cadbal.words import Answer as Answer
+from freecad.cadbal.words import listed
+from freecad.cadbal.words import summary as summary
 
-# FreeCAD ships no type information.
-DocumentObject = Any
-Shape = Any
-
-
-class _Operation(TypedDict):
-    name: str
-    mass_kg: float
-    added_kg: float
-    angle_deg: float
-    position_mm: float
-
-
-class _Correction(TypedDict):
-    operations: list[_Operation]
+Solid = tuple[Body, Shape, Message]  # with what cadbal is told of it
 
 
-class _State(TypedDict):
-    unbalance_g_mm: float
+def _fingerprint(solids: Sequence[Solid]) -> list[float]:
+    return [value for _, solid, _ in solids for value in (solid.Volume, *solid.CenterOfMass)]
 
 
-class Answer(TypedDict):
-    """The keys of cadbal's result that are read here. `error` comes only with the status "error"."""
-
-    status: str
-    error: str
-    tolerance: str
-    rpm: float
-    before: _State
-    after: _State
-    corrections: list[_Correction]
-    files: dict[str, str]
-    warnings: list[str]
-    assumptions: list[str]
-
-
-class BalanceError(Exception):
-    """What went wrong, in words for the user."""
-
-
-@dataclass(frozen=True)
-class Settings:
-    """`grade` is in mm/s, and `command` a path or a name on PATH. With no `journal`, the axis is found."""
-
-    rpm: float = 3000
-    grade: float = 6.3
-    method: str = "auto"
-    material: str = "steel"
-    command: str = "cadbal"
-    journal: Shape = None  # a cylindrical face, in global coordinates
-
-
-def global_shape(item: DocumentObject, sub_name: str = "") -> Shape:
-    """An object's shape, or one of its faces, with the placements of the containers round it."""
-    shape = Part.getShape(item, sub_name, needSubElement=True).copy()
-    if hasattr(item, "getGlobalPlacement"):
-        shape.Placement = (
-            item.getGlobalPlacement().multiply(item.Placement.inverse()).multiply(shape.Placement)
-        )
-    return shape
-
-
-def _job(settings: Settings) -> str:
-    lines = ["[model]", 'file = "part.step"', f"material = {json.dumps(settings.material)}"]
-    lines += ["[correction]", f"method = {json.dumps(settings.method)}"]
-    lines += ["[rotor]", f"rpm = {settings.rpm}", f"grade = {settings.grade}"]
-    if settings.journal is not None:
-        surface = settings.journal.Surface
-        if not isinstance(surface, Part.Cylinder):
-            raise BalanceError("The selected face is not a cylinder. Select a journal or a bore, or no face.")
-        direction = surface.Axis * (1 if max(surface.Axis, key=abs) > 0 else -1)
-        point = surface.Center - direction * surface.Center.dot(direction)
-        lines.append(f"axis = {{ point = {list(point)}, direction = {list(direction)} }}")
-    return "\n".join(lines)
+def _is_same(first: Sequence[float], second: Sequence[float]) -> bool:
+    return len(first) == len(second) and all(
+        math.isclose(a, b, rel_tol=1e-7, abs_tol=1e-6) for a, b in zip(first, second)
+    )
 
 
 class Run:
-    """One `cadbal balance`, in a process of its own. Poll `done`, then call `finish`."""
+    """One `balance`. Poll `done`, then call `finish`.
 
-    def __init__(self, objects: Sequence[DocumentObject], settings: Settings) -> None:
-        solids = [solid for item in objects for solid in global_shape(item).Solids]
-        if not solids:
+    `objects` are bodies or containers, or chains that lead to them. A document stands for all that it shows.
+    """
+
+    command = "balance"
+
+    def __init__(self, objects: Sequence[DocumentObject | Chain], settings: Settings) -> None:
+        if not objects:
             raise BalanceError("Select the solid bodies that turn.")
-        if (command := shutil.which(settings.command)) is None:
-            raise BalanceError(
-                f"The command '{settings.command}' was not found. Install cadbal, and give its full path."
-            )
-        job = _job(settings)
-        self.objects, self.folder = list(objects), Path(tempfile.mkdtemp(prefix="cadbal-"))
-        Part.makeCompound(solids).exportStep(str(self.folder / "part.step"))
-        (self.folder / "job.toml").write_text(job, "utf-8")
-        # FreeCAD's own Python and libraries must not leak into cadbal's.
-        leaks = ("PYTHONHOME", "PYTHONPATH", "LD_LIBRARY_PATH", "DYLD_LIBRARY_PATH")
-        with (
-            (self.folder / "answer.json").open("wb") as answer,
-            (self.folder / "errors.txt").open("wb") as errors,
-        ):
-            self.process = subprocess.Popen(
-                [command, "balance", "job.toml", "-o", "out", "--json"],
-                cwd=self.folder,
-                env={key: value for key, value in os.environ.items() if key not in leaks},
-                stdin=subprocess.DEVNULL,
-                stdout=answer,
-                stderr=errors,
-                creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
-            )
+        self.objects, self.settings = list(objects), settings
+        chains = [
+            own if isinstance(own, tuple) else chain_to(own) for own in objects if not hasattr(own, "Objects")
+        ]
+        first: DocumentObject = chains[0][0] if chains else objects[0]
+        self.document: Document = getattr(first, "Document", first)
+        self.document.recompute()
+        self.taken, self.progress = Taken.of(self.document, chains), ["Starting cadbal"]
+        self.solids = self._solids()
+        self._first, self._reply = _fingerprint(self.solids), Message()
+        self._scratch = tempfile.TemporaryDirectory(prefix="cadbal-")
+        order = self._order()
+        self._process = Process.of(settings.command)
+        self.process, self.output = self._process.child, folder_for(self.document, self.command)
+        self.folder = self.output.parent
+        self._process.send(order | {"folder": str(self.output)})
+
+    def _solids(self) -> list[Solid]:
+        found = []
+        for body in self.taken.bodies:
+            if errors := body.errors:
+                raise BalanceError(f"a feature has failed ({errors[0]})")
+            own, typed = body.material or ("", None), self.settings.materials.get(body.key)
+            name, density = (typed, None) if typed else own
+            sent = {
+                "name": body.label,
+                "material": name or getattr(body.source, "BalancedMaterial", ""),
+                "density": density,
+            }
+            sent["added"] = getattr(body.source, "BalancedAdded", False)
+            found += [(body, solid, sent) for solid in body.shape.Solids]
+        return found
+
+    def _export(self, solids: Sequence[Solid]) -> Message:
+        file = str(Path(self._scratch.name, "model.brep"))
+        Part.makeCompound([solid for _, solid, _ in solids]).exportBrep(file)
+        return {"file": file, "bodies": [sent for _, _, sent in solids]}
+
+    @property
+    def _roles(self) -> dict[str, str]:
+        """By the solids' numbers."""
+        roles = (
+            self.settings.roles.get(b.key) or getattr(b.source, "BalancedRole", "") for b, _, _ in self.solids
+        )
+        return {str(number): role for number, role in enumerate(roles, 1) if role}
+
+    def _order(self) -> Message:
+        taken, roles = self.taken, self._roles
+        model: Message = {"roles": {number: role for number, role in roles.items() if role != "excluded"}}
+        model["exclude"] = [int(number) for number, role in roles.items() if role == "excluded"]
+        tables = {
+            "model": {key: own for key, own in model.items() if own},
+            "engine": self.settings.engine_table(),
+        }
+        warnings = [f"Only the selection was taken, and not {listed(taken.unselected)}."] * bool(
+            taken.unselected
+        )
+        warnings += [f"{listed(taken.hollow)} was left out, since it is no solid."] * bool(taken.hollow)
+        return {
+            "command": self.command,
+            "name": self.document.Label,
+            "model": self._export(self.solids),
+            "material": self.settings.material or "steel",
+            "options": self.settings.options(self.document),
+            "tables": {key: table for key, table in tables.items() if table},
+            "warnings": warnings,
+            "assumptions": [f"What is hidden was left out: {listed(taken.hidden)}."] * bool(taken.hidden),
+        }
+
+    def _rebuild(self, values: Mapping[str, float]) -> Message:
+        raise NotImplementedError
+
+    def _listen(self, wait: bool) -> None:
+        """Unless it may `wait`, it does one rebuild at most, so that the window is drawn between them."""
+        try:
+            while not self._reply and (message := self._process.receive(wait)):
+                if "progress" in message:
+                    self.progress.append(message["progress"])
+                elif "rebuild" in message:
+                    self._process.send(self._rebuild(message["rebuild"]))
+                    if not wait:
+                        return
+                else:
+                    self._reply = message
+        except BalanceError as error:
+            self._reply = {"result": {"status": "error", "error": str(error)}}
 
     @property
     def done(self) -> bool:
-        """Whether the process has ended, well or badly. It does not wait."""
-        return self.process.poll() is not None
+        """Whether there is an answer, good or bad. It does not wait."""
+        self._listen(wait=False)
+        return bool(self._reply)
 
     def cancel(self) -> None:
-        """Kill the process and delete its folder. The document is not touched."""
-        self.process.kill()
-        self.process.wait()
-        shutil.rmtree(self.folder, ignore_errors=True)
+        """Stop cadbal. The document stays as it was."""
+        self._process.stop()
+        self._scratch.cleanup()
+
+    def _apply(self, result: Answer) -> None:
+        if corrected := self._reply.get("corrected"):
+            numbers = [own["number"] for own in result["model"]["bodies"]]
+            add_corrected(self.solids, corrected, numbers, self._roles)
 
     def finish(self) -> Answer:
-        """Put the corrected part and its weights in the document, as one step that can be undone."""
-        self.process.wait()
-        try:
-            result: Answer = json.loads((self.folder / "answer.json").read_text("utf-8"))
-        except ValueError:
-            last = (self.folder / "errors.txt").read_text("utf-8", "replace").strip().splitlines()[-1:]
-            raise BalanceError(f"cadbal stopped without an answer. {' '.join(last)}") from None
-        if result["status"] == "error":
-            raise BalanceError(result["error"].removeprefix("job.toml: "))
-        if result["corrections"]:
-            self._add_to_document(result)
+        """Wait for the answer, and put it in the document as one step that can be undone."""
+        with self._scratch:
+            self._listen(wait=True)
+            self.document.recompute()
+            result: Answer = self._reply["result"]
+            if result["status"] == "error":
+                raise BalanceError(result["error"].removeprefix(f"{self.document.Label}: "))
+            if not _is_same(self._first, _fingerprint(self._solids())):
+                raise BalanceError("The part was changed while cadbal worked. Run it again.")
+            self._apply(result)
         return result
 
-    def _add_to_document(self, result: Answer) -> None:
-        solids = Part.read(str(self.folder / "out" / result["files"]["model"])).Solids
-        names = [
-            op["name"]
-            for correction in result["corrections"]
-            for op in correction["operations"]
-            if op["added_kg"]
-        ]
-        own = len(solids) - len(names)
-        document = self.objects[0].Document
-        document.UndoMode = 1
-        document.openTransaction("Balance")
+
+class Check(Run):
+    """One `check`, which changes nothing."""
+
+    command = "check"
+
+
+class Tune(Run):
+    """One `tune` of the dimensions that have `ranges`. Each rebuild is taken back at once."""
+
+    command = "tune"
+
+    def _order(self) -> Message:
+        every, ranges = dimensions_of(self.document), self.settings.ranges
+        if not ranges:
+            raise BalanceError("Add the dimensions that may vary.")
+        for key in (key for key in ranges if key not in every):
+            raise BalanceError(f"{key} can no longer be set: it is gone, or an expression drives it.")
+        labels = [every[key].label for key in ranges]
+        self._dimensions = {
+            (own.label if labels.count(own.label) == 1 else own.key): own
+            for own in map(every.__getitem__, ranges)
+        }
+        self._built: dict[tuple[float, ...], list[float]] = {}
+        named = [(name, own, ranges[own.key]) for name, own in self._dimensions.items()]
+        return super()._order() | {
+            "vary": {name: [_amount(end, own) for end in ends[:2]] for name, own, ends in named},
+            "step": {name: ends[2] for name, _, ends in named if any(ends[2:])},
+            "drawn": {name: own.value for name, own, _ in named},
+            "minimise": self.settings.minimise,
+        }
+
+    def _set(self, values: Mapping[str, float]) -> list[Solid]:
+        for name, own in self._dimensions.items():
+            if values[name] != own.value:
+                own.set(values[name])
+        self.document.recompute()
+        return self._solids()
+
+    def _rebuild(self, values: Mapping[str, float]) -> Message:
         try:
-            group = document.addObject("App::DocumentObjectGroup", "Balanced")
-            shapes = [
-                (f"{self.objects[0].Label} balanced", Part.makeCompound(solids[:own])),
-                *zip(names, solids[own:]),
-            ]
-            for index, (label, shape) in enumerate(shapes):
-                feature = document.addObject("Part::Feature", "Balanced")
-                feature.Shape, feature.Label = shape, label
-                group.addObject(feature)
-                if index and FreeCAD.GuiUp:
-                    feature.ViewObject.ShapeColor = (1.0, 0.5, 0.05)
-            for item in self.objects:
-                item.Visibility = False
-            document.recompute()
-        except Exception:
-            document.abortTransaction()
-            raise
-        document.commitTransaction()
+            with one_step(self.document, "Try", keep=False):
+                solids = self._set(values)
+                self._built[tuple(values.values())] = _fingerprint(solids)
+                return self._export(solids)
+        except Exception as error:  # FreeCAD's solver and its kernel raise many kinds
+            return {"failure": " ".join(str(error).split()).rstrip(".") or type(error).__name__}
+
+    def cancel(self) -> None:
+        super().cancel()
+        self.document.recompute()
+
+    def _apply(self, result: Answer) -> None:
+        values = result.get("parameters") or {}
+        if any(values.get(name, own.value) != own.value for name, own in self._dimensions.items()):
+            with one_step(self.document, "Tune"):
+                if not _is_same(self._built[tuple(values.values())], _fingerprint(self._set(values))):
+                    raise BalanceError(
+                        "The tuned values gave another part the second time, so they were not set."
+                    )
 
 
-def summary(result: Answer) -> str:
-    """Plain lines for the panel: the verdict, each operation, then the warnings and assumptions."""
-    before, after = result["before"], result["after"]
-    lines = [
-        f"{result['status'].upper()} against {result['tolerance']} at {result['rpm']:g} rpm",
-        f"Unbalance: {before['unbalance_g_mm']:.4g} → {after['unbalance_g_mm']:.3g} g·mm",
-    ]
-    for op in (op for correction in result["corrections"] for op in correction["operations"]):
-        lines.append(
-            f"{op['name']}: {op['mass_kg'] * 1e3:.4g} g at {op['angle_deg']:g}°, position "
-            f"{op['position_mm']:g} mm"
-        )
-    return "\n".join(
-        [*lines, "", *(f"Warning: {line}" for line in result["warnings"]), *result["assumptions"]]
-    )
+def _amount(value: float, dimension: Dimension) -> object:
+    return f"{value:.9f} {dimension.unit}" if dimension.unit else value

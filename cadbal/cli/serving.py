@@ -1,0 +1,50 @@
+"""`cadbal serve`: one process that stays alive for a CAD program, and trades lines of JSON with it.
+
+It answers each order with any number of `progress` and `rebuild` lines, and then with its `result`.
+"""
+
+import json
+import os
+import sys
+from collections.abc import Mapping
+
+from cadbal.commands.hosted import HostOrder, run_hosted
+from cadbal.commands.plugins import plugins
+from cadbal.correction.method import METHODS
+from cadbal.errors import describe_failure
+from cadbal.job.materials import MATERIALS
+from cadbal.notes import Notes
+from cadbal.results.document import error_document
+from cadbal.results.section import Json
+
+
+def _choices() -> Json:
+    methods = {own.name: own.description for own in plugins() if own.group == METHODS.name and not own.error}
+    return {
+        "methods": {"auto": "the simplest way that suits the part"} | methods,
+        "materials": list(dict.fromkeys(own.name for own in MATERIALS.values())),
+    }
+
+
+def serve() -> None:
+    """Until the input ends."""
+    # Libraries print to standard output, so the answers go out by a copy of it.
+    answers = os.fdopen(os.dup(1), "w", encoding="ascii")
+    os.dup2(2, 1)
+
+    def say(**message: object) -> None:
+        print(json.dumps(message), file=answers, flush=True)
+
+    def ask(values: Mapping[str, object]) -> Json:
+        say(rebuild=values)
+        reply: Json = json.loads(sys.stdin.readline() or sys.exit())
+        return reply
+
+    say(choices=_choices())
+    for line in sys.stdin:
+        try:
+            notes = Notes(on_progress=lambda text: say(progress=text))
+            result, corrected = run_hosted(HostOrder.model_validate_json(line), ask, notes)
+            say(result=result.data, corrected=corrected and corrected.model_dump(mode="json"))
+        except Exception as error:  # whatever goes wrong costs only this order
+            say(result=error_document("serve", "", describe_failure(error)))

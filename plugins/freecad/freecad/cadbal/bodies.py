@@ -1,0 +1,196 @@
+"""The solids of a document, each in its place and with its own material."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import FreeCAD
+import Part
+from freecad.cadbal.errors import BalanceError
+
+# FreeCAD ships no type information.
+Document = Any
+DocumentObject = Any
+Shape = Any
+Chain = tuple[DocumentObject, ...]  # an object, after the containers and links that lead to it
+
+GROUP = "cadbal"  # of the properties that a corrected body keeps
+_INGREDIENTS = ("Base", "Tool", "Shapes", "Links", "ElementList", "BaseFeature")
+_NO_MATERIAL = 25  # kg/m³; FreeCAD gives a body with no material a density of 1
+
+
+def global_shape(item: DocumentObject, sub_name: str = "") -> Shape:
+    """An object's shape, or one of its faces, with the placements of the containers round it."""
+    shape = Part.getShape(item, sub_name, needSubElement=True).copy()
+    if parent := item.getParentGeoFeatureGroup():
+        shape.Placement = parent.getGlobalPlacement().multiply(shape.Placement)
+    return shape
+
+
+def _is_folder(item: DocumentObject) -> bool:
+    return bool(item.isDerivedFrom("App::DocumentObjectGroup"))
+
+
+def _is_ingredient(item: DocumentObject) -> bool:
+    """Whether it is only a step towards another object, as a cut's tool is."""
+    for user in item.InList:
+        if (
+            user.isDerivedFrom("Part::Feature")
+            or user.isDerivedFrom("App::LinkGroup")
+            or item.isDerivedFrom("App::LinkElement")
+        ):
+            # An array or a mirror that leaves its original on show does not replace it.
+            values = [
+                getattr(user, name, None) for name in _INGREDIENTS if name != "Base" or hasattr(user, "Tool")
+            ]
+            if any(item == own or (isinstance(own, list) and item in own) for own in values):
+                return True
+    return False
+
+
+def _members(item: DocumentObject) -> list[DocumentObject] | None:
+    """None unless it is a container, or a link to one."""
+    linked = item.getLinkedObject(True)
+    if getattr(item, "ElementCount", 0):
+        return None
+    if linked.isDerivedFrom("App::LinkGroup"):
+        return list(linked.ElementList)
+    if linked.isDerivedFrom("App::Part"):
+        return [own for own in linked.Group if not _is_folder(own) and not _is_ingredient(own)]
+    return None
+
+
+def _is_shown(parent: DocumentObject | None, item: DocumentObject) -> bool:
+    said = parent.isElementVisible(item.Name) if parent else -1
+    return bool(item.Visibility if said < 0 else said)
+
+
+def _leaves(chain: Chain, is_shown: bool) -> Iterator[tuple[Chain, bool]]:
+    if (members := _members(chain[-1])) is None:
+        yield chain, is_shown
+    for member in members or ():
+        yield from _leaves((*chain, member), is_shown and _is_shown(chain[-1], member))
+
+
+def chain_to(item: DocumentObject) -> Chain:
+    """Through its own containers, and no link."""
+    parent = item.getParentGeoFeatureGroup()
+    return (*chain_to(parent), item) if parent else (item,)
+
+
+def _card(item: DocumentObject) -> tuple[str, float] | None:
+    """The name and the density of a material that the FEM workbench, or a link, gives it."""
+    users = [own for own in item.InList if any(item == pair[0] for pair in getattr(own, "References", ()))]
+    for own in (getattr(item, "Material", None), *users):
+        card = getattr(own, "Material", None)
+        if isinstance(card, dict) and card.get("Density"):
+            return card.get("Name") or card.get("CardName", ""), _in_kg_m3(card["Density"])
+    return None
+
+
+def _in_kg_m3(density: str) -> float:
+    return float(FreeCAD.Units.Quantity(density).getValueAs("kg/m^3").Value)
+
+
+@dataclass(frozen=True, eq=False)
+class Body:
+    """An object that has a shape. It may hold several solids."""
+
+    chain: Chain
+
+    @property
+    def key(self) -> str:
+        """It stays the same when the object gets another label."""
+        return ".".join(own.Name for own in self.chain)
+
+    @property
+    def label(self) -> str:
+        """As in the tree."""
+        return str(self.chain[-1].Label)
+
+    @property
+    def shape(self) -> Shape:
+        """In global coordinates."""
+        return Part.getShape(self.chain[0], "".join(f"{own.Name}." for own in self.chain[1:]))
+
+    @property
+    def source(self) -> DocumentObject:
+        """The object itself, or that which it is a link to."""
+        return self.chain[-1].getLinkedObject(True)
+
+    @property
+    def material(self) -> tuple[str, float] | None:
+        """Its name and its density in kg/m³."""
+        item = self.source
+        for own in (item, getattr(item, "Tip", None)):
+            card = getattr(own, "ShapeMaterial", None)
+            if (
+                card
+                and (density := _in_kg_m3(card.PhysicalProperties.get("Density", "0 kg/m^3"))) >= _NO_MATERIAL
+            ):
+                return card.Name, density
+        if getattr(item, "BalancedDensity", 0):
+            return item.BalancedMaterial, item.BalancedDensity
+        return _card(item)
+
+    @property
+    def errors(self) -> list[str]:
+        """Of the features that it is made from. One that has failed leaves the shape as it was before."""
+        used = {self.chain[-1], *self.chain[-1].OutListRecursive}
+        return sorted(
+            f"{own.Label}: {' '.join(own.getStatusString().split()).rstrip('.')}"
+            for own in used
+            if "Invalid" in own.State
+        )
+
+
+def _has_metal(body: Body) -> bool:
+    item = body.source
+    if item.isDerivedFrom("Mesh::Feature"):
+        return True
+    is_guide = any(
+        map(item.isDerivedFrom, ("Part::Part2DObject", "Part::Datum", "PartDesign::SubShapeBinder"))
+    )
+    may_have = item.isDerivedFrom("Part::Feature") or getattr(body.chain[-1], "ElementCount", 0)
+    return bool(may_have and not is_guide and body.shape.Faces)
+
+
+def _expanded(chain: Chain) -> Iterator[Chain]:
+    if _is_folder(chain[-1]):
+        for member in chain[-1].Group:
+            yield from _expanded((*chain[:-1], member)) if member.Visibility else ()
+    else:
+        yield tuple(own for own in chain if not _is_folder(own))
+
+
+@dataclass(frozen=True)
+class Taken:
+    """The bodies to work on, and the labels of those that are left out."""
+
+    bodies: Sequence[Body]
+    unselected: Sequence[str]
+    hidden: Sequence[str]
+    hollow: Sequence[str]  # surfaces and meshes
+
+    @classmethod
+    def of(cls, document: Document, chosen: Sequence[Chain] = ()) -> "Taken":
+        """The `chosen` objects, with all that they show or are part of. With none, all that is on show."""
+        tops = [
+            own for own in document.Objects
+            if not (own.getParentGeoFeatureGroup() or _is_folder(own) or _is_ingredient(own))
+        ]  # fmt: skip
+        every = [(Body(chain), shown) for top in tops for chain, shown in _leaves((top,), top.Visibility)]
+        every = [(body, shown) for body, shown in every if _has_metal(body)]
+        chosen = [own for chain in chosen for own in _expanded(chain)]
+        inside = {Body(leaf).key for chain in chosen for leaf, shown in _leaves(chain, True) if shown}
+        picked = [b for b, _ in every if any(f"{key}.".startswith(f"{b.key}.") for key in inside)]
+        picked = picked or [body for body, shown in every if shown]
+        bodies = [body for body in picked if body.shape.Solids]
+        if not bodies:
+            raise BalanceError("Select the solid bodies, or show them. The document shows none.")
+        return cls(
+            bodies,
+            [body.label for body, shown in every if shown and body not in picked],
+            [body.label for body, shown in every if not shown and body not in picked],
+            [body.label for body in picked if body not in bodies],
+        )

@@ -1,0 +1,98 @@
+"""The one cadbal process, which stays alive so that only the first run waits for its CAD kernel to load."""
+
+import json
+import os
+import queue
+import shutil
+import subprocess
+import tempfile
+import threading
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from freecad.cadbal.errors import BalanceError
+
+Message = dict[str, Any]
+_INSTALLED = Path(__file__).with_name("command.json")  # written by `cadbal freecad`
+# FreeCAD's own Python and libraries must not leak into cadbal's.
+_LEAKS = ("PYTHONHOME", "PYTHONPATH", "LD_LIBRARY_PATH", "DYLD_LIBRARY_PATH")
+
+
+def _words(command: str) -> list[str]:
+    """The plain name stands for the cadbal that installed the add-on, if there is one."""
+    if command in ("", "cadbal") and _INSTALLED.exists():
+        words: list[str] = json.loads(_INSTALLED.read_text("utf-8"))
+        if Path(words[0]).exists():
+            return words
+    if found := shutil.which(command or "cadbal"):
+        return [found]
+    raise BalanceError(
+        f"The command '{command or 'cadbal'}' was not found. Run `cadbal freecad`, or give its full path."
+    )
+
+
+class Process:
+    """`choices` are the methods and the materials that it has, once it has said so."""
+
+    _running: "Process | None" = None
+
+    def __init__(self, words: list[str]) -> None:
+        self.words, self.choices = words, Message()
+        self._errors = tempfile.TemporaryFile()  # noqa: SIM115 - it lives as long as the process
+        self._lines: queue.Queue[bytes] = queue.Queue()
+        self.child = subprocess.Popen(
+            [*words, "serve"],
+            env={key: value for key, value in os.environ.items() if key not in _LEAKS},
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=self._errors,
+            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+        )
+        threading.Thread(target=self._read, daemon=True).start()
+
+    @classmethod
+    def of(cls, command: str) -> "Process":
+        """The one that is running, unless it has ended or is another command."""
+        words, own = _words(command), cls._running
+        if own is None or own.child.poll() is not None or own.words != words:
+            if own:
+                own.stop()
+            own = cls._running = cls(words)
+        return own
+
+    def _read(self) -> None:
+        for line in self.child.stdout or ():
+            if line.startswith(b'{"choices"'):
+                self.choices = json.loads(line)["choices"]
+            elif line.startswith(b"{"):
+                self._lines.put(line)
+        self._lines.put(b"")
+
+    def send(self, message: Message) -> None:
+        """If it has ended, `receive` says why."""
+        assert self.child.stdin
+        with suppress(OSError, ValueError):
+            self.child.stdin.write(json.dumps(message).encode() + b"\n")
+            self.child.stdin.flush()
+
+    def receive(self, wait: bool) -> Message | None:
+        """None where nothing has come yet."""
+        try:
+            line = self._lines.get(wait)
+        except queue.Empty:
+            return None
+        if line:
+            return dict(json.loads(line))
+        self.child.wait()
+        self._errors.seek(0)
+        last = self._errors.read().decode("utf-8", "replace").strip().splitlines()[-1:]
+        raise BalanceError(f"cadbal stopped without an answer. {' '.join(last)}")
+
+    def stop(self) -> None:
+        """At once, though a delivery of files that has begun is finished."""
+        assert self.child.stdin
+        with suppress(OSError):
+            self.child.stdin.close()
+        self.child.terminate()
+        self.child.wait()

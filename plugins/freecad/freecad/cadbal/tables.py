@@ -1,0 +1,138 @@
+"""The panel's two tables: the bodies with their roles and materials, and the dimensions that may vary."""
+
+from collections.abc import Mapping, Sequence
+
+from freecad.cadbal.bodies import Body, Document
+from freecad.cadbal.dimensions import dimensions_of
+from freecad.cadbal.errors import BalanceError
+from PySide import QtCore, QtGui
+
+_ROLES = ("rotor", "stationary", "bearing", "rod", "piston", "other-shaft", "excluded")
+_MOST_ROWS = 6  # that are seen without scrolling
+
+
+def _table(*headings: str) -> QtGui.QTableWidget:
+    table = QtGui.QTableWidget(0, len(headings))
+    table.setHorizontalHeaderLabels(headings)
+    table.verticalHeader().hide()
+    table.horizontalHeader().setMinimumSectionSize(40)
+    table.horizontalHeader().setSectionResizeMode(QtGui.QHeaderView.Stretch)
+    return table
+
+
+def _fit(table: QtGui.QTableWidget) -> None:
+    rows = max(min(table.rowCount(), _MOST_ROWS), 1) * table.verticalHeader().defaultSectionSize()
+    table.setFixedHeight(rows + table.horizontalHeader().sizeHint().height() + 2 * table.frameWidth())
+
+
+def _fixed(text: str) -> QtGui.QTableWidgetItem:
+    item = QtGui.QTableWidgetItem(text)
+    item.setFlags(QtCore.Qt.ItemIsEnabled | QtCore.Qt.ItemIsSelectable)
+    return item
+
+
+class BodyTable:
+    """The first choice in each row leaves it to cadbal, or to the document."""
+
+    def __init__(self, roles: Mapping[str, str], materials: Mapping[str, str]) -> None:
+        self.roles, self.materials, self.keys = dict(roles), dict(materials), list[str]()
+        self.widget = _table("Body", "Role", "Material")
+
+    def show(self, bodies: Sequence[Body], found: Mapping[str, str]) -> None:
+        """`found` are the roles that cadbal recognised, by the bodies' keys."""
+        self.keys = [body.key for body in bodies]
+        self.widget.setRowCount(len(bodies))
+        for row, body in enumerate(bodies):
+            role, material, own = (
+                QtGui.QComboBox(),
+                QtGui.QLineEdit(self.materials.get(body.key, "")),
+                body.material,
+            )
+            stated = self.roles.get(body.key, "")
+            role.addItems(
+                [f"({found[body.key]})" if body.key in found and not stated else "(found)", *_ROLES]
+            )
+            role.setCurrentText(stated)
+            role.currentTextChanged.connect(
+                lambda text, key=body.key: _put(self.roles, key, text * (text in _ROLES))
+            )
+            material.setPlaceholderText((own[0] or f"{own[1]:g} kg/m³") if own else "none")
+            material.textChanged.connect(lambda text, key=body.key: _put(self.materials, key, text.strip()))
+            self.widget.setItem(row, 0, _fixed(body.label))
+            self.widget.setCellWidget(row, 1, role)
+            self.widget.setCellWidget(row, 2, material)
+        _fit(self.widget)
+
+
+def _put(values: dict[str, str], key: str, text: str) -> None:
+    values.pop(key, None)
+    values.update({key: text} if text else {})
+
+
+class RangeTable:
+    """A dimension that is picked from the list gets a row."""
+
+    def __init__(self, document: Document, ranges: Mapping[str, Sequence[float]]) -> None:
+        self._document, self.keys = document, list[str]()
+        self.widget, self.table = QtGui.QWidget(), _table("Dimension", "Now", "From", "To", "Step")
+        self.picker, self.remove = QtGui.QComboBox(), QtGui.QPushButton("Remove")
+        self.picker.setSizeAdjustPolicy(QtGui.QComboBox.AdjustToMinimumContentsLengthWithIcon)
+        for column in range(1, 5):
+            self.table.horizontalHeader().setSectionResizeMode(column, QtGui.QHeaderView.ResizeToContents)
+        layout = QtGui.QGridLayout(self.widget)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setColumnStretch(0, 1)
+        layout.addWidget(self.picker, 0, 0)
+        layout.addWidget(self.remove, 0, 1)
+        layout.addWidget(self.table, 1, 0, 1, 2)
+        self.refresh()
+        for key in (key for key in ranges if key in self._dimensions):
+            self.add(key, ranges[key])
+        self.picker.activated.connect(lambda index: self.add(self.picker.itemData(index)))
+        self.remove.clicked.connect(self._remove_row)
+
+    def refresh(self) -> None:
+        """After the document has changed."""
+        self._dimensions = dimensions_of(self._document)
+        self.picker.clear()
+        self.picker.addItem("Add a dimension…" if self._dimensions else "The document has no dimensions", "")
+        for own in self._dimensions.values():
+            self.picker.addItem(f"{own.label} = {own.value:.6g} {own.unit}", own.key)
+        for row, key in enumerate(self.keys):
+            now = self._dimensions.get(key)
+            self.table.setItem(row, 1, _fixed(f"{now.value:.7g}" if now else "gone"))
+        _fit(self.table)
+
+    def add(self, key: str, ends: Sequence[float] = ()) -> None:
+        """With these two ends and perhaps a step, or else a usual range."""
+        if key and key not in self.keys:
+            own, row = self._dimensions[key], len(self.keys)
+            self.keys.append(key)
+            self.table.insertRow(row)
+            self.table.setItem(row, 0, _fixed(own.label))
+            low, high, step = [*(ends or own.usual_range), 0][:3]
+            for column, text in enumerate((f"{low:.10g}", f"{high:.10g}", f"{step:.10g}" * bool(step)), 2):
+                self.table.setItem(row, column, QtGui.QTableWidgetItem(text))
+        self.refresh()
+
+    def _remove_row(self) -> None:
+        if self.keys:
+            row = self.table.currentRow() % len(self.keys)  # with none selected, the last
+            self.table.removeRow(row)
+            del self.keys[row]
+            _fit(self.table)
+
+    def _numbers(self, row: int) -> list[float]:
+        low, high, step = (self.table.item(row, column).text().strip() for column in (2, 3, 4))
+        try:
+            return [float(low), float(high), float(step or 0)]
+        except ValueError:
+            label = self.table.item(row, 0).text()
+            raise BalanceError(
+                f"Give {label} plain numbers with a decimal point, in millimetres or degrees."
+            ) from None
+
+    @property
+    def ranges(self) -> dict[str, list[float]]:
+        """As the settings hold them."""
+        return {key: self._numbers(row) for row, key in enumerate(self.keys)}

@@ -1,0 +1,77 @@
+from dataclasses import replace
+
+import FreeCAD
+import Part
+from common import SAMPLES, found, refusal, run
+from FreeCAD import Placement, Rotation, Vector
+from freecad.cadbal.client import Check, Run, Settings
+
+
+def give_material(item, name, density):
+    """As each version of FreeCAD does it."""
+    if hasattr(item, "ShapeMaterial"):
+        card = item.ShapeMaterial
+        card.setPhysicalValue("Density", density)
+        card.Name = name
+        item.ShapeMaterial = card
+    else:
+        import ObjectsFem
+
+        card = ObjectsFem.makeMaterialSolid(item.Document)
+        card.Material, card.References = {"Name": name, "Density": density}, [(item, "Solid1")]
+
+
+def linked():
+    """A tilted aluminium wheel with two links to one brass stud, all within a link."""
+    document = FreeCAD.newDocument()
+    blank, bore = (document.addObject("Part::Cylinder", name) for name in ("Blank", "Bore"))
+    blank.Radius, bore.Radius, blank.Height, bore.Height = 50, 8, 12, 12
+    wheel = document.addObject("Part::Cut", "Wheel")
+    wheel.Base, wheel.Tool = blank, bore
+    stud = document.addObject("Part::Cylinder", "Stud")
+    stud.Radius, stud.Height, stud.Visibility = 4, 10, False
+    rotor, folder = (
+        document.addObject("App::Part", "Rotor"),
+        document.addObject("App::DocumentObjectGroup", "Studs"),
+    )
+    rotor.addObject(wheel)
+    rotor.addObject(folder)
+    for at in (Vector(30, 0, 12), Vector(0, 30, 12)):
+        link = document.addObject("App::Link", "Link")
+        link.LinkedObject, link.Placement = stud, Placement(at, Rotation())
+        folder.addObject(link)
+    rotor.Visibility = False
+    placed = document.addObject("App::Link", "Placed")
+    placed.LinkedObject, placed.Placement = rotor, Placement(Vector(5, 7, 9), Rotation(Vector(1, 0, 0), 20))
+    document.recompute()
+    give_material(wheel, "Light", "2700 kg/m^3")
+    give_material(stud, "Brass", "8500 kg/m^3")
+    found["linked"] = Check([document], Settings()).finish()
+    found["typed"] = Check([document], Settings(materials={"Placed.Link": "tungsten"})).finish()
+    found["selected"] = Check([(placed, wheel)], Settings()).finish()
+    bore.Radius = 0
+    found["failed"] = refusal(lambda: Check([document], Settings()).finish())
+
+
+def fan():
+    document = FreeCAD.newDocument()
+    document.UndoMode = 1
+    for solid in Part.read(str(SAMPLES / "fan.step")).Solids:
+        document.addObject("Part::Feature", "Solid").Shape = solid
+    sheet = document.addObject("Part::Feature", "Skin")
+    sheet.Shape = Part.makePlane(5, 5)
+    settings, count = Settings(rpm=1500), len(document.Objects)
+    found["fan"] = (first := Check([document], settings)).finish()
+    still = next(
+        b
+        for b, own in zip(first.taken.bodies, found["fan"]["machine"]["bodies"])
+        if own["role"] == "stationary"
+    )
+    found["without"] = Check([document], replace(settings, roles={still.key: "excluded"})).finish()
+    found["balanced"] = Run([document], settings).finish()
+    found["again"] = Check([document], settings).finish()
+    document.undo()
+    found["undone"] = [len(document.Objects) - count, Check([document], settings).finish()["before"]]
+
+
+run(lambda: (linked(), fan()))

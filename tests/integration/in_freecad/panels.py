@@ -1,0 +1,84 @@
+import FreeCAD
+import FreeCADGui as Gui
+from common import ENGINE, HOME, crank, found, run, screenshot
+from freecad.cadbal.panel import BalancePanel, CheckPanel, TunePanel
+from PySide import QtGui
+
+
+def opened(kind):
+    Gui.Control.showDialog(panel := kind())
+    return panel
+
+
+def drawn(document):
+    scene = Gui.getDocument(document.Name).activeView().getSceneGraph()
+    marks = [
+        mark
+        for own in scene.getChildren()
+        if own.getTypeId().getName() == "Annotation"
+        for mark in own.getChildren()
+    ]
+    return [
+        [mark.getName().getString(), [list(at.getValue()) for at in mark[4].point.getValues()]]
+        for mark in marks
+    ]
+
+
+def steps():
+    Gui.getMainWindow().setGeometry(0, 0, 1366, 900)
+    document = crank()
+    document.saveAs(str(HOME / "crank.FCStd"))
+    Gui.activateWorkbench("CadbalWorkbench")
+    names = [name for name in Gui.listCommands() if name.startswith("cadbal_")]
+    found["icons"] = {
+        name: not Gui.Command.get(name).getAction()[0].icon().pixmap(24).isNull() for name in names
+    }
+    yield 1
+    Gui.SendMsgToActiveView("ViewFit")
+    panel = opened(CheckPanel)
+    panel.rpm.setValue(6000)
+    for key, text in ENGINE.items():
+        panel.engine[key].setText(text)
+    panel.button.click()
+    yield panel.button.isEnabled
+    found["check"], found["drawn"] = panel.message.toPlainText(), drawn(document)
+    yield 1
+    screenshot("check")
+    for index in (1, 2, 3):
+        panel.tabs.setCurrentIndex(index)
+        yield 0.2
+        screenshot(f"tab-{index}")
+    panel.reject()
+    found["closed"] = drawn(document)
+
+    panel = opened(TunePanel)
+    picker = panel.dimensions.picker
+    picker.activated.emit(picker.findData("WebSketch.Constraints.radius"))
+    panel.button.click()
+    yield panel.button.isEnabled
+    found["tune"], found["radius"] = panel.message.toPlainText(), document.WebSketch.getDatum("radius").Value
+    found["undos"] = document.UndoNames
+    yield 1
+    screenshot("tune")
+    Gui.runCommand("Std_Undo")
+    yield 0.3
+    found["undone"] = [document.WebSketch.getDatum("radius").Value, drawn(document)]
+    panel.reject()
+
+    Gui.runCommand("cadbal_Tune")
+    yield 0.3
+    tables = [own for own in Gui.getMainWindow().findChildren(QtGui.QTableWidget) if own.isVisible()]
+    found["remembered"] = [
+        own.item(0, column).text() for own in tables if own.columnCount() == 5 for column in range(4)
+    ]
+    Gui.Control.closeDialog()
+
+    panel = opened(BalancePanel)
+    yield lambda: panel.method.count() > 1
+    found["methods"] = [panel.method.itemText(index) for index in range(panel.method.count())]
+    panel.button.click()
+    FreeCAD.closeDocument(document.Name)
+    yield 3
+
+
+run(steps)

@@ -1,0 +1,58 @@
+import time
+from dataclasses import replace
+
+import FreeCAD
+from common import ENGINE, HOME, crank, found, refusal, run
+from freecad.cadbal.client import Check, Settings, Tune
+from freecad.cadbal.dimensions import dimensions_of
+
+RADIUS, ANGLE = "WebSketch.Constraints.radius", "WebSketch.Constraints.angle"
+
+
+def state(document):
+    values = {key: own.value for key, own in dimensions_of(document).items()}
+    return {"values": values, "volume": round(document.Crank.Shape.Volume, 3), "undos": document.UndoCount}
+
+
+def steps():
+    document = crank()
+    document.saveAs(str(HOME / "my crank.FCStd"))
+    settings = Settings(rpm=6000, engine=ENGINE)
+    first = Check([document], settings)
+    found["check"], found["before"] = first.finish(), state(document)
+    for name, ranges in {
+        "radius": {RADIUS: [40, 62]},
+        "cell": {"Sizes.thickness": [10, 34]},
+        "both": {RADIUS: [40, 47], ANGLE: [100, 175]},
+        "short": {RADIUS: [40, 46]},
+        "length": {"Nose.Length": [30, 50]},
+        "broken": {"PinBoreSketch.Constraints.diameter": [10, 44]},
+    }.items():
+        began = time.perf_counter()
+        result = (tuning := Tune([document], replace(settings, ranges=ranges))).finish()
+        found[name] = {"result": result, "seconds": time.perf_counter() - began, "after": state(document)}
+        found[name]["again"] = Check([document.Web], settings).finish()
+        found[name]["is_same_process"] = tuning.process.pid == first.process.pid
+        if document.UndoCount > found["before"]["undos"]:
+            document.undo()
+        found[name]["undone"] = state(document)
+
+    stopped = Tune([document], replace(settings, ranges={RADIUS: [40, 62]}))
+    while not stopped.done and not any(line.startswith("Rebuild 2:") for line in stopped.progress):
+        time.sleep(0.001)
+    stopped.cancel()
+    found["stopped"] = state(document)
+    driven = replace(settings, ranges={"OtherWebSketch.Constraints.radius": [40, 62]})
+    found["refusals"] = [
+        refusal(lambda own=own: Tune([document], own).finish()) for own in (settings, driven)
+    ]
+    found["asks"] = Tune([document], Settings(ranges={RADIUS: [40, 62]})).finish()["question"]
+    found["asked"] = state(document)
+
+    replace(settings, ranges={RADIUS: [40, 62, 0.5]}, command="/bin/false").save(document)
+    document.save()
+    FreeCAD.closeDocument(document.Name)
+    found["saved"] = vars(Settings.of(FreeCAD.openDocument(str(HOME / "my crank.FCStd"))))
+
+
+run(steps)
