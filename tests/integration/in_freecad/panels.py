@@ -2,6 +2,7 @@ import FreeCAD
 import FreeCADGui as Gui
 from common import ENGINE, HOME, crank, found, run, screenshot
 from freecad.cadbal.panel import BalancePanel, CheckPanel, TunePanel
+from pivy import coin
 from PySide import QtGui
 
 
@@ -35,6 +36,10 @@ def steps():
     }
     yield 1
     Gui.SendMsgToActiveView("ViewFit")
+    camera = Gui.activeDocument().activeView().getCameraNode()
+    camera.position = camera.position.getValue() + camera.orientation.getValue().multVec(
+        coin.SbVec3f(60, 0, 0)
+    )
     panel = opened(CheckPanel)
     panel.rpm.setValue(6000)
     for key, text in ENGINE.items():

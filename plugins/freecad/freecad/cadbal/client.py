@@ -47,7 +47,7 @@ class Run:
             own if isinstance(own, tuple) else chain_to(own) for own in objects if not hasattr(own, "Objects")
         ]
         first: DocumentObject = chains[0][0] if chains else objects[0]
-        self.document: Document = getattr(first, "Document", first)
+        self.document: Document = first.Document if chains else first
         self.document.recompute()
         self.taken, self.progress = Taken.of(self.document, chains), ["Starting cadbal"]
         self.solids = self._solids()

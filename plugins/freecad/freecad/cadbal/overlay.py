@@ -9,32 +9,40 @@ import FreeCAD
 import FreeCADGui
 from FreeCAD import Vector
 from freecad.cadbal.bodies import Document, Shape
-from freecad.cadbal.words import Answer, at_angle, is_measured
+from freecad.cadbal.words import Answer, is_measured
 from pivy import coin
 
 Node = Any
-_AXIS, _BEARING, _HEAVY, _WITHIN = (0.1, 0.4, 0.95), (0.0, 0.6, 0.25), (0.9, 0.1, 0.1), (0.9, 0.55, 0.0)
+_AXIS, _BEARING, _HEAVY, _WITHIN = "0.1 0.45 0.95", "0 0.55 0.25", "0.85 0.1 0.1", "0.8 0.45 0"
 
 
-def _mark(name: str, lines: Sequence[Sequence[Vector]], colour: tuple[float, ...], text: str) -> Node:
-    """The text stands at the end of the first line."""
-    node, paint, style, light = (
-        coin.SoSeparator(),
-        coin.SoBaseColor(),
-        coin.SoDrawStyle(),
-        coin.SoLightModel(),
-    )
-    points, drawn, pick = coin.SoCoordinate3(), coin.SoLineSet(), coin.SoPickStyle()
-    move, font, words = coin.SoTranslation(), coin.SoFont(), coin.SoText2()
-    node.setName(name)
-    paint.rgb, style.lineWidth, font.size, words.string = colour, 3, 15, f" {text}"
-    light.model, pick.style = coin.SoLightModel.BASE_COLOR, coin.SoPickStyle.UNPICKABLE
-    points.point.setValues([tuple(point) for line in lines for point in line])
-    drawn.numVertices.setValues([len(line) for line in lines])
-    move.translation = tuple(lines[0][-1])
-    for child in (pick, light, paint, style, points, drawn, move, font, words):
-        node.addChild(child)
+def _node(kind: str, **fields: str) -> Node:
+    """By its name, since FreeCAD's own kinds have no Python class."""
+    node = coin.SoType.fromName(kind).createInstance()
+    for name, value in fields.items():
+        node.getField(name).set(value)
     return node
+
+
+def _mark(name: str, lines: Sequence[Sequence[Vector]], colour: str, text: str) -> Node:
+    """The text stands at the end of the first line."""
+    points = ", ".join(f"{at.x} {at.y} {at.z}" for line in lines for at in line)
+    label = _node("SoFrameLabel", backgroundColor=colour, textColor="1 1 1", size="10")
+    label.getField("string").setValue(text)
+    mark = coin.SoSeparator()
+    mark.setName(name)
+    for child in (
+        _node("SoPickStyle", style="UNPICKABLE"),
+        _node("SoLightModel", model="BASE_COLOR"),
+        _node("SoBaseColor", rgb=colour),
+        _node("SoDrawStyle", lineWidth="3"),
+        _node("SoCoordinate3", point=f"[{points}]"),
+        _node("SoLineSet", numVertices=str([len(line) for line in lines])),
+        _node("SoTranslation", translation=" ".join(map(str, lines[0][-1]))),
+        label,
+    ):
+        mark.addChild(child)
+    return mark
 
 
 class _Frame:
@@ -72,12 +80,12 @@ def _marks(result: Answer, solids: Sequence[Shape]) -> list[Node]:
     start, end, radius = frame.extent(solids)
     line = [frame.place(start - 0.3 * radius), frame.place(end + 0.3 * radius)]
     marks = [
-        _mark("axis", [line], _AXIS, "axis"),
+        _mark("axis", [line[::-1]], _AXIS, "axis"),
         _mark("zero", [[line[1], frame.place(end + 0.3 * radius, 0.4 * radius)]], _AXIS, "0°"),
     ]
     for own in state["bearings"]:
         ring = [
-            frame.place(own["position_mm"], 0.45 * radius, angle + state["angle_deg"] + 180)
+            frame.place(own["position_mm"], 0.45 * radius, angle + state["angle_deg"] + 90)
             for angle in range(0, 361, 10)
         ]
         marks.append(_mark("bearing", [ring], _BEARING, "bearing"))
@@ -91,7 +99,7 @@ def _marks(result: Answer, solids: Sequence[Shape]) -> list[Node]:
                     "heavy",
                     arrow,
                     _WITHIN if state["status"] == "pass" else _HEAVY,
-                    f"heavy side, {at_angle(own)}",
+                    "heavy side",
                 )
             )
     return marks

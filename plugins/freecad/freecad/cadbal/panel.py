@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import replace
+from pathlib import Path
 
 import FreeCAD
 import FreeCADGui
@@ -23,7 +24,7 @@ _ENGINE = {
     "bank_angles": ("Bank angles", "0 90"),
 }
 _COLOURS = {"pass": "#1c8a4a", "fail": "#d6281e", "inconclusive": "#b97400", None: "#2a6fd6"}
-_LEASTS = {"change": "change the design least", "mass": "least mass", "inertia": "least inertia"}
+_LEASTS = {"change": "least change", "mass": "least mass", "inertia": "least inertia"}
 
 
 def _choice(items: list[str], current: str) -> QtGui.QComboBox:
@@ -60,7 +61,7 @@ class _Panel:
         self.overlay: Overlay | None = None
         self.saved = saved = Settings.of(self.document)
         self.rpm = QtGui.QDoubleSpinBox(maximum=1e6, decimals=0, suffix=" rpm", specialValueText="the job's")
-        self.grade = QtGui.QDoubleSpinBox(maximum=4000, decimals=2, prefix="G ", specialValueText="the job's")
+        self.grade = QtGui.QDoubleSpinBox(maximum=4000, decimals=1, prefix="G ", specialValueText="the job's")
         self.rpm.setValue(saved.rpm)
         self.grade.setValue(saved.grade)
         self.method, self.material = _choice(["auto"], saved.method), _choice(["steel"], saved.material)
@@ -74,7 +75,7 @@ class _Panel:
         self.command = QtGui.QLineEdit(FreeCAD.ParamGet(_PREFERENCES).GetString("Command", "cadbal"))
         self.bodies = BodyTable(saved.roles, saved.materials)
         self.button, self.stop = QtGui.QPushButton(self.title), QtGui.QPushButton("Stop", visible=False)
-        self.files = QtGui.QPushButton("Open the report and the other files", visible=False)
+        self.files = QtGui.QPushButton("Open the files", visible=False)
         self.busy = QtGui.QProgressBar(maximum=0, visible=False)
         self.verdict = QtGui.QLabel(visible=False, wordWrap=True, textFormat=QtCore.Qt.PlainText)
         self.message = QtGui.QPlainTextEdit(readOnly=True, minimumHeight=170, plainText=self.hint)
@@ -98,6 +99,9 @@ class _Panel:
 
     def _lay_out(self) -> None:
         self.form, self.tabs = QtGui.QWidget(windowTitle=self.title), QtGui.QTabWidget()
+        self.form.setWindowIcon(
+            QtGui.QIcon(str(Path(__file__).with_name("icons") / f"{self.work.command}.svg"))
+        )
         pages = {
             self.title: [("Speed", self.rpm), ("Grade", self.grade), *self._own_rows()],
             "Bodies": [(self.bodies.widget,), ("If it has none", self.material)],

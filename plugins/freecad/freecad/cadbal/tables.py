@@ -1,5 +1,6 @@
 """The panel's two tables: the bodies with their roles and materials, and the dimensions that may vary."""
 
+import html
 from collections.abc import Mapping, Sequence
 
 from freecad.cadbal.bodies import Body, Document
@@ -15,6 +16,8 @@ def _table(*headings: str) -> QtGui.QTableWidget:
     table = QtGui.QTableWidget(0, len(headings))
     table.setHorizontalHeaderLabels(headings)
     table.verticalHeader().hide()
+    table.setWordWrap(False)
+    table.setTextElideMode(QtCore.Qt.ElideLeft)  # names differ at their ends
     table.horizontalHeader().setMinimumSectionSize(40)
     table.horizontalHeader().setSectionResizeMode(QtGui.QHeaderView.Stretch)
     return table
@@ -27,6 +30,7 @@ def _fit(table: QtGui.QTableWidget) -> None:
 
 def _fixed(text: str) -> QtGui.QTableWidgetItem:
     item = QtGui.QTableWidgetItem(text)
+    item.setToolTip(f"<p>{html.escape(text)}</p>")
     item.setFlags(QtCore.Qt.ItemIsEnabled | QtCore.Qt.ItemIsSelectable)
     return item
 
@@ -74,7 +78,7 @@ class RangeTable:
 
     def __init__(self, document: Document, ranges: Mapping[str, Sequence[float]]) -> None:
         self._document, self.keys = document, list[str]()
-        self.widget, self.table = QtGui.QWidget(), _table("Dimension", "Now", "From", "To", "Step")
+        self.widget, self.table = QtGui.QWidget(), _table("Name", "Now", "From", "To", "Step")
         self.picker, self.remove = QtGui.QComboBox(), QtGui.QPushButton("Remove")
         self.picker.setSizeAdjustPolicy(QtGui.QComboBox.AdjustToMinimumContentsLengthWithIcon)
         for column in range(1, 5):
