@@ -37,7 +37,8 @@ class Outlook:
     @property
     def doubts(self) -> Array:
         """Each slope's likely error over its own size. A slight one is easily lost beside a steep one."""
-        return self._response.doubts * self._steepness.max() / (self._steepness + 1e-12)
+        doubts = self._trials.response(self._centre, wary=True).doubts
+        return doubts * self._steepness.max() / (self._steepness + 1e-12)
 
     def usage(self, values: Values) -> float:
         """What these should leave."""
@@ -95,7 +96,8 @@ class Outlook:
     def exact(self, beyond: bool) -> Values:
         """The best values, not rounded: within the ranges, or `beyond` the bounds that the centre is at."""
         at_bound = [dial.bound_at(value) is not None for dial, value in zip(self._dials, self._centre)]
-        more = 2 * (self._free & at_bound) * beyond
+        is_open = [not dial.may_turn or dial.degrees < 360 for dial in self._dials]
+        more = (self._free & at_bound & is_open) * float(beyond)
         step = replace(self.step, low=self.step.low - more, high=self.step.high + more)
         return tuple(
             float(d.parameter.low + at * d.span) for d, at in zip(self._dials, step.balanced(step.centre))

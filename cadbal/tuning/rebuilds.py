@@ -12,7 +12,7 @@ from cadbal.errors import CadbalError
 from cadbal.geometry.brep.bodies import live_model
 from cadbal.geometry.brep.booleans import is_valid
 from cadbal.geometry.brep.shape import BrepShape
-from cadbal.geometry.model import Model
+from cadbal.geometry.model import Body, Model
 from cadbal.job.tuning import Parameter
 from cadbal.notes import Notes
 from cadbal.rotor.rotor import Rotor
@@ -43,13 +43,11 @@ def factor_of(rotor: Rotor) -> float | None:
     return existing_factor(rotor.engine.engine, rotor.crank) if rotor.engine else None
 
 
-def _invalid(rotor: Rotor) -> dict[int, float]:
-    """The volume of each body that turns and is no valid solid."""
-    shapes = [body.shape for body in rotor.bodies]
+def _invalid(bodies: Sequence[Body]) -> dict[int, float]:
+    """The volume of each that is no valid solid."""
+    shapes = enumerate(body.shape for body in bodies)
     return {
-        i: own.moments.mass
-        for i, own in enumerate(shapes)
-        if isinstance(own, BrepShape) and not is_valid(own.solid)
+        i: own.moments.mass for i, own in shapes if isinstance(own, BrepShape) and not is_valid(own.solid)
     }
 
 
@@ -90,11 +88,11 @@ class Rebuilds:
             model = live_model(part, notes)
         except CadbalError as error:
             raise RebuildFailed(str(error).partition(". ")[0].rstrip(".")) from None
+        if len(model.bodies) == 1 and _invalid(model.bodies):
+            raise RebuildFailed("it is not a valid solid")
         if first is None:
             rotor = self._load(model, None, notes)
-            if invalid := _invalid(rotor):
-                if len(rotor.bodies) == 1:
-                    raise RebuildFailed("it is not a valid solid")
+            if len(model.bodies) > 1 and (invalid := _invalid(rotor.bodies)):
                 self._excused = invalid  # perhaps a bought part, which no parameter changes
                 self._notes.warn(
                     f"Body {min(invalid) + 1} of the rotor is not a valid solid. Heal it in CAD."
@@ -108,7 +106,8 @@ class Rebuilds:
             rotor = self._load(model, first, notes)
         except CadbalError as error:
             raise RebuildFailed(str(error).rstrip(".")) from None
-        if any(abs(self._excused.get(i, 0) / volume - 1) > 1e-9 for i, volume in _invalid(rotor).items()):
+        invalid = _invalid(rotor.bodies) if count > 1 else {}
+        if any(abs(self._excused.get(index, 0) / volume - 1) > 1e-9 for index, volume in invalid.items()):
             raise RebuildFailed("it is not a valid solid")
         if fault := self.guards.fault(rotor):
             raise RebuildFailed(fault)

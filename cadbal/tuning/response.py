@@ -17,19 +17,28 @@ class Response:
     Like Broyden's update it changes no more than the rebuilds demand, but it keeps them all, trusts the
     nearest most, and may bend. `turns` is the angle, in radians over its range, of each parameter that
     carries metal round the axis, and is 0 for the others. Such a one acts by its sine and cosine.
+    A `wary` one trusts far rebuilds less, and is for the slopes that are reported.
     """
 
     def __init__(
-        self, centre: Array, at_centre: Array, points: Sequence[Array], found: Sequence[Array], turns: Array
+        self,
+        centre: Array,
+        at_centre: Array,
+        points: Sequence[Array],
+        found: Sequence[Array],
+        turns: Array,
+        wary: bool = False,
     ) -> None:
         self.centre, self.at_centre = centre, at_centre
+        expected = thresholds.WARY if wary else (thresholds.CURVATURE, thresholds.ROUGHNESS)
+        self._curvature: float = expected[0]
         self._turns, self._turning = turns, turns != 0
         sizes = int(np.count_nonzero(turns == 0))
         first, second = np.triu_indices(2 * len(centre) - sizes)
         self._pairs = first[first < sizes], second[first < sizes]
         terms, offsets = (np.array([of(point) for point in points]) for of in (self._terms, self._offsets))
         whole, in_size = (np.linalg.norm(own, axis=1) for own in (offsets, offsets[:, :sizes]))
-        error = thresholds.ROUGHNESS * whole**2 * (in_size + _OUT_OF_ROUND * whole) + _EXACT
+        error = expected[1] * whole**2 * (in_size + _OUT_OF_ROUND * whole) + _EXACT
         rows = np.vstack([terms / error[:, None], np.eye(terms.shape[1])])
         self._inverse = np.linalg.pinv(rows, 1e-14)
         self._factors = self._inverse[:, : len(terms)] @ ((np.array(found) - at_centre) / error[:, None])
@@ -41,7 +50,7 @@ class Response:
 
     def _terms(self, point: Array) -> Array:
         offsets = self._offsets(point)
-        bends = thresholds.CURVATURE * offsets[self._pairs[0]] * offsets[self._pairs[1]]
+        bends = self._curvature * offsets[self._pairs[0]] * offsets[self._pairs[1]]
         return np.concatenate([offsets, bends])
 
     def __call__(self, point: Array) -> Array:

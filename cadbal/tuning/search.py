@@ -59,9 +59,27 @@ class Search:
             ends = [own for end in (1, -1) if (own := self._moved(index, [end]))]
             is_still = all(abs(own.miss - here.miss) < thresholds.NO_EFFECT for own in ends)
             dial.is_idle = is_still and (self._least == "change" or all(map(here.is_turned, ends)))
-        elif dial.may_turn and not dial.turns and here.is_turned(found):
-            dial.turns = True
-            self._moved(index, [way * min(120 / dial.degrees, 0.5) for way in (1, -1, 0.5)])
+        elif dial.may_turn and not dial.turns:
+            dial.turns = here.is_turned(found) or self._turns_elsewhere(index)
+            for way in (1, -1, 0.5) if dial.turns else ():  # a third point gives the circle
+                if (far := self._moved(index, [way * min(120 / dial.degrees, 0.5)])) is None:
+                    continue
+                if self._here.is_turned(far):
+                    break
+                trials.misleading |= {values for values, own in trials.built.items() if own is far}
+
+    def _turns_elsewhere(self, index: int) -> bool:
+        """A hole that starts in another changes the mass as it moves. If so, begin again on the far side."""
+        trials, centre = self._trials, self._centre
+        earlier = set(trials.built)
+        if self._dials[index].degrees < thresholds.WIDE_TURN or not (far := self._moved(index, [0.5])):
+            return False
+        self._centre = next(values for values, own in trials.built.items() if own is far)
+        if (beside := self._moved(index, thresholds.PROBES[:2])) and far.is_turned(beside):
+            trials.misleading |= earlier - {self._centre}
+            return True
+        self._centre = centre
+        return False
 
     def _price(self, values: Values) -> float:
         found, change = self._trials.built[values], self._trials.ways(self._trials.drawn, [values])[0]
@@ -117,11 +135,15 @@ class Search:
         for index in done:
             self._probe(index)
         if any(dial.turns for dial in dials):
-            self._try(Outlook(trials, self._centre).turned())
-            self._centre, done = trials.nearest, [index for index in done if dials[index].turns]
+            if self._try(turned := Outlook(trials, self._centre).turned()):
+                self._centre = turned
+            done = [index for index in done if dials[index].turns]
         for index in (index for index, dial in enumerate(dials) if index not in done and dial.is_free):
             self._probe(index)
-        if trials.built[trials.nearest].miss < self._here.miss / 2:
+        if (
+            trials.nearest not in trials.misleading
+            and trials.built[trials.nearest].miss < self._here.miss / 2
+        ):
             self._centre = trials.nearest
 
     def _look_again(self) -> None:

@@ -64,6 +64,7 @@ class Trials:
     dials: Sequence[Dial]
     drawn: Values
     tried: dict[Values, Reading | str] = field(default_factory=dict)
+    misleading: set[Values] = field(default_factory=set)  # where a feature that turns had run into another
 
     @property
     def built(self) -> dict[Values, Reading]:
@@ -112,14 +113,19 @@ class Trials:
         """None if every rebuild worked."""
         return min(self.failed, key=partial(self.distance, values), default=None)
 
-    def response(self, centre: Values) -> Response:
+    def response(self, centre: Values, wary: bool = False) -> Response:
         """About one of the rebuilds that worked."""
-        points, rows = zip(*((self.point(values), found.row) for values, found in self.built.items()))
+        used = [
+            own for own in self.built.items() if own[0] not in self.misleading or centre in self.misleading
+        ]
+        points, rows = zip(*((self.point(values), found.row) for values, found in used))
         turns = np.array([np.radians(dial.degrees) * dial.turns for dial in self.dials])
-        return Response(self.point(centre), self.built[centre].row, points, rows, turns)
+        return Response(self.point(centre), self.built[centre].row, points, rows, turns, wary)
 
     def effects(self, values: Values) -> list[tuple[complex, float, float]]:
         """For a unit of each parameter there: the static unbalance, the mass, and the worst plane's usage."""
-        slopes = self.response(values).slopes / np.array([dial.span for dial in self.dials])[:, None]
+        slopes = (
+            self.response(values, wary=True).slopes / np.array([dial.span for dial in self.dials])[:, None]
+        )
         slopes *= np.array([dial.is_free for dial in self.dials])[:, None]
         return [(complex(*row[STATIC]), float(row[MASS]), usage_of(row[MISSES])) for row in slopes]

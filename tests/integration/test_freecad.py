@@ -1,128 +1,143 @@
+"""The installed add-on, in the FreeCAD on the path and in the FreeCAD 1.x of FREECAD_1_BIN."""
+
 import json
+import math
 import os
+import shutil
 import subprocess
-import sys
 from pathlib import Path
 
 import pytest
 from pytest import approx
 
-from tests.support import ROOT, program
+import cadbal
+from tests.support import SAMPLES, absent, cli, polar, program, said, vector, with_plugin
+from tests.tuning.designs import crank_factor, crank_radius
 
 pytestmark = pytest.mark.slow
 
+# Without its start page, which would cover the 3D view.
 SETTINGS = """<?xml version="1.0"?><FCParameters><FCParamGroup Name="Root"><FCParamGroup Name="BaseApp">
-<FCParamGroup Name="Preferences"><FCParamGroup Name="General"><FCText Name="AutoloadModule">PartWorkbench</FCText>
-</FCParamGroup></FCParamGroup></FCParamGroup></FCParamGroup></FCParameters>"""
-PREAMBLE = """
-import json, os, traceback
-import FreeCAD, Part
-from FreeCAD import Vector
-found = {}
-def save():
-    with open(os.environ["FOUND"], "w") as file:
-        json.dump(found, file)
-document = FreeCAD.newDocument()
-document.UndoMode = 1
-wheel = document.addObject("Part::Feature", "Wheel")
-wheel.Shape = Part.makeCylinder(50, 12).cut(Part.makeCylinder(8, 12)).cut(Part.makeCylinder(5, 12, Vector(30, 0, 0)))
-holder = document.addObject("App::Part", "Holder")
-holder.addObject(wheel)
-holder.Placement = FreeCAD.Placement(Vector(5, 7, 0), FreeCAD.Rotation(Vector(1, 0, 0), 20))
-document.recompute()
-bore = next(f"Face{n}" for n, f in enumerate(wheel.Shape.Faces, 1) if getattr(f.Surface, "Radius", 0) == 8)
-"""
-HEADLESS = """
-from freecad.cadbal.client import BalanceError, Run, Settings, global_shape
-def failure(objects, **settings):
-    try:
-        Run(objects, Settings(**settings)).finish()
-    except BalanceError as error:
-        return str(error)
-found["errors"] = [failure([]), failure([wheel], material="stele"), failure([wheel], command="no-such-cadbal")]
-count = len(document.Objects)
-result = Run([wheel], Settings(journal=global_shape(wheel, bore))).finish()
-added = [item for item in document.Objects[count:] if hasattr(item, "Shape") and item.TypeId == "Part::Feature"]
-solids = [solid for item in added for solid in item.Shape.Solids]
-centre = sum((s.CenterOfMass * s.Volume for s in solids), Vector()) / sum(s.Volume for s in solids)
-found |= {"status": result["status"], "labels": [item.Label for item in added], "source": result["axis"]["source"]}
-found["centre"] = list(holder.Placement.inverse().multVec(centre))
-document.undo()
-found["undone"] = [len(document.Objects) - count, wheel.Visibility]
-save()
-"""
-WINDOWED = """
-import FreeCADGui as Gui
-from PySide import QtCore, QtGui
-from freecad.cadbal.panel import BalancePanel
-Gui.activateWorkbench("CadbalWorkbench")
-found["command"] = "cadbal_Balance" in Gui.listCommands()
-Gui.getMainWindow().resize(1200, 800)
-Gui.Selection.addSelection(wheel, bore)
-panel = BalancePanel()
-Gui.Control.showDialog(panel)
-panel.button.click()
-found["ticks"] = 0
-def tick():
-    found["ticks"] += 1
-    if panel.button.isEnabled():
-        timer.stop()
-        found["message"] = panel.message.toPlainText()
-        Gui.activeDocument().activeView().viewIsometric()
-        Gui.SendMsgToActiveView("ViewFit")
-        QtCore.QTimer.singleShot(1200, leave)
-def leave():
-    QtGui.QApplication.primaryScreen().grabWindow(0).save(os.environ["FOUND"] + ".png")
-    save()
-    os._exit(0)
-timer = QtCore.QTimer()
-timer.timeout.connect(tick)
-timer.start(50)
-"""
+<FCParamGroup Name="Preferences"><FCParamGroup Name="General">
+<FCText Name="AutoloadModule">PartWorkbench</FCText></FCParamGroup><FCParamGroup Name="Mod">
+<FCParamGroup Name="Start"><FCBool Name="ShowOnStartup" Value="0"/></FCParamGroup></FCParamGroup>
+</FCParamGroup></FCParamGroup></FCParamGroup></FCParameters>"""
 
 
-def in_freecad(command, script, home):
-    """FreeCAD exits 0 on an exception, so the script's findings come back in a file."""
-    (home / "Mod").mkdir()
-    (home / "Mod/cadbal").symlink_to(ROOT / "plugins/freecad")
-    # Without its start page, which is a web view.
-    (home / "user.cfg").write_text(SETTINGS)
-    (home / "script.py").write_text(PREAMBLE + script)
-    path = f"{os.defpath}{os.pathsep}{Path(sys.executable).parent}"
-    env = {
-        "PATH": path,
-        "HOME": str(home),
-        "FREECAD_USER_HOME": str(home),
-        "FOUND": str(home / "found.json"),
-        "LANG": "C.UTF-8",
-    }
-    done = subprocess.run(
-        ["timeout", "90", *command, home / "script.py"],
-        env=env,
-        capture_output=True,
-        text=True,
-        stdin=subprocess.DEVNULL,
-    )
-    assert (home / "found.json").exists(), done.stdout[-1500:] + done.stderr[-1500:]
-    return json.loads((home / "found.json").read_text())
+@pytest.fixture(params=["system", "1.x"])
+def in_freecad(request, tmp_path):
+    """Runs one of the scripts in in_freecad/, and gives what it found. Its screenshots are in tmp_path."""
+    is_system = request.param == "system"
+    programs = Path(program("freecad")).parent if is_system else os.environ.get("FREECAD_1_BIN")
+    programs = Path(programs or absent("FreeCAD 1.x (FREECAD_1_BIN)"))
+    env = {"PATH": os.defpath, "LANG": "C.UTF-8", "SAMPLES": str(SAMPLES), "TMPDIR": str(tmp_path)}
+    env |= dict.fromkeys(("HOME", "FREECAD_USER_HOME"), str(tmp_path))
+    assert cli("freecad", env=env).returncode == 0
+    shutil.copytree(Path(__file__).with_name("in_freecad"), tmp_path, dirs_exist_ok=True)
+    (tmp_path / "user.cfg").write_text(SETTINGS)
+
+    def run(script, window=False):
+        start = f"import runpy, sys; sys.path.insert(0, {str(tmp_path)!r}); runpy.run_module({script!r})"
+        (tmp_path / "start.py").write_text(start)
+        screen = [program("xvfb-run"), "-a", "-s", "-screen 0 1366x900x24"] if window else []
+        command = [
+            "timeout",
+            "240",
+            *screen,
+            programs / ("freecad" if window else "freecadcmd"),
+            tmp_path / "start.py",
+        ]
+        done = subprocess.run(command, env=env, capture_output=True, text=True, stdin=subprocess.DEVNULL)
+        assert (tmp_path / "found.json").exists(), done.stdout[-1500:] + done.stderr[-1500:]
+        found = json.loads((tmp_path / "found.json").read_text())
+        assert "traceback" not in found, found["traceback"]
+        assert "Mod/cadbal" not in done.stderr, done.stderr[-1500:]  # as a traceback from a slot would say
+        return found
+
+    return run
 
 
-def test_headless(tmp_path):
-    found = in_freecad([program("freecadcmd")], HEADLESS, tmp_path)
-    assert (found["status"], found["source"], found["labels"]) == (
-        "pass",
-        "given",
-        ["Wheel balanced"],
-    )
+def test_balancing(in_freecad):
+    found = in_freecad("balancing")
+    assert (found["status"], found["source"], found["labels"]) == ("pass", "given", ["Wheel balanced"])
     assert found["centre"][:2] == approx([0, 0], abs=5e-4)
-    assert found["undone"] == [0, True]
-    for error, words in zip(found["errors"], ("Select the solid", "Did you mean 'steel'", "was not found")):
-        assert words in error
+    assert (found["shown"], found["undone"]) == (False, [0, True])
+    words = "Select the solid", "Did you mean 'steel'", "was not found", "stopped without an answer"
+    assert all(own in error for own, error in zip(words, found["errors"]))
 
 
-def test_the_panel_keeps_the_window_alive(tmp_path):
-    found = in_freecad(
-        [program("xvfb-run"), "-a", "-s", "-screen 0 1200x800x24", program("freecad")], WINDOWED, tmp_path
-    )
-    assert found["command"] and found["message"].startswith("PASS")
+def test_the_panel_keeps_the_window_alive(in_freecad):
+    found = in_freecad("balancing", window=True)
+    assert found["message"].startswith("PASS") and '"source": "given"' in found["source"]
     assert found["ticks"] > 10
+
+
+def test_tuning_a_partdesign_body(in_freecad, tmp_path):
+    found = in_freecad("tuning")
+    before, radius = found["before"], "WebSketch.Constraints.radius"
+    assert found["check"]["engine"]["existing_balance_factor"] == approx(crank_factor(44))
+    assert not any(key.startswith("OtherWebSketch") or key == "Web.Length" for key in before["values"])
+    for name in ("radius", "cell", "both", "short", "length", "broken"):
+        own = found[name]
+        assert own["again"]["before"]["unbalance_g_mm"] == approx(own["result"]["after"]["unbalance_g_mm"])
+        assert own["undone"] == before and own["is_same_process"]
+        assert own["after"]["undos"] == before["undos"] + (name != "length")
+    assert found["radius"]["after"]["values"] == before["values"] | {radius: round(crank_radius(), 2)}
+    assert crank_factor(44, thickness=found["cell"]["after"]["values"]["Sizes.thickness"]) == approx(
+        0.55, abs=1e-3
+    )
+    assert crank_factor(*found["both"]["result"]["parameters"].values()) == approx(0.55, abs=1e-3)
+    assert "upper bound of 46" in found["short"]["result"]["tuning"]["limit"]
+    assert any(own["failure"] for own in found["broken"]["result"]["tuning"]["rebuilds"])
+    assert found["stopped"] == found["asked"] == before and "bobweight" in found["asks"]
+    assert "Add the dimensions" in found["refusals"][0] and "an expression drives it" in found["refusals"][1]
+    saved = found["saved"]
+    assert (saved["rpm"], saved["ranges"], saved["command"]) == (6000, {radius: [40, 62, 0.5]}, "cadbal")
+    assert all((tmp_path / "my crank-cadbal" / own / "report.html").exists() for own in ("check", "tune"))
+
+
+def test_assemblies_with_links_roles_and_materials(in_freecad):
+    found = in_freecad("assembly")
+    linked, stud = found["linked"], math.pi * 4**2 * 10 * 8.5e-3
+    assert [body["density_kg_m3"] for body in linked["model"]["bodies"]] == approx([2700, 8500, 8500])
+    assert vector(linked["before"]) == approx(stud * (30 + 30j))
+    assert complex(*linked["axis"]["direction"][:0:-1]) == approx(polar(1, -20))
+    assert [body["density_kg_m3"] > 17000 for body in found["typed"]["model"]["bodies"]] == [
+        False,
+        True,
+        False,
+    ]
+    assert said(found["selected"], "Only the selection was taken") and "Bore" in found["failed"]
+
+    fan = cadbal.check(SAMPLES / "fan.step", material="steel", rpm=1500, grade=6.3)
+    assert [own["role"] for own in found["fan"]["machine"]["bodies"]] == [
+        own.role for own in fan.machine.bodies
+    ]
+    assert found["fan"]["before"]["utilisation"] == approx(fan.before.utilisation)
+    assert said(found["fan"], "'Skin' was left out")
+    assert "excluded" in [own["role"] for own in found["without"]["machine"]["bodies"]]
+    assert found["again"]["before"]["utilisation"] == approx(
+        found["balanced"]["after"]["utilisation"], rel=1e-3
+    )
+    assert found["undone"] == [0, found["fan"]["before"]]
+
+
+def test_the_check_and_tune_panels(in_freecad):
+    found = in_freecad("panels", window=True)
+    assert found["icons"] == dict.fromkeys(("cadbal_Check", "cadbal_Tune", "cadbal_Balance"), True)
+    assert found["check"].startswith("FAIL") and found["closed"] == []
+    assert [name for name, _ in found["drawn"]] == ["axis", "zero", "bearing", "bearing", "heavy"]
+    axis, _, first, second, heavy = (points for _, points in found["drawn"])
+    assert [end[:2] for end in axis] == [[0, 0], [0, 0]] and (first[0][2], second[0][2]) == (-40, 40)
+    assert heavy[1][0] > 50 and heavy[1][1] == approx(0, abs=1e-3)  # towards the crankpin
+    assert found["tune"].startswith("PASS") and found["radius"] == round(crank_radius(), 2)
+    assert (found["undos"], found["undone"]) == (["Tune"], [44, []])
+    assert found["remembered"] == ["WebSketch.radius", "44", "33", "55"]
+    assert {"auto", "reshape", "plug"} < set(found["methods"])
+
+
+def test_the_methods_come_from_the_installed_plugins(tmp_path):
+    source = (SAMPLES.parent / "examples/cadbal-putty/cadbal_putty.py").read_text()
+    env = with_plugin(tmp_path, source, corrections="putty = extra:PUTTY\nbroken = extra:NOTHING")
+    methods = json.loads(cli("serve", env=env, input="").stdout)["choices"]["methods"]
+    assert "putty" in methods and "broken" not in methods

@@ -22,15 +22,14 @@ def steps():
     found["check"], found["before"] = first.finish(), state(document)
     for name, ranges in {
         "radius": {RADIUS: [40, 62]},
-        "cell": {"Sizes.thickness": [10, 34]},
-        "both": {RADIUS: [40, 47], ANGLE: [100, 175]},
+        "cell": {"Sizes.thickness": [10, 50]},
+        "both": {RADIUS: [40, 62], ANGLE: [100, 175]},
         "short": {RADIUS: [40, 46]},
         "length": {"Nose.Length": [30, 50]},
-        "broken": {"PinBoreSketch.Constraints.diameter": [10, 44]},
+        "broken": {"PinSketch.Constraints.diameter": [-20, 30]},
     }.items():
-        began = time.perf_counter()
         result = (tuning := Tune([document], replace(settings, ranges=ranges))).finish()
-        found[name] = {"result": result, "seconds": time.perf_counter() - began, "after": state(document)}
+        found[name] = {"result": result, "after": state(document)}
         found[name]["again"] = Check([document.Web], settings).finish()
         found[name]["is_same_process"] = tuning.process.pid == first.process.pid
         if document.UndoCount > found["before"]["undos"]:

@@ -4,6 +4,7 @@ import json
 import os
 import queue
 import shutil
+import signal
 import subprocess
 import tempfile
 import threading
@@ -40,7 +41,7 @@ class Process:
     def __init__(self, words: list[str]) -> None:
         self.words, self.choices = words, Message()
         self._errors = tempfile.TemporaryFile()  # noqa: SIM115 - it lives as long as the process
-        self._lines: queue.Queue[bytes] = queue.Queue()
+        self._lines, self._unsent = queue.Queue[bytes](), queue.Queue[bytes]()
         self.child = subprocess.Popen(
             [*words, "serve"],
             env={key: value for key, value in os.environ.items() if key not in _LEAKS},
@@ -49,7 +50,8 @@ class Process:
             stderr=self._errors,
             creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
         )
-        threading.Thread(target=self._read, daemon=True).start()
+        for work in (self._read, self._write):
+            threading.Thread(target=work, daemon=True).start()
 
     @classmethod
     def of(cls, command: str) -> "Process":
@@ -69,12 +71,19 @@ class Process:
                 self._lines.put(line)
         self._lines.put(b"")
 
+    def _write(self) -> None:
+        """In a thread that is deaf to SIGPIPE, which would end FreeCAD itself if cadbal had stopped."""
+        if hasattr(signal, "pthread_sigmask"):
+            signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGPIPE])
+        assert self.child.stdin
+        with suppress(OSError), self.child.stdin as pipe:
+            for line in iter(self._unsent.get, b""):
+                pipe.write(line)
+                pipe.flush()
+
     def send(self, message: Message) -> None:
         """If it has ended, `receive` says why."""
-        assert self.child.stdin
-        with suppress(OSError, ValueError):
-            self.child.stdin.write(json.dumps(message).encode() + b"\n")
-            self.child.stdin.flush()
+        self._unsent.put(json.dumps(message).encode() + b"\n")
 
     def receive(self, wait: bool) -> Message | None:
         """None where nothing has come yet."""
@@ -91,8 +100,6 @@ class Process:
 
     def stop(self) -> None:
         """At once, though a delivery of files that has begun is finished."""
-        assert self.child.stdin
-        with suppress(OSError):
-            self.child.stdin.close()
+        self._unsent.put(b"")
         self.child.terminate()
         self.child.wait()

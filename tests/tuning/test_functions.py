@@ -1,0 +1,222 @@
+import math
+
+import cadquery as cq
+import pytest
+from pytest import approx
+
+import cadbal
+from sample_models.machines import assembly, block, placed, ring
+from tests.machines.builders import on_supports, v_twin
+from tests.support import STEEL, said
+from tests.tuning.designs import (
+    BALANCING_D,
+    CRANK_JOB,
+    HOLE,
+    ROTOR,
+    crank,
+    crank_factor,
+    crank_radius,
+    hole_unbalance,
+    two_wheels,
+    wheel,
+)
+
+
+def tuned(design=wheel, vary=HOLE, **more):
+    return cadbal.tune(design, vary=vary, **ROTOR | more)
+
+
+def test_a_hole_gets_its_size_and_angle_and_that_very_part_is_judged():
+    calls, lines = [], []
+    result = tuned(lambda d=8, angle=10: calls.append((d, angle)) or wheel(d, angle), progress=lines.append)
+    assert (result.status, result.parameters) == ("pass", {"d": round(BALANCING_D, 2), "angle": 230})
+    assert result.evaluations == result["evaluations"] == len(calls) == len(lines) < 10
+    assert (11.22, 230) in calls and lines[0].startswith("Rebuild 1: d = 8, angle = 10: ")
+    assert result.after.unbalance_g_mm == approx(hole_unbalance(12, 35) - hole_unbalance(11.22, 40), rel=1e-6)
+    assert result.assembly.toCompound().Volume() == approx(wheel(11.22, 230).Volume())
+    size, angle = result.tuning.parameters
+    assert (size.effect_g_mm, size.effect_angle_deg) == approx(
+        (2 * hole_unbalance(11.22, 40) / 11.22, 50), 0.02
+    )
+    assert size.effect_kg == approx(-STEEL * math.pi * 11.22 / 2 * 12 / 1e3, rel=0.02)
+    assert (angle.unit, angle.effect_g_mm) == (
+        "deg",
+        approx(math.radians(hole_unbalance(11.22, 40)), rel=0.02),
+    )
+    assert not result.warnings
+
+
+@pytest.mark.parametrize("start", [(16, 36.8), (16.6, 45.7), (6, 290), (12, 50)])
+def test_a_hole_that_starts_in_another_or_passes_it(start):
+    result = tuned(values=dict(zip(HOLE, start)))
+    assert result.status == "pass" and result.evaluations <= 14
+
+
+def test_two_planes():
+    result = tuned(two_wheels, {"d1": (3, 14), "a1": (0, 360), "d2": (3, 14), "a2": (0, 360)})
+    share = math.sqrt(25 / 40)
+    assert result.parameters == approx({"d1": 9 * share, "a1": 250, "d2": 11 * share, "a2": 20}, abs=0.02)
+    assert result.status == "pass" and result.evaluations < 20
+    assert "mostly a couple" in tuned(two_wheels, {"d1": (3, 14), "a1": (0, 360)}).tuning.limit
+
+
+@pytest.mark.parametrize(("minimise", "radius"), [("change", 40.89), ("mass", 25), ("inertia", 48)])
+def test_parameters_to_spare(minimise, radius):
+    """d²·r is fixed. The hole's mass goes as 1/r, and its inertia mostly as r."""
+    result = tuned(vary=HOLE | {"r": (25, 48)}, minimise=minimise)
+    assert result.status == "pass" and result.parameters["r"] == approx(radius, abs=0.5)
+    assert result.parameters["d"] ** 2 * result.parameters["r"] == approx(12**2 * 35, rel=0.01)
+
+
+def test_an_engine_gets_its_balance_factor_within_the_crankcase():
+    result = cadbal.tune(crank, {"web_radius": (40, 62)}, job=CRANK_JOB)
+    assert (result.status, result.parameters) == ("pass", {"web_radius": round(crank_radius(), 2)})
+    assert result.engine.existing_balance_factor == approx(crank_factor(round(crank_radius(), 2)))
+    assert result.tuning.start_balance_factor == approx(crank_factor(44))
+    thin = cadbal.tune(crank, {"web_radius": (40, 70)}, values={"web_angle": 40}, job=CRANK_JOB)
+    assert crank_radius(angle=40) > 62 >= thin.parameters["web_radius"] > 61.5
+    assert thin.status == "fail" and "beyond max_radius" in thin.tuning.limit
+
+
+def test_a_crank_with_no_bobweight_is_asked_about():
+    result = tuned(crank, {"web_radius": (40, 62)})
+    assert (result.status, result.parameters, result.evaluations) == ("inconclusive", None, 1)
+    assert "bobweight" in result.question
+
+
+@pytest.mark.parametrize("tolerance", [{}, {"rpm": None, "grade": None}], ids=["a grade", "no tolerance"])
+def test_the_bound_that_is_in_the_way(tolerance):
+    result = tuned(vary=HOLE | {"d": (4, 10)}, **tolerance)
+    assert (result.status, result.parameters) == ("fail", {"d": 10, "angle": 230})
+    assert [own.bound for own in result.tuning.parameters] == ["upper", None]
+    assert "d is at its upper bound of 10" in result.warnings[0] and "d = 11.2" in result.warnings[0]
+
+
+def test_steps():
+    coarse = tuned(step={"d": 1, "angle": "5°"})
+    assert (coarse.status, coarse.parameters) == ("fail", {"d": 11, "angle": 230})
+    assert "too coarse" in coarse.tuning.limit
+    fine = tuned(rpm=30000, grade=0.4)
+    assert (fine.status, fine.parameters["d"]) == ("pass", round(BALANCING_D, 3))
+    assert said(fine, "d is rounded to 0.001")
+
+
+def test_a_count_and_a_parameter_that_does_nothing():
+    def slotted(count, idle=3):
+        holes = [ring(2, 0, 0, 12, complex(-45, 5 * k - 2.5 * (count - 1))) for k in range(count)]
+        return ring(60, 10, 0, 12).cut(ring(6, 0, 0, 12, 35), *holes)
+
+    result = tuned(slotted, {"count": (1, 11), "idle": (1, 5)}, step={"count": 1})
+    assert (result.status, result.parameters) == ("pass", {"count": 7, "idle": 3})
+    assert said(result, "idle has no effect") and said(result, "faces")
+
+
+@pytest.mark.parametrize("fault", ["error", "nothing", "invalid", "pieces"])
+def test_rebuilds_that_fail_are_stepped_round(fault):
+    def design(d=8):
+        if not 11.5 < d < 19:
+            return wheel(d, 230)
+        crossed = [(0, 0), (60, 50), (60, 0), (0, 40)]
+        return {
+            "error": lambda: wheel().fillet(99, wheel().Edges()),
+            "nothing": lambda: None,
+            "invalid": lambda: cq.Workplane().polyline(crossed).close().extrude(5, clean=False),
+            "pieces": lambda: wheel(d, 230).cut(block((20, 21), (-70, 70), (0, 12))),
+        }[fault]()
+
+    result = tuned(design, {"d": (4, 20)})
+    assert (result.status, result.parameters) == ("pass", {"d": 11.22})
+    assert any(own.failure for own in result.tuning.rebuilds)
+    if fault != "pieces":  # of which the first design may have as many as it likes
+        assert tuned(design, {"d": (4, 20)}, values={"d": 12}).parameters == {"d": 11.22}
+
+
+def test_the_axis_stays_and_so_must_the_bore():
+    def off_centre(x=0):
+        return ring(60, 0, 0, 12).cut(ring(10, 0, 0, 12, x), ring(3, 0, 0, 12, 35))
+
+    result = tuned(off_centre, {"x": (-8, 8)})
+    assert (result.status, result.parameters) == ("fail", {"x": 0}) and said(result, "bore leaves the axis")
+    inward = tuned(vary={"r": (5, 45)}, values={"d": 20, "angle": 230})
+    assert inward.status == "fail" and "bore is cut into" in inward.tuning.limit
+    assert 19.9 < inward.parameters["r"] < 20.5
+
+
+def test_the_bearings_stay_and_a_move_of_the_journals_is_said():
+    def longer(d=8):
+        return wheel(d, 230).fuse(ring(10, 0, -40, 32 + d)).clean()
+
+    result = tuned(longer, {"d": (4, 20)})
+    assert [b.position_mm for b in result.after.bearings] == [b.position_mm for b in result.before.bearings]
+    assert result.status == "pass" and said(result, "The bearings were kept at")
+
+
+def test_a_thin_wall_is_said():
+    result = tuned(vary={"r": (30, 54.9)}, values={"d": 9.6, "angle": 230})
+    assert result.parameters["r"] == approx(12**2 * 35 / 9.6**2, abs=0.01)
+    assert said(result, "a wall of about 0.5 mm")
+
+
+def test_a_weighed_mass_fixes_the_density_and_not_the_mass():
+    job = {"model": {"mass": 1.1}, "mass": [{"mass": "5 g", "radius": 50, "angle": 230}]}
+    result = cadbal.tune(wheel, HOLE, job=job, rpm=3000, grade=2.5)
+    density = 1100 / wheel().Volume()
+    assert result.model.bodies[0].density_kg_m3 == approx(density * 1e6)
+    assert result.parameters["d"] ** 2 == approx((12**2 * 35 + 250 / (density * 3 * math.pi)) / 40, rel=2e-3)
+
+
+def test_an_assembly_keeps_its_materials_and_clears_its_housing():
+    still = {name: own for name, own in on_supports("plain").items() if name != "disc"}
+
+    def machine(length=10.0):
+        disc = ring(60, 10, 90, 110).cut(ring(8, 0, 90, 110, 40))
+        return assembly(still | {"disc": disc, "stud": ring(4, 0, 110, 110 + length, 20)})
+
+    def with_stud(density):
+        job = {"model": {"materials": {"disc": 2700, "stud": density}}, "rotor": {"bearings": []}}
+        return tuned(machine, {"length": (5, 70)}, job=job)
+
+    assert with_stud(18000).parameters["length"] == approx(2700 * 64 * 20 * 40 / (18000 * 16 * 20), abs=0.01)
+    struck = with_stud(7850)  # which would take 55 mm
+    assert struck.status == "fail" and "'b block'" in struck.tuning.limit
+    assert 45 < struck.parameters["length"] < 53
+
+
+@pytest.mark.slow
+def test_a_counterweight_stays_under_the_modelled_pistons():
+    parts = {name: own for name, own in v_twin().items() if name != "crankcase"}
+
+    def engine(radius=63.0):
+        more = ring(radius, 0, 18, 32).intersect(block((-99, -50), (-12, 12), (18, 32)))
+        return assembly(
+            parts | {"crank": parts["crank"].fuse(placed(more, 20), placed(more.mirror("XY"), 20))}
+        )
+
+    result = tuned(engine, {"radius": (62.5, 90)}, job={"engine": {"balance_factor": 1.2}})
+    assert result.status == "fail" and "skirt of 'piston" in result.tuning.limit
+    assert 73 < result.parameters["radius"] < 82
+
+
+@pytest.mark.parametrize(
+    ("design", "vary", "more", "words"),
+    [
+        (wheel, {"dd": (4, 20)}, {}, "Did you mean 'd'"),
+        (wheel, {}, {}, "Say what may vary"),
+        (wheel, {"d": (20, 4)}, {}, "lower end first"),
+        (wheel, {"d": 4}, {}, "its two ends"),
+        (wheel, {"d": (4, math.nan)}, {}, "not a finite"),
+        (wheel, {"d": ("4", "1 in")}, {}, "at both ends"),
+        (wheel, {"d": ("4 mm", "9 deg")}, {}, "both a length and an angle"),
+        (wheel, HOLE, {"step": {"d": 30}}, "two multiples"),
+        (wheel, HOLE, {"step": {"r": 1}}, "does not vary"),
+        (wheel, HOLE, {"minimise": "weight"}, "cannot minimise"),
+        (wheel, {f"p{n}": (0, 1) for n in range(13)}, {}, "At most 12"),
+        (wheel(), HOLE, {}, "needs a function"),
+        (lambda d, e: None, {"d": (4, 20)}, {}, "needs a value for 'e'"),
+        (lambda d: 1 / 0, {"d": (4, 20)}, {}, "ZeroDivisionError"),
+        (lambda d="wide": wheel(), {"d": (4, 20)}, {}, "only a number can vary"),
+    ],
+)
+def test_refusals(design, vary, more, words):
+    with pytest.raises(cadbal.CadbalError, match=words):
+        tuned(design, vary, **more)

@@ -1,0 +1,105 @@
+import json
+import os
+import subprocess
+
+import pytest
+from pytest import approx
+
+import cadbal
+from tests.support import absent, cli, contents, said
+from tests.tuning.designs import CRANK, CRANK_JOB, ROTOR, crank_radius
+
+BODY = """
+disc = cq.Workplane().circle(60).circle(10).center(35, 0).circle(6).extrude(12)
+wheel = disc.cut(cq.Workplane().center(-40, 0).circle(d / 2).extrude(12))
+"""
+
+
+def script(folder, head="d = 8", tail="show_object(wheel)"):
+    (path := folder / "part.py").write_text(f"import cadquery as cq\n{head}{BODY}{tail}\n")
+    return path
+
+
+@pytest.mark.parametrize(
+    ("head", "tail"),
+    [
+        ("d = 8", "show_object(wheel, name='Wheel', options={'alpha': 0.5}); debug(disc); log('x')"),
+        ("d: float = 2 * 4", "result = wheel"),
+        ("other, d = 1, 8", "if 'show_object' in locals():\n    show_object(wheel, 'Wheel')"),
+        ("from ocp_vscode import *\nset_port(3939)\nd = 8", "if __name__ == '__main__':\n    show(wheel)"),
+        ("from sizes import D\nd = D", "del disc\nraise SystemExit"),
+        ("d = 8", "cq.exporters.export(wheel, 'mine.step')\nresult = wheel.export('mine.stl')"),
+    ],
+)
+def test_scripts_as_people_write_them_are_tuned_and_left_alone(head, tail, tmp_path, monkeypatch):
+    monkeypatch.setattr("sys.dont_write_bytecode", True)
+    (tmp_path / "sizes.py").write_text("D = 8")
+    (tmp_path / "mine.step").write_text("mine")
+    path, before, folder = script(tmp_path, head, tail), contents(tmp_path), os.getcwd()  # noqa: PTH109
+    result = cadbal.tune(path, {"d": (4, 20)}, **ROTOR)
+    assert (result.status, result.parameters, result.tuning.parameters[0].start) == ("pass", {"d": 11.22}, 8)
+    assert (contents(tmp_path), os.getcwd()) == (before, folder)  # noqa: PTH109
+    assert said(result, "exports were not run") == ("export" in tail)
+    assert (result.model.bodies[0].name == "Wheel") == ("Wheel" in tail)
+
+
+@pytest.mark.parametrize(
+    ("head", "tail", "words"),
+    [
+        ("e = d = 8", "", "a line of its own"),
+        ("d = 8\nd = 9", "", "sets 'd' 2 times"),
+        ("dd = 8", "", "Did you mean 'dd'"),
+        ("d = (", "", "line 2"),
+        ("d = 8\nimport no_such_module", "", "line 3: ModuleNotFoundError"),
+        ("d = 8", "oops", "line 5: NameError"),
+        ("d = 8", "", "--part with one of disc, wheel"),
+    ],
+)
+def test_refusals(head, tail, words, tmp_path):
+    with pytest.raises(cadbal.CadbalError, match=words):
+        cadbal.tune(script(tmp_path, head, tail), {"d": (4, 20)}, **ROTOR)
+
+
+def test_no_other_command_runs_a_script(tmp_path):
+    path = script(tmp_path, f"d = 8\nopen({str(tmp_path / 'ran')!r}, 'w')")
+    for work in (cadbal.check, cadbal.inspect, cadbal.balance, cadbal.shake):
+        for source in (path, {"model": {"file": str(path)}}):
+            with pytest.raises(cadbal.CadbalError, match="only `cadbal tune` runs a script"):
+                work(source, rpm=3000)
+    assert cli("check", tmp_path).returncode == 2 and not (tmp_path / "ran").exists()
+
+
+@pytest.mark.slow
+def test_the_command_writes_a_part_whose_job_repeats_the_verdict(tmp_path):
+    flags = "--vary", "web_radius=4cm:62mm", "--set", "web_angle=120", "--step", "0.002", "--json"
+    done = cli("tune", CRANK, "--job", CRANK_JOB, *flags, "-o", tmp_path)
+    result = json.loads(done.stdout)
+    assert (done.returncode, result["parameters"]) == (
+        0,
+        {"web_radius": approx(crank_radius(angle=120), abs=0.006)},
+    )
+    assert done.stderr.count("balance factor") == result["evaluations"] and "crank_web.py" in result["sha256"]
+    assert cadbal.check(tmp_path / "balanced.toml").before.utilisation == approx(
+        result["after"]["utilisation"]
+    )
+    assert "set it to" in (tmp_path / "report.html").read_text()
+
+
+def test_the_command_out_of_reach(tmp_path):
+    path = script(tmp_path, tail="print('chatter')")
+    done = cli("tune", path, "--vary", "d=4:10", "--part", "wheel", "--material", "steel", "--limit", "5")
+    assert done.returncode == 1 and done.stdout.startswith(" FAIL") and "chatter" not in done.stdout
+    assert "4 to 10, at its upper bound" in done.stdout and "59.18 g·mm at 0°" in done.stdout
+
+
+@pytest.mark.slow
+def test_a_build123d_script(tmp_path):
+    python = os.environ.get("BUILD123D_PYTHON") or absent("build123d (BUILD123D_PYTHON)")
+    (tmp_path / "part.py").write_text(
+        "from build123d import *\nfrom ocp_vscode import show\nd = 8 * MM\nwith BuildPart() as wheel:\n"
+        "    Cylinder(60, 12)\n    Hole(10)\n    with Locations((35, 0)):\n        Hole(6)\n"
+        "    with Locations((-40, 0)):\n        Hole(d / 2)\nshow(wheel)\nexport_step(wheel.part, 'x.step')\n"
+    )
+    command = [python, "-P", "-m", "cadbal", "tune", "part.py", "--vary", "d=4:20", "--json"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert json.loads(done.stdout)["parameters"] == {"d": 11.22} and not (tmp_path / "x.step").exists()
