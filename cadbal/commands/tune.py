@@ -30,7 +30,7 @@ from cadbal.rotor.doubts import raise_doubts
 from cadbal.rotor.rotor import Rotor
 from cadbal.tuning.design import Design, FunctionDesign
 from cadbal.tuning.dials import Dial
-from cadbal.tuning.findings import say_of_parameters, shortfall
+from cadbal.tuning.findings import say_if_cut_short, say_of_parameters, shortfall
 from cadbal.tuning.rebuilds import Rebuild, Rebuilds, factor_of
 from cadbal.tuning.script import ScriptDesign
 from cadbal.tuning.search import Search
@@ -108,7 +108,7 @@ def _parameters(trials: Trials, best: Values) -> list[TunedParameter]:
     return [
         TunedParameter(
             name=dial.parameter.name,
-            unit=dial.unit,
+            unit=dial.parameter.unit if dial.unit == "mm" else dial.unit,
             start=start,
             value=value,
             low=dial.parameter.low,
@@ -175,6 +175,8 @@ def tune(run: Run, design: Design, wanted: Wanted) -> Result:
     if limit:
         notes.warnings.insert(0, limit)
         document.status = "fail"
+    else:
+        say_if_cut_short(trials, rebuilds, best, wanted.least, notes)
     say_of_parameters(trials, best, notes)
     if first is not rebuilds.log[drawn]:
         notes.warn(

@@ -7,7 +7,7 @@ from cadbal.output.text import Table
 from cadbal.results.document import Sections
 from cadbal.results.tuning import TunedParameter
 
-_SIGNS = {"mm": "mm", "deg": "°", "rad": "rad"}
+_ONE_MORE = {"mm": "+1 mm", "deg": "+1°", "rad": "+1 rad", None: "+1"}
 
 
 def _value(value: float) -> str:
@@ -28,7 +28,7 @@ def _row(own: TunedParameter, shown: Shown) -> list[str]:
         _value(own.start),
         _value(own.value),
         limits,
-        f"+1 {_SIGNS[own.unit]}".replace(" °", "°"),
+        _ONE_MORE[own.unit],
         effect,
         mass,
     ]
@@ -54,6 +54,8 @@ def parameter_tables(result: Sections, shown: Shown) -> Iterator[Table]:
         return
     columns = ["", "was", "set it to", "range", "for", "unbalance", "mass"]
     yield Table("Parameters", columns, [_row(own, shown) for own in tuning.parameters])
+    if any(own.unit is None for own in tuning.parameters):
+        yield Table("", [], [["+1", "is 1 mm, if the design takes it as a length in millimetres"]])
     if (engine := result.engine) and engine.existing_balance_factor is not None:
         factors = tuning.start_balance_factor, engine.existing_balance_factor, engine.balance_factor
         was, now, wanted = (number(own and round(own, 3)) for own in factors)

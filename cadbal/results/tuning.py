@@ -6,13 +6,13 @@ from cadbal.results.section import Section
 
 
 class TunedParameter(Section):
-    """`unit` is only a label: the design gets the plain number. `bound` is the end that it stands at.
+    """`unit` is None for a plain number that is no angle. `bound` is the end that it stands at.
 
     The effects are those of one more unit, at the tuned values. `effect_g_mm` is on the static unbalance.
     """
 
     name: str
-    unit: Literal["mm", "deg", "rad"]
+    unit: Literal["mm", "deg", "rad"] | None
     start: float
     value: float
     low: float

@@ -46,10 +46,10 @@ def _warn_if_elsewhere(given: Axis, found: Candidate, size: float, notes: Notes)
         offset > thresholds.OTHER_AXIS * size + thresholds.AXIS_FIT_ERRORS * line.error
         or tilt > thresholds.OTHER_TILT
     ):
+        lie = "lie" if found.kind.endswith("s") else "lies"
         notes.warn(
-            f"The part's {found} lie elsewhere than the given axis: {offset:.4g} mm off it and tilted "
-            f"{tilt:.3g}°, "
-            f"on axis = {line.axis}. The results are about the given axis."
+            f"The part's {found} {lie} elsewhere than the given axis: {offset:.4g} mm off it and tilted "
+            f"{round(tilt, 6):.3g}°, on axis = {line.axis}. The results are about the given axis."
         )
 
 

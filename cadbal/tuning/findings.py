@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from cadbal.job.tuning import Least
 from cadbal.notes import Notes
 from cadbal.rotor.rotor import Rotor
 from cadbal.tuning import thresholds
@@ -85,3 +86,16 @@ def say_of_parameters(trials: Trials, best: Values, notes: Notes) -> None:
             notes.warn(f"{own.name} has no effect on the unbalance.")
         if dial.refined:
             notes.assume(f"{own.name} is rounded to {dial.step:g}, since the usual step is too coarse.")
+
+
+def say_if_cut_short(trials: Trials, rebuilds: Rebuilds, best: Values, least: Least, notes: Notes) -> None:
+    """Where the least mass or inertia lies among values that fail."""
+    outlook = Outlook(trials, best)
+    if least != "change" and trials.failed and outlook.has_spare:
+        wanted = outlook.plan(least)
+        failed = trials.nearest_failure(wanted)
+        if failed and trials.distance(failed, wanted) < trials.distance(best, wanted):
+            notes.warn(
+                f"A design with less {least} may exist. The search stopped short of {rebuilds.log[failed]}, "
+                f"which cannot be used: {trials.tried[failed]}."
+            )

@@ -1,16 +1,18 @@
 """What a rebuild must keep of the first design, if its balance is to mean anything."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
 
+from cadbal.arrays import merge_intervals, norm
 from cadbal.correction.solve.survey import surroundings
 from cadbal.correction.space.anatomy import Anatomy
 from cadbal.correction.space.zones import Zone
 from cadbal.correction.spec import CorrectionSpec
 from cadbal.correction.thresholds import TRESPASS
 from cadbal.geometry.axis import across
+from cadbal.geometry.model import RoundFace, area_vectors
 from cadbal.notes import Notes
 from cadbal.recognition.lines import Cylinder
 from cadbal.recognition.machine import label
@@ -24,22 +26,29 @@ def anatomy_of(rotor: Rotor) -> Anatomy:
     return Anatomy(rotor.bodies, rotor.axis, rotor.features, rotor.engine is not None)
 
 
-def _offsets(rotor: Rotor, radius: float) -> list[float]:
-    """How far each round face of this radius is from the axis at its worse end, less its own error."""
-    found = []
+def _faces_of(rotor: Rotor, radius: float) -> Iterator[tuple[RoundFace, bool]]:
+    """The cylinders of this radius that go round the axis, each with whether it is truly on it."""
     for face in (face for body in rotor.bodies for face in body.shape.round_faces):
         if face.radius and abs(face.radius / radius - 1) < 1e-4:
             along = (face.corners - face.point) @ face.direction
             ends = face.point + np.outer([along.min(), along.max()], face.direction)
-            found.append(float(np.abs(across(rotor.axis.local(ends))).max()) - 3 * face.error)
-    return found
+            offset = float(np.abs(across(rotor.axis.local(ends))).max()) - 3 * face.error
+            if offset < radius:
+                yield face, offset < thresholds.SEAT_SHIFT
 
 
-def _bearing_area(seats: Sequence[Cylinder], like: Cylinder) -> tuple[float, float]:
-    """Of the seats of one size: the share of them that is there, and the length that is missing."""
-    own = [s for s in seats if s.convex == like.convex and abs(s.radius / like.radius - 1) < 1e-4]
-    length, whole = sum(s.length for s in own), sum(s.length * s.fill for s in own)
-    return (whole / length, length - whole) if own else (0.0, np.inf)
+def _gaps_in(rotor: Rotor, seat: Cylinder) -> tuple[float, float]:
+    """What is missing from the faces in a seat's stretch: as a share of them, and as a length."""
+    on_axis = [face.corners for face, is_on in _faces_of(rotor, seat.radius) if is_on]
+    corners = rotor.axis.local(np.concatenate([np.zeros((0, 3, 3)), *on_axis]))
+    height = corners[..., 2]
+    low, high = (np.clip(end, seat.start, seat.end) for end in (height.min(1), height.max(1)))
+    if not (within := high > low).any():
+        return 0.0, 0.0
+    length = sum(end - start for start, end in merge_intervals(low[within], high[within]))
+    area = norm(area_vectors(corners[within])) @ ((high - low)[within] / np.ptp(height[within], axis=1))
+    missing = length - area / (2 * np.pi * seat.radius)
+    return missing / length, missing
 
 
 def _enters(anatomy: Anatomy, zone: Zone, slack: float) -> bool:
@@ -63,32 +72,18 @@ class Guards:
             s for s in self.anatomy.slim_seats if any(s.start <= at <= s.end for at in self.first.bearings)
         ]
         seats = held or sorted(features.open_bores, key=lambda bore: bore.radius)[:1]
-        return [s for s in seats if min(_offsets(self.first, s.radius), default=1) < thresholds.SEAT_SHIFT]
+        return [s for s in seats if any(is_on for _, is_on in _faces_of(self.first, s.radius))]
 
     def _seat_faults(self, rotor: Rotor) -> Iterator[str]:
-        assert rotor.features
         for seat in self._seats:
             what = f"the Ø{2 * seat.radius:.5g} {'journal' if seat.convex else 'bore'}"
-            before, now = (
-                [
-                    offset < thresholds.SEAT_SHIFT
-                    for offset in _offsets(own, seat.radius)
-                    if offset < seat.radius
-                ]
-                for own in (self.first, rotor)
-            )
+            before, now = ([is_on for _, is_on in _faces_of(own, seat.radius)] for own in (self.first, rotor))
             if now.count(False) > before.count(False) and sum(now) < sum(before):
                 yield f"{what} leaves the axis"
-            (had, lacked), (has, lacks) = (
-                _bearing_area([*own.journals, *own.bores], seat)
-                for own in (self.anatomy.features, rotor.features)
-            )
-            if (
-                any(now)
-                and has < had - thresholds.SEAT_LOSS
-                and lacks > lacked + thresholds.SEAT_LOSS * seat.length
-            ):
-                yield f"{what} is cut into or covered"
+            # A keyway takes a greater share of a shorter seat, and a greater length of a longer one.
+            share, length = np.subtract(_gaps_in(rotor, seat), _gaps_in(self.first, seat))
+            if min(share, length / seat.length) > thresholds.SEAT_LOSS:
+                yield f"{what} is cut into"
 
     def _role_faults(self, rotor: Rotor) -> Iterator[str]:
         assert rotor.aligned and self.first.aligned

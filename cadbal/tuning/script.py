@@ -6,7 +6,7 @@ import sys
 import traceback
 from collections import Counter
 from collections.abc import Collection, Iterator, Mapping
-from contextlib import chdir, contextmanager
+from contextlib import chdir, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 from unittest.mock import MagicMock
@@ -20,6 +20,7 @@ _MOST_BYTES = 5 * 2**20
 _VALUE, _SHOW = "__cadbal_value__", "__cadbal_show__"
 _SHOWING = ("show_object", "show")
 _EXPORTING = re.compile(r"export(_\w+|[A-Z]\w*)?|save")
+_WRITERS = re.compile(r"Mesher|Export[A-Z]\w*|\w+_Writer")  # build123d's and OCP's, which `write`
 _VIEWERS = re.compile(r"(ocp_vscode|yacv_server|jupyter_cadquery|cq_server|cadquery\.vis)\b")
 # What CQ-editor gives a script, and what `import *` would bring from a viewer.
 _IDLE = ("debug", "log", "rand_color", "show", "show_object", "show_all", "show_clear", "reset_show")
@@ -38,26 +39,36 @@ def _assignments(module: ast.Module) -> Iterator[tuple[ast.stmt, str]]:
                     yield statement, name.id
 
 
+def _called(node: ast.AST) -> str:
+    """The name of the function or the method, where it is a call."""
+    called = node.func if isinstance(node, ast.Call) else None
+    return str(getattr(called, "id", None) or getattr(called, "attr", ""))
+
+
 class _Quiet(ast.NodeTransformer):
     """A rebuild must open no viewer, and must not write a trial part over the user's own exports."""
 
     def __init__(self, module: ast.Module) -> None:
         self.skipped: list[int] = []
         self._own = {node.name for node in ast.walk(module) if isinstance(node, ast.FunctionDef)}
+        self._writers = {
+            ast.unparse(target)
+            for node in ast.walk(module)
+            if isinstance(node, ast.Assign) and _WRITERS.fullmatch(_called(node.value))
+            for target in node.targets
+        }
+
+    def _writes(self, call: ast.Call) -> bool:
+        owner = call.func.value if isinstance(call.func, ast.Attribute) else call
+        is_writer = ast.unparse(owner) in self._writers or _WRITERS.fullmatch(_called(owner))
+        return bool(_called(call).lower() == "write" and is_writer)
 
     def visit_Call(self, call: ast.Call) -> ast.AST:
         self.generic_visit(call)
-        called = call.func
-        name = (
-            called.id
-            if isinstance(called, ast.Name)
-            else called.attr
-            if isinstance(called, ast.Attribute)
-            else ""
-        )
+        called, name = call.func, _called(call)
         if isinstance(called, ast.Name) and name in _SHOWING:
             call.func = ast.Name(_SHOW, ast.Load())
-        elif _EXPORTING.fullmatch(name) and name not in self._own:
+        elif (_EXPORTING.fullmatch(name) and name not in self._own) or self._writes(call):
             self.skipped.append(call.lineno)
             # A method such as Workplane.export gives back its own object.
             return called.value if isinstance(called, ast.Attribute) else ast.Constant(None)
@@ -76,6 +87,13 @@ class _Quiet(ast.NodeTransformer):
             if all(_VIEWERS.fullmatch(own.name) and "." not in own.name for own in node.names)
             else node
         )
+
+
+def _stamps(folder: Path) -> set[tuple[str, int]]:
+    """When each file in it was last written."""
+    with suppress(OSError):
+        return {(own.name, own.stat().st_mtime_ns) for own in folder.iterdir() if own.is_file()}
+    return set()
 
 
 def _is_solid(value: object) -> bool:
@@ -118,9 +136,7 @@ class ScriptDesign:
             raise CadbalError(f"{self.name}: {line}{getattr(error, 'msg', error)}.") from None
         if quiet.skipped:
             lines = ", ".join(map(str, sorted(set(quiet.skipped))))
-            self._notes.assume(
-                f"The script's exports were not run (line {lines}), so its files are as they were."
-            )
+            self._notes.assume(f"The script's exports were not run (line {lines}).")
 
     def needs(self, names: Collection[str]) -> Collection[str]:
         for name in names:
@@ -139,13 +155,18 @@ class ScriptDesign:
     @contextmanager
     def _as_main(self) -> Iterator[None]:
         """In its own folder, beside the files that it reads and imports."""
-        kept = sys.argv, sys.path
-        sys.argv, sys.path = [str(self._path)], [str(self._path.parent), *sys.path]
+        folder, kept = self._path.parent, (sys.argv, sys.path)
+        sys.argv, sys.path, before = [str(self._path)], [str(folder), *sys.path], _stamps(folder)
         try:
-            with chdir(self._path.parent):
+            with chdir(folder):
                 yield
         finally:
             sys.argv, sys.path = kept
+            for name, _ in sorted(_stamps(folder) - before):
+                self._notes.warn(
+                    f"{name} was written while the script ran, and may hold a trial's values. Run the "
+                    "script again once you have set the tuned ones."
+                )
 
     def build(self, values: Mapping[str, object]) -> object:
         shown: list[tuple[object, object]] = []

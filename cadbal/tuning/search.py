@@ -52,17 +52,24 @@ class Search:
     def _probe(self, index: int) -> None:
         """Find a parameter's slope, and whether it turns metal."""
         dial, here, trials = self._dials[index], self._here, self._trials
-        if (found := self._moved(index, thresholds.PROBES)) is None:
+        # A hole among others soon runs into one, so a place round the axis is moved only a little.
+        shares = (thresholds.SMALL_PROBE,) * (
+            dial.may_turn and dial.degrees >= thresholds.WIDE_TURN
+        ) + thresholds.PROBES
+        if (found := self._moved(index, shares)) is None:
             dial.stuck = str(trials.tried[trials.failed[-1]]) if trials.failed else "its range holds no other"
-        elif np.abs(found.row - here.row)[MISSES].max() < thresholds.NO_EFFECT * thresholds.PROBES[0]:
+        elif np.abs(found.row - here.row)[MISSES].max() < thresholds.NO_EFFECT * shares[0]:
             # Its feature may lie outside the part at first.
             ends = [own for end in (1, -1) if (own := self._moved(index, [end]))]
             is_still = all(abs(own.miss - here.miss) < thresholds.NO_EFFECT for own in ends)
             dial.is_idle = is_still and (self._least == "change" or all(map(here.is_turned, ends)))
         elif dial.may_turn and not dial.turns:
             dial.turns = here.is_turned(found) or self._turns_elsewhere(index)
-            for way in (1, -1, 0.5) if dial.turns else ():  # a third point gives the circle
-                if (far := self._moved(index, [way * min(120 / dial.degrees, 0.5)])) is None:
+            far_off = min(120 / dial.degrees, 0.5)
+            for share in (
+                (far_off, -0.75 * far_off, -shares[0]) if dial.turns else ()
+            ):  # three points give the circle
+                if (far := self._moved(index, [share])) is None:
                     continue
                 if self._here.is_turned(far):
                     break
@@ -75,7 +82,7 @@ class Search:
         if self._dials[index].degrees < thresholds.WIDE_TURN or not (far := self._moved(index, [0.5])):
             return False
         self._centre = next(values for values, own in trials.built.items() if own is far)
-        if (beside := self._moved(index, thresholds.PROBES[:2])) and far.is_turned(beside):
+        if (beside := self._moved(index, [thresholds.SMALL_PROBE])) and far.is_turned(beside):
             trials.misleading |= earlier - {self._centre}
             return True
         self._centre = centre
@@ -96,8 +103,11 @@ class Search:
             return wanted
         # Other parameters may do the work, with the one that is to blame kept to values that have worked.
         values = outlook.plan(least, np.inf)
-        if values not in trials.tried and outlook.usage(values) < thresholds.ROUNDED:
+        is_enough = not (least and is_hopeful) and outlook.usage(values) < thresholds.ROUNDED
+        if is_enough and values not in trials.tried:
             return values
+        if len(trials.failed) >= thresholds.FEW_FAILURES:
+            del self._nudges[:-1]  # it is no chance failure
         values = outlook.plan(least, thresholds.NEAR_WALL)
         while self._nudges and not least and (values in trials.tried or not has_failed):
             if (past := outlook.past(wanted, self._nudges.pop(0))) not in trials.tried:

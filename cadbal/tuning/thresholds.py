@@ -6,6 +6,7 @@ Distances are shares of each parameter's range, and unbalances are shares of the
 MOST_REBUILDS = 5, 10  # so many, and so many more for each parameter
 FOR_SAVING = 0.6  # of them, after which only the balance is sought
 PROBES = (0.04, -0.04, 0.12, -0.12, 0.01, -0.01)  # tried in turn; the first is well above a rebuild's noise
+SMALL_PROBE = 0.005  # about 2° of a whole turn
 # Where the design fails as it stands: a place in each range, and how much of the way to it to go.
 OTHER_STARTS = ((0.5, 0.1), (0.5, 1), (0.25, 1), (0.75, 1), (0.05, 1), (0.95, 1))
 FIRST_REACH = 0.7  # the first step rests on slopes alone, so it does not cross the whole range

@@ -91,6 +91,8 @@ def test_tuning_a_partdesign_body(in_freecad, tmp_path):
     assert any(own["failure"] for own in found["broken"]["result"]["tuning"]["rebuilds"])
     assert found["stopped"] == found["asked"] == before and "bobweight" in found["asks"]
     assert "Add the dimensions" in found["refusals"][0] and "an expression drives it" in found["refusals"][1]
+    assert found["after_abandoned"]["before"] == found["check"]["before"] and "stopped" in found["abandoned"]
+    assert found["keys"] == [3, 3, 1]  # those with no name outlast a save, and not a renumbering
     saved = found["saved"]
     assert (saved["rpm"], saved["ranges"], saved["command"]) == (6000, {radius: [40, 62, 0.5]}, "cadbal")
     assert all((tmp_path / "my crank-cadbal" / own / "report.html").exists() for own in ("check", "tune"))
@@ -108,6 +110,8 @@ def test_assemblies_with_links_roles_and_materials(in_freecad):
         False,
     ]
     assert said(found["selected"], "Only the selection was taken") and "Bore" in found["failed"]
+    assert vector(found["compound"]["before"]) == approx(stud * 30 * (1 - 7850 / 8500))
+    assert said(found["fused"], "'Light', which was not counted")
 
     fan = cadbal.check(SAMPLES / "fan.step", material="steel", rpm=1500, grade=6.3)
     assert [own["role"] for own in found["fan"]["machine"]["bodies"]] == [
@@ -132,6 +136,10 @@ def test_the_check_and_tune_panels(in_freecad):
     assert heavy[1][0] > 50 and heavy[1][1] == approx(0, abs=1e-3)  # towards the crankpin
     assert found["tune"].startswith("PASS") and found["radius"] == round(crank_radius(), 2)
     assert (found["undos"], found["undone"]) == (["Tune"], [44, []])
+    assert found["stale"] == [False, "44"]
+    message, ranges, *radii, more_volume = found["linked"]
+    assert message.startswith("PASS") and list(ranges.values()) == [[33, 63.5, 0]]
+    assert (radii, more_volume) == ([found["radius"], 44], approx(0, abs=1e-6))
     assert found["remembered"] == ["WebSketch.radius", "44", "33", "55"]
     assert {"auto", "reshape", "plug"} < set(found["methods"])
 

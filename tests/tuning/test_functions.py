@@ -151,6 +151,22 @@ def test_the_bearings_stay_and_a_move_of_the_journals_is_said():
     assert result.status == "pass" and said(result, "The bearings were kept at")
 
 
+def test_a_journal_that_only_grows_longer_is_not_cut():
+    def eccentric(t=10):
+        webs = [block((-40, 14), (-14, 14), (z - t / 2, z + t / 2)) for z in (50, 110)]
+        return ring(10, 0, 0, 160).fuse(ring(22, 0, 70, 90, 5), *webs).clean()
+
+    result = tuned(eccentric, {"t": (2, 18)})
+    assert result.parameters["t"] == approx(math.pi * 22**2 * 20 * 5 / (2 * 54 * 28 * 13), abs=0.01)
+
+
+def test_a_lighter_design_that_fails_is_said():
+    result = tuned(
+        lambda d=8, r=40: wheel(d, 230, r) if r > 33 else None, {"d": (4, 20), "r": (25, 48)}, minimise="mass"
+    )
+    assert result.status == "pass" and result.parameters["r"] < 37 and said(result, "less mass may exist")
+
+
 def test_a_thin_wall_is_said():
     result = tuned(vary={"r": (30, 54.9)}, values={"d": 9.6, "angle": 230})
     assert result.parameters["r"] == approx(12**2 * 35 / 9.6**2, abs=0.01)

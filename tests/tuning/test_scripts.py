@@ -60,6 +60,11 @@ def test_refusals(head, tail, words, tmp_path):
         cadbal.tune(script(tmp_path, head, tail), {"d": (4, 20)}, **ROTOR)
 
 
+def test_a_file_that_the_script_writes_all_the_same_is_named(tmp_path):
+    path = script(tmp_path, tail="with open('sizes.txt', 'w') as file: file.write(str(d))\nresult = wheel")
+    assert said(cadbal.tune(path, {"d": (4, 20)}, **ROTOR), "sizes.txt was written")
+
+
 def test_no_other_command_runs_a_script(tmp_path):
     path = script(tmp_path, f"d = 8\nopen({str(tmp_path / 'ran')!r}, 'w')")
     for work in (cadbal.check, cadbal.inspect, cadbal.balance, cadbal.shake):
@@ -99,7 +104,8 @@ def test_a_build123d_script(tmp_path):
         "from build123d import *\nfrom ocp_vscode import show\nd = 8 * MM\nwith BuildPart() as wheel:\n"
         "    Cylinder(60, 12)\n    Hole(10)\n    with Locations((35, 0)):\n        Hole(6)\n"
         "    with Locations((-40, 0)):\n        Hole(d / 2)\nshow(wheel)\nexport_step(wheel.part, 'x.step')\n"
+        "mesh = Mesher()\nmesh.add_shape(wheel.part)\nmesh.write('x.3mf')\n"
     )
     command = [python, "-P", "-m", "cadbal", "tune", "part.py", "--vary", "d=4:20", "--json"]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
-    assert json.loads(done.stdout)["parameters"] == {"d": 11.22} and not (tmp_path / "x.step").exists()
+    assert json.loads(done.stdout)["parameters"] == {"d": 11.22} and not list(tmp_path.glob("x.*"))

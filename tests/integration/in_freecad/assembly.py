@@ -53,6 +53,24 @@ def linked():
     found["failed"] = refusal(lambda: Check([document], Settings()).finish())
 
 
+def grouped():
+    document = FreeCAD.newDocument()
+    document.addObject("Part::Feature", "Wheel").Shape = Part.makeCylinder(50, 12).cut(
+        Part.makeCylinder(8, 12)
+    )
+    studs = [document.addObject("Part::Cylinder", name) for name in ("Brass", "Plain")]
+    for stud, x in zip(studs, (30, -30)):
+        stud.Radius, stud.Height, stud.Placement = 4, 10, Placement(Vector(x, 0, 12), Rotation())
+    document.recompute()
+    give_material(studs[0], "Brass", "8500 kg/m^3")
+    document.addObject("Part::Compound", "Studs").Links = studs
+    found["compound"] = Check([document], Settings()).finish()
+    document.removeObject("Studs")
+    give_material(studs[1], "Light", "2700 kg/m^3")
+    document.addObject("Part::MultiFuse", "Fused").Shapes = studs
+    found["fused"] = Check([document], Settings()).finish()
+
+
 def fan():
     document = FreeCAD.newDocument()
     document.UndoMode = 1
@@ -74,4 +92,4 @@ def fan():
     found["undone"] = [len(document.Objects) - count, Check([document], settings).finish()["before"]]
 
 
-run(lambda: (linked(), fan()))
+run(lambda: (linked(), grouped(), fan()))

@@ -29,6 +29,7 @@ def steps():
     Gui.getMainWindow().setGeometry(0, 0, 1366, 900)
     document = crank()
     document.saveAs(str(HOME / "crank.FCStd"))
+    volume = document.Crank.Shape.Volume
     Gui.activateWorkbench("CadbalWorkbench")
     names = [name for name in Gui.listCommands() if name.startswith("cadbal_")]
     found["icons"] = {
@@ -68,7 +69,10 @@ def steps():
     Gui.runCommand("Std_Undo")
     yield 0.3
     found["undone"] = [document.WebSketch.getDatum("radius").Value, drawn(document)]
-    panel.reject()
+    found["stale"] = [panel.verdict.isVisible(), panel.dimensions.table.item(0, 1).text()]
+    panel.button.click()
+    Gui.Control.closeDialog()  # as FreeCAD does it, with no word to the panel
+    yield 0.5
 
     Gui.runCommand("cadbal_Tune")
     yield 0.3
@@ -77,6 +81,29 @@ def steps():
         own.item(0, column).text() for own in tables if own.columnCount() == 5 for column in range(4)
     ]
     Gui.Control.closeDialog()
+
+    document.save()
+    machine = FreeCAD.newDocument("Machine")
+    machine.UndoMode = 1
+    machine.saveAs(str(HOME / "machine.FCStd"))
+    machine.addObject("App::Link", "Link").LinkedObject = document.Crank
+    machine.Meta = document.Meta
+    panel = opened(TunePanel)
+    panel.dimensions.add("crank#WebSketch.Constraints.radius")
+    panel.dimensions.table.item(0, 3).setText("2.5 in")
+    panel.button.click()
+    yield panel.button.isEnabled
+    found["linked"] = [
+        panel.message.toPlainText(),
+        panel.dimensions.ranges,
+        document.WebSketch.getDatum("radius").Value,
+    ]
+    Gui.runCommand("Std_Undo")
+    yield 0.3
+    found["linked"] += [document.WebSketch.getDatum("radius").Value, document.Crank.Shape.Volume - volume]
+    panel.reject()
+    FreeCAD.closeDocument(machine.Name)
+    FreeCAD.setActiveDocument(document.Name)
 
     panel = opened(BalancePanel)
     yield lambda: panel.method.count() > 1

@@ -5,6 +5,7 @@ import FreeCAD
 from common import ENGINE, HOME, crank, found, refusal, run
 from freecad.cadbal.client import Check, Settings, Tune
 from freecad.cadbal.dimensions import dimensions_of
+from Sketcher import Constraint
 
 RADIUS, ANGLE = "WebSketch.Constraints.radius", "WebSketch.Constraints.angle"
 
@@ -41,6 +42,9 @@ def steps():
         time.sleep(0.001)
     stopped.cancel()
     found["stopped"] = state(document)
+    abandoned = Tune([document], replace(settings, ranges={RADIUS: [40, 62]}))
+    found["after_abandoned"] = Check([document], settings).finish()
+    found["abandoned"] = refusal(abandoned.finish)
     driven = replace(settings, ranges={"OtherWebSketch.Constraints.radius": [40, 62]})
     found["refusals"] = [
         refusal(lambda own=own: Tune([document], own).finish()) for own in (settings, driven)
@@ -48,10 +52,16 @@ def steps():
     found["asks"] = Tune([document], Settings(ranges={RADIUS: [40, 62]})).finish()["question"]
     found["asked"] = state(document)
 
+    document.PinSketch.addConstraint(Constraint("DistanceY", -1, 1, 0, 3, 0))
+    keys = [{key for key in dimensions_of(document) if "PinSketch.Constraints" in key}]
     replace(settings, ranges={RADIUS: [40, 62, 0.5]}, command="/bin/false").save(document)
     document.save()
     FreeCAD.closeDocument(document.Name)
-    found["saved"] = vars(Settings.of(FreeCAD.openDocument(str(HOME / "my crank.FCStd"))))
+    found["saved"] = vars(Settings.of(document := FreeCAD.openDocument(str(HOME / "my crank.FCStd"))))
+    keys.append({key for key in dimensions_of(document) if "PinSketch.Constraints" in key})
+    document.PinSketch.delConstraint(1)
+    keys.append({key for key in dimensions_of(document) if "PinSketch.Constraints" in key})
+    found["keys"] = [len(keys[0] & own) for own in keys]
 
 
 run(steps)

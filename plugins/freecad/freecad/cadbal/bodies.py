@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-import FreeCAD
 import Part
 from freecad.cadbal.errors import BalanceError
 
@@ -16,7 +15,6 @@ Chain = tuple[DocumentObject, ...]  # an object, after the containers and links 
 
 GROUP = "cadbal"  # of the properties that a corrected body keeps
 _INGREDIENTS = ("Base", "Tool", "Shapes", "Links", "ElementList", "BaseFeature")
-_NO_MATERIAL = 25  # kg/m³; FreeCAD gives a body with no material a density of 1
 
 
 def global_shape(item: DocumentObject, sub_name: str = "") -> Shape:
@@ -78,20 +76,6 @@ def chain_to(item: DocumentObject) -> Chain:
     return (*chain_to(parent), item) if parent else (item,)
 
 
-def _card(item: DocumentObject) -> tuple[str, float] | None:
-    """The name and the density of a material that the FEM workbench, or a link, gives it."""
-    users = [own for own in item.InList if any(item == pair[0] for pair in getattr(own, "References", ()))]
-    for own in (getattr(item, "Material", None), *users):
-        card = getattr(own, "Material", None)
-        if isinstance(card, dict) and card.get("Density"):
-            return card.get("Name") or card.get("CardName", ""), _in_kg_m3(card["Density"])
-    return None
-
-
-def _in_kg_m3(density: str) -> float:
-    return float(FreeCAD.Units.Quantity(density).getValueAs("kg/m^3").Value)
-
-
 @dataclass(frozen=True, eq=False)
 class Body:
     """An object that has a shape. It may hold several solids."""
@@ -117,21 +101,6 @@ class Body:
     def source(self) -> DocumentObject:
         """The object itself, or that which it is a link to."""
         return self.chain[-1].getLinkedObject(True)
-
-    @property
-    def material(self) -> tuple[str, float] | None:
-        """Its name and its density in kg/m³."""
-        item = self.source
-        for own in (item, getattr(item, "Tip", None)):
-            card = getattr(own, "ShapeMaterial", None)
-            if (
-                card
-                and (density := _in_kg_m3(card.PhysicalProperties.get("Density", "0 kg/m^3"))) >= _NO_MATERIAL
-            ):
-                return card.Name, density
-        if getattr(item, "BalancedDensity", 0):
-            return item.BalancedMaterial, item.BalancedDensity
-        return _card(item)
 
     @property
     def errors(self) -> list[str]:

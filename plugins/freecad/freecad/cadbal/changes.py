@@ -14,15 +14,17 @@ _ADDED = (1.0, 0.5, 0.05)
 @contextmanager
 def one_step(document: Document, name: str, keep: bool = True) -> Iterator[None]:
     """It is taken back if the block fails, or unless it is to be kept."""
-    document.UndoMode = 1
-    document.openTransaction(name)
+    for own in document.getDependentDocuments():
+        own.UndoMode = 1
+    # The application's own transaction reaches the documents that this one links to.
+    FreeCAD.setActiveTransaction(name, True)
     try:
         yield
     except BaseException:
         keep = False
         raise
     finally:
-        (document.commitTransaction if keep else document.abortTransaction)()
+        FreeCAD.closeActiveTransaction(not keep)
 
 
 def _feature(document: Document, label: str, solid: Shape, sent: Message, role: str) -> DocumentObject:

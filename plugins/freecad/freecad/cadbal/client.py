@@ -2,7 +2,7 @@
 
 import math
 import tempfile
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 import Part
@@ -11,11 +11,12 @@ from freecad.cadbal.bodies import global_shape as global_shape
 from freecad.cadbal.changes import add_corrected, one_step
 from freecad.cadbal.dimensions import Dimension, dimensions_of
 from freecad.cadbal.errors import BalanceError as BalanceError
+from freecad.cadbal.materials import materials_of, merged_materials, repeated
 from freecad.cadbal.process import Message, Process
 from freecad.cadbal.settings import Settings as Settings
 from freecad.cadbal.settings import folder_for
 from freecad.cadbal.words import Answer as Answer
-from freecad.cadbal.words import listed
+from freecad.cadbal.words import in_panel_words, listed
 from freecad.cadbal.words import summary as summary
 
 Solid = tuple[Body, Shape, Message]  # with what cadbal is told of it
@@ -44,7 +45,9 @@ class Run:
             raise BalanceError("Select the solid bodies that turn.")
         self.objects, self.settings = list(objects), settings
         chains = [
-            own if isinstance(own, tuple) else chain_to(own) for own in objects if not hasattr(own, "Objects")
+            own if isinstance(own, tuple) else chain_to(own)
+            for own in objects
+            if isinstance(own, tuple) or hasattr(own, "Document")
         ]
         first: DocumentObject = chains[0][0] if chains else objects[0]
         self.document: Document = first.Document if chains else first
@@ -54,7 +57,7 @@ class Run:
         self._first, self._reply = _fingerprint(self.solids), Message()
         self._scratch = tempfile.TemporaryDirectory(prefix="cadbal-")
         order = self._order()
-        self._process = Process.of(settings.command)
+        self._process = Process.for_order(settings.command)
         self.process, self.output = self._process.child, folder_for(self.document, self.command)
         self.folder = self.output.parent
         self._process.send(order | {"folder": str(self.output)})
@@ -64,15 +67,17 @@ class Run:
         for body in self.taken.bodies:
             if errors := body.errors:
                 raise BalanceError(f"a feature has failed ({errors[0]})")
-            own, typed = body.material or ("", None), self.settings.materials.get(body.key)
-            name, density = (typed, None) if typed else own
-            sent = {
-                "name": body.label,
-                "material": name or getattr(body.source, "BalancedMaterial", ""),
-                "density": density,
-            }
-            sent["added"] = getattr(body.source, "BalancedAdded", False)
-            found += [(body, solid, sent) for solid in body.shape.Solids]
+            solids, typed = body.shape.Solids, self.settings.materials.get(body.key)
+            for solid, own in zip(solids, repeated(materials_of(body.source), len(solids)), strict=True):
+                name, density = (
+                    own
+                    if own and not typed
+                    else (typed or getattr(body.source, "BalancedMaterial", ""), None)
+                )
+                added = getattr(body.source, "BalancedAdded", False)
+                found.append(
+                    (body, solid, {"name": body.label, "material": name, "density": density, "added": added})
+                )
         return found
 
     def _export(self, solids: Sequence[Solid]) -> Message:
@@ -88,6 +93,20 @@ class Run:
         )
         return {str(number): role for number, role in enumerate(roles, 1) if role}
 
+    def _warnings(self) -> Iterator[str]:
+        taken = self.taken
+        if taken.unselected:
+            yield f"Only the selection was taken, and not {listed(taken.unselected)}."
+        if taken.hollow:
+            yield f"{listed(taken.hollow)} was left out, since it is no solid."
+        for body in (body for body in taken.bodies if body.key not in self.settings.materials):
+            used = {own[1] for own in materials_of(body.source) if own}
+            if lost := [name for name, density in merged_materials(body.source) if density not in used]:
+                yield (
+                    f"'{body.label}' is made from {listed(sorted(set(lost)))}, which was not counted, "
+                    "since it has only one material. Give it the right one, or keep its parts apart."
+                )
+
     def _order(self) -> Message:
         taken, roles = self.taken, self._roles
         model: Message = {"roles": {number: role for number, role in roles.items() if role != "excluded"}}
@@ -96,10 +115,6 @@ class Run:
             "model": {key: own for key, own in model.items() if own},
             "engine": self.settings.engine_table(),
         }
-        warnings = [f"Only the selection was taken, and not {listed(taken.unselected)}."] * bool(
-            taken.unselected
-        )
-        warnings += [f"{listed(taken.hollow)} was left out, since it is no solid."] * bool(taken.hollow)
         return {
             "command": self.command,
             "name": self.document.Label,
@@ -107,7 +122,7 @@ class Run:
             "material": self.settings.material or "steel",
             "options": self.settings.options(self.document),
             "tables": {key: table for key, table in tables.items() if table},
-            "warnings": warnings,
+            "warnings": list(self._warnings()),
             "assumptions": [f"What is hidden was left out: {listed(taken.hidden)}."] * bool(taken.hidden),
         }
 
@@ -152,7 +167,8 @@ class Run:
             self.document.recompute()
             result: Answer = self._reply["result"]
             if result["status"] == "error":
-                raise BalanceError(result["error"].removeprefix(f"{self.document.Label}: "))
+                error = result["error"].removeprefix(f"{self.document.Label}: ")
+                raise BalanceError(" ".join([in_panel_words(error), *self._warnings()]))
             if not _is_same(self._first, _fingerprint(self._solids())):
                 raise BalanceError("The part was changed while cadbal worked. Run it again.")
             self._apply(result)

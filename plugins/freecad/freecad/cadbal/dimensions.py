@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import FreeCAD
@@ -52,8 +52,10 @@ def _constraints(sketch: DocumentObject) -> Iterator[Dimension]:
     for index, own in enumerate(sketch.Constraints):
         paths = {f"Constraints[{index}]", f"Constraints.{own.Name}", f"Constraints.<<{own.Name}>>"}
         if (unit := _CONSTRAINTS.get(own.Type)) and own.Driving and own.IsActive and not paths & driven:
+            # Numbers shift when anything is deleted, so one with no name is known by what it measures too.
+            unnamed = f"{index}-{own.Type}-{own.First}-{own.Second}-of-{sketch.GeometryCount}"
             yield Dimension(
-                f"{sketch.Name}.Constraints.{own.Name or index}",
+                f"{sketch.Name}.Constraints.{own.Name or unnamed}",
                 f"{sketch.Label}.{own.Name or f'{own.Type}{index + 1}'}",
                 unit,
                 round(math.degrees(own.Value) if unit == "deg" else own.Value, 10),
@@ -89,23 +91,28 @@ def _is_unused(item: DocumentObject, name: str) -> bool:
 
 
 def _sizes(item: DocumentObject) -> Iterator[Dimension]:
+    kinds = _PROPERTIES | ({} if item.isDerivedFrom("Part::Feature") else {"App::PropertyFloat": ""})
     for name in (name for name in item.PropertiesList if name not in _driven(item)):
-        unit = _PROPERTIES.get(item.getTypeIdOfProperty(name))
-        if unit and not item.getEditorMode(name) and not _is_unused(item, name):
-            value = round(getattr(item, name).Value, 10)
-            yield Dimension(
-                f"{item.Name}.{name}", f"{item.Label}.{name}", unit, value, partial(setattr, item, name)
-            )
+        unit = kinds.get(item.getTypeIdOfProperty(name))
+        if unit is not None and not item.getEditorMode(name) and not _is_unused(item, name):
+            value, setter = round(float(getattr(item, name)), 10), partial(setattr, item, name)
+            yield Dimension(f"{item.Name}.{name}", f"{item.Label}.{name}", unit, value, setter)
+
+
+def _own(item: DocumentObject) -> Iterator[Dimension]:
+    if item.isDerivedFrom("Sketcher::SketchObject"):
+        yield from _constraints(item)
+    elif item.isDerivedFrom("Spreadsheet::Sheet"):
+        yield from _cells(item)
+    elif item.isDerivedFrom("Part::Feature") or item.TypeId in ("App::VarSet", "App::FeaturePython"):
+        yield from _sizes(item)
 
 
 def dimensions_of(document: Document) -> dict[str, Dimension]:
-    """By their keys, in the order of the document's objects."""
-    found: list[Dimension] = []
-    for item in document.Objects:
-        if item.isDerivedFrom("Sketcher::SketchObject"):
-            found += _constraints(item)
-        elif item.isDerivedFrom("Spreadsheet::Sheet"):
-            found += _cells(item)
-        elif item.isDerivedFrom("Part::Feature") or item.TypeId in ("App::VarSet", "App::FeaturePython"):
-            found += _sizes(item)
+    """By their keys: the document's own, and then those of what it links to in other files."""
+    found = [own for item in document.Objects for own in _own(item)]
+    linked = {own: None for item in document.Objects for own in item.OutList if own.Document != document}
+    for item in dict.fromkeys(own for first in linked for own in (first, *first.OutListRecursive)):
+        file = item.Document.Label
+        found += [replace(own, key=f"{file}#{own.key}", label=f"{file}#{own.label}") for own in _own(item)]
     return {own.key: own for own in found}

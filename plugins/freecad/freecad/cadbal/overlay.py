@@ -109,7 +109,8 @@ class Overlay:
     """It goes when the document changes, since it would then describe another part."""
 
     def __init__(self, document: Document, result: Answer, solids: Sequence[Shape]) -> None:
-        self._name, self.root = document.Name, coin.SoAnnotation()
+        self.root, self.is_stale = coin.SoAnnotation(), False
+        self._watched = [own.Name for own in document.getDependentDocuments()]
         for mark in _marks(result, solids):
             self.root.addChild(mark)
         views = FreeCADGui.getDocument(document.Name).mdiViewsOfType("Gui::View3DInventor")
@@ -121,6 +122,7 @@ class Overlay:
 
     def remove(self) -> None:
         """It may be called again."""
+        self.is_stale = True
         while self._scenes:
             scene = self._scenes.pop()
             scene.removeChild(self.root)
@@ -133,10 +135,10 @@ class Overlay:
 
     def slotChangedObject(self, item: Any, name: str) -> None:
         """FreeCAD calls this for each property that changes, and for each that Undo puts back."""
-        if name in ("Shape", "Placement") and item.Document.Name == self._name:
+        if name in ("Shape", "Placement", "ShapeMaterial") and item.Document.Name in self._watched:
             self.remove()
 
     def slotUndoDocument(self, document: Document) -> None:
         """FreeCAD calls this too."""
-        if document.Name == self._name:
+        if document.Name in self._watched:
             self.remove()

@@ -12,7 +12,7 @@ from freecad.cadbal.client import BalanceError, Check, Run, Settings, Tune, summ
 from freecad.cadbal.overlay import Overlay
 from freecad.cadbal.process import Process
 from freecad.cadbal.tables import BodyTable, RangeTable
-from freecad.cadbal.words import Answer, headline
+from freecad.cadbal.words import Answer, headline, listed
 from PySide import QtCore, QtGui
 
 _PREFERENCES = "User parameter:BaseApp/Preferences/Mod/cadbal"
@@ -58,6 +58,7 @@ class _Panel:
     def __init__(self) -> None:
         self.document, self.title = FreeCAD.ActiveDocument, self.work.command.capitalize()
         self.run: Run | None = None
+        self._is_busy = False
         self.overlay: Overlay | None = None
         self.saved = saved = Settings.of(self.document)
         self.rpm = QtGui.QDoubleSpinBox(maximum=1e6, decimals=0, suffix=" rpm", specialValueText="the job's")
@@ -85,6 +86,7 @@ class _Panel:
         self.button.clicked.connect(self.start)
         self.stop.clicked.connect(self._cancel)
         self.files.clicked.connect(self._open_files)
+        self.form.destroyed.connect(lambda: self._leave())  # FreeCAD may close it without a word
         self.job.editingFinished.connect(self._defer_to_job)
         self._process: Process | None = None
         try:
@@ -174,17 +176,16 @@ class _Panel:
         self.files.hide()
 
     def _set_busy(self, busy: bool) -> None:
+        self._is_busy = busy
         for widget in (self.busy, self.stop):
             widget.setVisible(busy)
         self.button.setVisible(not busy)
         self.button.setEnabled(not busy)
 
     def _cancel(self) -> None:
-        if self.run and not self.button.isEnabled():
-            with suppress(ReferenceError):
-                self.run.cancel()
-            self._set_busy(False)
-            self.message.setPlainText("Stopped. The document is as it was.")
+        self._leave()
+        self._set_busy(False)
+        self.message.setPlainText("Stopped. The document is as it was.")
 
     def _offer_choices(self) -> None:
         if self._process and (choices := self._process.choices):
@@ -202,7 +203,9 @@ class _Panel:
 
     def _poll(self) -> None:
         self._offer_choices()
-        if self.run is None or self.button.isEnabled():
+        if self.overlay and self.overlay.is_stale:
+            self._outdate()
+        if self.run is None or not self._is_busy:
             return
         self.timer.stop()  # a recompute lets FreeCAD handle events, and this must not be entered twice
         is_busy = False
@@ -241,6 +244,10 @@ class _Panel:
         self.verdict.show()
         self.files.show()
 
+    def _outdate(self) -> None:
+        self._clear()
+        self.message.setPlainText(f"The part has changed since the last answer. Press {self.title} again.")
+
     def _open_files(self) -> None:
         if self.run:
             QtGui.QDesktopServices.openUrl(QtCore.QUrl.fromLocalFile(str(self.run.output)))
@@ -254,11 +261,18 @@ class _Panel:
         """So that Undo, Save and hiding a body still work while the panel is open."""
         return True
 
+    def _leave(self) -> None:
+        if self.overlay:
+            self.overlay.close()
+        if self.run and self._is_busy:
+            with suppress(ReferenceError):
+                self.run.cancel()
+        self.overlay, self._is_busy = None, False
+
     def reject(self) -> bool:
         """Called by Close. A run that is under way is cancelled."""
         self.timer.stop()
-        self._cancel()
-        self._clear()
+        self._leave()
         with suppress(BalanceError, ReferenceError):
             self.settings().save(self.document)
         FreeCADGui.Control.closeDialog()
@@ -294,6 +308,8 @@ class TunePanel(_Panel):
         self.dimensions, self.minimise = RangeTable(self.document, self.saved.ranges), QtGui.QComboBox()
         self.minimise.addItems(list(_LEASTS.values()))
         self.minimise.setCurrentText(_LEASTS.get(self.saved.minimise, ""))
+        if lost := self.dimensions.lost:
+            self.message.setPlainText(f"Pick {listed(lost)} again: the document has changed. {self.hint}")
         return [(self.dimensions.widget,), ("Prefer", self.minimise)]
 
     def settings(self) -> Settings:
@@ -302,4 +318,8 @@ class TunePanel(_Panel):
 
     def _show(self, run: Run, result: Answer) -> None:
         super()._show(run, result)
+        self.dimensions.refresh()
+
+    def _outdate(self) -> None:
+        super()._outdate()
         self.dimensions.refresh()

@@ -39,7 +39,7 @@ class Process:
     _running: "Process | None" = None
 
     def __init__(self, words: list[str]) -> None:
-        self.words, self.choices = words, Message()
+        self.words, self.choices, self._owes_answer = words, Message(), False
         self._errors = tempfile.TemporaryFile()  # noqa: SIM115 - it lives as long as the process
         self._lines, self._unsent = queue.Queue[bytes](), queue.Queue[bytes]()
         self.child = subprocess.Popen(
@@ -61,6 +61,15 @@ class Process:
             if own:
                 own.stop()
             own = cls._running = cls(words)
+        return own
+
+    @classmethod
+    def for_order(cls, command: str) -> "Process":
+        """One whose last order was given up is stopped, or its answer would be taken for the new one's."""
+        if cls._running and cls._running._owes_answer:
+            cls._running.stop()
+        own = cls.of(command)
+        own._owes_answer = True
         return own
 
     def _read(self) -> None:
@@ -92,7 +101,9 @@ class Process:
         except queue.Empty:
             return None
         if line:
-            return dict(json.loads(line))
+            message: Message = json.loads(line)
+            self._owes_answer &= "result" not in message
+            return message
         self.child.wait()
         self._errors.seek(0)
         last = self._errors.read().decode("utf-8", "replace").strip().splitlines()[-1:]

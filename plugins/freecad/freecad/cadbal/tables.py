@@ -2,10 +2,13 @@
 
 import html
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 
+import FreeCAD
 from freecad.cadbal.bodies import Body, Document
 from freecad.cadbal.dimensions import dimensions_of
 from freecad.cadbal.errors import BalanceError
+from freecad.cadbal.materials import materials_of
 from PySide import QtCore, QtGui
 
 _ROLES = ("rotor", "stationary", "bearing", "rod", "piston", "other-shaft", "excluded")
@@ -41,6 +44,7 @@ class BodyTable:
     def __init__(self, roles: Mapping[str, str], materials: Mapping[str, str]) -> None:
         self.roles, self.materials, self.keys = dict(roles), dict(materials), list[str]()
         self.widget = _table("Body", "Role", "Material")
+        self.widget.horizontalHeader().setSectionResizeMode(1, QtGui.QHeaderView.ResizeToContents)
 
     def show(self, bodies: Sequence[Body], found: Mapping[str, str]) -> None:
         """`found` are the roles that cadbal recognised, by the bodies' keys."""
@@ -50,7 +54,7 @@ class BodyTable:
             role, material, own = (
                 QtGui.QComboBox(),
                 QtGui.QLineEdit(self.materials.get(body.key, "")),
-                body.material,
+                set(materials_of(body.source)),
             )
             stated = self.roles.get(body.key, "")
             role.addItems(
@@ -60,7 +64,8 @@ class BodyTable:
             role.currentTextChanged.connect(
                 lambda text, key=body.key: _put(self.roles, key, text * (text in _ROLES))
             )
-            material.setPlaceholderText((own[0] or f"{own[1]:g} kg/m³") if own else "none")
+            names = [(one[0] or f"{one[1]:g} kg/m³") if one else "none" for one in own]
+            material.setPlaceholderText(", ".join(sorted(names)))
             material.textChanged.connect(lambda text, key=body.key: _put(self.materials, key, text.strip()))
             self.widget.setItem(row, 0, _fixed(body.label))
             self.widget.setCellWidget(row, 1, role)
@@ -92,6 +97,7 @@ class RangeTable:
         self.refresh()
         for key in (key for key in ranges if key in self._dimensions):
             self.add(key, ranges[key])
+        self.lost = [key.partition("-")[0] for key in ranges if key not in self._dimensions]
         self.picker.activated.connect(lambda index: self.add(self.picker.itemData(index)))
         self.remove.clicked.connect(self._remove_row)
 
@@ -126,17 +132,17 @@ class RangeTable:
             del self.keys[row]
             _fit(self.table)
 
-    def _numbers(self, row: int) -> list[float]:
-        low, high, step = (self.table.item(row, column).text().strip() for column in (2, 3, 4))
-        try:
-            return [float(low), float(high), float(step or 0)]
-        except ValueError:
-            label = self.table.item(row, 0).text()
-            raise BalanceError(
-                f"Give {label} plain numbers with a decimal point, in millimetres or degrees."
-            ) from None
+    def _number(self, row: int, column: int) -> float:
+        text, own = self.table.item(row, column).text().strip(), self._dimensions.get(self.keys[row])
+        with suppress(ValueError):
+            return float(text or "0" * (column == 4))
+        with suppress(ValueError, RuntimeError):
+            typed, unit = FreeCAD.Units.Quantity(text), FreeCAD.Units.Quantity(own.unit if own else "").Unit
+            if typed.Unit == unit and "," not in text:  # a comma may part thousands or decimals
+                return round(float(typed), 10)
+        raise BalanceError(f"{self.table.item(row, 0).text()} cannot take '{text}'. Write 12.5, or 0.5 in.")
 
     @property
     def ranges(self) -> dict[str, list[float]]:
         """As the settings hold them."""
-        return {key: self._numbers(row) for row, key in enumerate(self.keys)}
+        return {key: [self._number(row, column) for column in (2, 3, 4)] for row, key in enumerate(self.keys)}

@@ -6,6 +6,20 @@ from typing import Any
 Answer = dict[str, Any]  # cadbal's result, as its JSON Schema describes it
 
 
+_IN_THE_PANEL = {
+    "--bearings": "Bearings, under More",
+    "--axis": "the Axis, under More, as",
+    "`cadbal inspect` gives each body's role, and roles under [model] changes one": "Bodies shows the roles",
+}
+
+
+def in_panel_words(text: str) -> str:
+    """cadbal's advice names its flags, of which some have a field here."""
+    for flag, field in _IN_THE_PANEL.items():
+        text = text.replace(flag, field)
+    return text
+
+
 def listed(labels: Sequence[str]) -> str:
     """The first few."""
     return ", ".join(f"'{own}'" for own in labels[:5]) + f" and {len(labels) - 5} more" * (len(labels) > 5)
@@ -58,7 +72,7 @@ def _unbalance(result: Answer) -> Iterator[str]:
 def _work(result: Answer) -> Iterator[str]:
     for own in result.get("tuning", {}).get("parameters", ()):
         effect = own["effect_g_mm"]
-        each = "" if effect is None else f" ({figure(effect)} g·mm for 1 {own['unit']})"
+        each = "" if effect is None else f" ({figure(effect)} g·mm for 1 {own['unit'] or 'more'})"
         yield f"{own['name']}: {own['start']:.10g} → {own['value']:.10g}{each}"
     for op in (op for correction in result.get("corrections", ()) for op in correction["operations"]):
         place = f"{op['angle_deg']:g}°, position {op['position_mm']:g} mm"
@@ -70,6 +84,5 @@ def summary(result: Answer) -> str:
     lines = [headline(result), *_work(result), *_unbalance(result)]
     if result.get("question"):
         lines.append("Answer with a role under Bodies, or with the figures under Engine, and run it again.")
-    return "\n".join(
-        [*lines, "", *(f"Warning: {line}" for line in result["warnings"]), *result["assumptions"]]
-    )
+    notes = [*(f"Warning: {line}" for line in result["warnings"]), *result["assumptions"]]
+    return "\n".join([*lines, "", *map(in_panel_words, notes)])
