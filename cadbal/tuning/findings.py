@@ -9,7 +9,7 @@ from cadbal.notes import Notes
 from cadbal.rotor.rotor import Rotor
 from cadbal.tuning import thresholds
 from cadbal.tuning.outlook import Outlook
-from cadbal.tuning.rebuilds import Rebuilds
+from cadbal.tuning.rebuilds import Rebuilds, factor_of
 from cadbal.tuning.trials import Trials, Values
 from cadbal.units import G_MM, angle_of, significant
 
@@ -68,6 +68,9 @@ def shortfall(trials: Trials, rebuilds: Rebuilds, best: Values, ran_out: bool) -
     """Why the best values are not good enough, and what would help."""
     stopped = f"The search stopped after {len(trials.tried)} rebuilds, and may do better from these values."
     found = list(_obstacles(trials, rebuilds, best, ran_out)) or [stopped]
+    rotor = rebuilds.log[best].rotor
+    if rotor and rotor.engine and (factor := factor_of(rotor)) is not None:
+        found.insert(0, f"They give a balance factor of {factor:.3f}.")
     return " ".join(["No values that were tried balance the part, and these are the best.", *found])
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
@@ -23,6 +24,7 @@ class Search:
     ) -> None:
         self._trials, self._dials, self._rebuild, self._least = trials, trials.dials, rebuild, least
         self.most = thresholds.MOST_REBUILDS[0] + thresholds.MOST_REBUILDS[1] * len(trials.dials)
+        self._lead = 1.0
         self.ran_out, self._nudges = False, list(thresholds.NUDGES)
         self._centre, first = list(trials.built)[-1], next(iter(trials.built.values()))
         self._close = float(np.clip(thresholds.CLOSE * first.usage, *thresholds.CLOSE_WITHIN))
@@ -31,11 +33,14 @@ class Search:
     def _here(self) -> Reading:
         return self._trials.built[self._centre]
 
+    def _weighted(self, found: Reading | str) -> Reading | str:
+        return found if isinstance(found, str) else replace(found, factor_miss=self._lead * found.factor_miss)
+
     def _try(self, values: Values) -> Reading | None:
         if values not in (tried := self._trials.tried):
             if len(tried) >= self.most:
                 raise _Spent
-            tried[values] = self._rebuild(values)
+            tried[values] = self._weighted(self._rebuild(values))
         return self._trials.built.get(values)
 
     def _moved(self, index: int, shares: Sequence[float]) -> Reading | None:
@@ -157,7 +162,12 @@ class Search:
             self._centre = trials.nearest
 
     def _look_again(self) -> None:
-        """Before it gives up, it measures the slopes afresh and looks at the far end of each range."""
+        """Before it gives up, it measures the slopes afresh and looks at the far end of each range.
+
+        An engine that cannot pass is at least to get its balance factor.
+        """
+        self._lead, tried = thresholds.FACTOR_ALONE, self._trials.tried
+        tried |= {values: self._weighted(found) for values, found in tried.items()}
         self._centre = self._trials.nearest
         for index, dial in enumerate(self._dials):
             if dial.is_free:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cadbal.arrays import unit
+from cadbal.arrays import Array, unit
 from cadbal.correction.solve.survey import under_pistons
 from cadbal.correction.thresholds import FACES_WALL
 from cadbal.geometry.brep.shape import BrepShape
@@ -15,26 +15,35 @@ from cadbal.rotor.rotor import Rotor
 from cadbal.tuning import thresholds
 
 
-def _thinnest_wall(body: Body, most: float) -> float:
-    """Infinity where none is thinner than `most`."""
-    assert isinstance(body.shape, BrepShape)
-    corners = body.shape.fine_skin().corners
-    some = corners[:: 1 + len(corners) * len(corners) // thresholds.WALL_PAIRS]
-    inward = -unit(area_vectors(some) + 1e-300)
-    distances, facing = first_hits(corners, some.mean(1) + 1e-6 * inward, inward, most)
-    return float(distances[facing > FACES_WALL].min(initial=np.inf))
+def _thinnest_own(own: Array, other: Array, most: float) -> float:
+    """The thinnest wall under `most` that one set of facets has, and the other has not in the same place."""
+    some = own[:: 1 + len(own) * len(own) // thresholds.WALL_PAIRS]
+    points, inward = some.mean(1), -unit(area_vectors(some) + 1e-300)
+    walls, facing = first_hits(own, points + 1e-6 * inward, inward, most)
+    points, inward, walls = (column[facing > FACES_WALL] for column in (points, inward, walls))
+    middles = points + inward * walls[:, None] / 2
+    (ahead, leaves), (behind, leaves_too) = (
+        first_hits(other, middles, way * inward, most) for way in (1, -1)
+    )
+    is_shared = (leaves > 0) & (leaves_too > 0) & (thresholds.THINNED * (ahead + behind) < walls)
+    return float(walls[~is_shared].min(initial=np.inf))
+
+
+def _new_wall(was: Body, now: Body, radius: float) -> float | None:
+    """One that has only moved, as with a hole that is turned, is not new."""
+    before, after = (b.shape.fine_skin().corners for b in (was, now) if isinstance(b.shape, BrepShape))
+    most = thresholds.THIN_WALL * radius
+    wall = _thinnest_own(after, before, most)
+    return wall if wall < most and wall < thresholds.THINNED * _thinnest_own(before, after, most) else None
 
 
 def _say_of_walls(first: Rotor, tuned: Rotor, notes: Notes) -> None:
     assert tuned.features
-    most = thresholds.THIN_WALL * tuned.features.radius
     for was, now in zip(first.bodies, tuned.bodies):
-        if not np.allclose(was.shape.moments.matrix, now.shape.moments.matrix, rtol=1e-9):
-            wall = _thinnest_wall(now, most)
-            if wall < most and wall < thresholds.THINNED * _thinnest_wall(was, most):
-                notes.warn(
-                    f"The tuned part has a wall of about {wall:.1g} mm, which the first had not. Look at it."
-                )
+        is_changed = not np.allclose(was.shape.moments.matrix, now.shape.moments.matrix, rtol=1e-9)
+        if is_changed and (wall := _new_wall(was, now, tuned.features.radius)):
+            size = "an edge or a wall of under 0.1 mm" if wall < 0.1 else f"a wall of about {wall:.1g} mm"
+            notes.warn(f"The tuned part has {size}, where the first had none. Look at it.")
 
 
 def _face_count(rotor: Rotor) -> int:

@@ -25,6 +25,7 @@ FINEST = 0.01  # of a default step: no drawing has more decimals
 WORTH = 0.1  # what must be gained to justify a move across a whole range
 SETTLED = 0.01  # with parameters to spare, a shorter move gains too little to be tried
 FACTOR_FIRST = 10  # the weight of an engine's balance factor against its other unbalance
+FACTOR_ALONE = 30.0  # times as much again, once it is clear that the rest cannot be mended
 
 NUDGES = (0.0, 0.01, 0.08)  # past a failure: a kernel often fails only where faces just touch
 NEAR_FAILURE = 0.02  # values so near to some that failed are likely to fail too

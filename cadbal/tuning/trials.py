@@ -87,9 +87,10 @@ class Trials:
 
     @property
     def nearest(self) -> Values:
-        """The best balanced of those."""
-        allowed = self.allowed
-        return min(allowed, key=lambda values: allowed[values].miss)
+        """The best balanced of those. Noise does not choose between equals: the earliest stands."""
+        misses = {values: found.miss for values, found in self.allowed.items()}
+        least = min(misses.values()) + thresholds.NO_EFFECT
+        return next(values for values, miss in misses.items() if miss <= least)
 
     def point(self, values: Values) -> Array:
         """Scaled to the ranges."""

@@ -78,6 +78,22 @@ def test_an_engine_gets_its_balance_factor_within_the_crankcase():
     assert thin.status == "fail" and "beyond max_radius" in thin.tuning.limit
 
 
+def test_an_overhung_crank_gets_its_factor_though_a_couple_is_left():
+    def overhung(reach=50):
+        web = block((-reach, 45), (-25, 25), (0, 15))
+        return web.fuse(ring(12, 0, 15, 45, 30), ring(15, 0, -60, 0)).clean()
+
+    engine = {"rod_length": 120, "reciprocating_mass": 0.2, "rotating_mass": 0.1, "balance_factor": 0.5}
+    result = tuned(overhung, {"reach": (45, 90)}, job={"engine": engine})
+    pin = 200 * 30 / STEEL + math.pi * 12**2 * 30 * 30
+    assert result.parameters["reach"] == approx(math.sqrt(45**2 + 2 * pin / (50 * 15)), abs=0.02)
+    assert (
+        result.status == "fail"
+        and "factor of 0.500" in result.tuning.limit
+        and "couple" in result.tuning.limit
+    )
+
+
 def test_a_crank_with_no_bobweight_is_asked_about():
     result = tuned(crank, {"web_radius": (40, 62)})
     assert (result.status, result.parameters, result.evaluations) == ("inconclusive", None, 1)
@@ -109,6 +125,9 @@ def test_a_count_and_a_parameter_that_does_nothing():
     result = tuned(slotted, {"count": (1, 11), "idle": (1, 5)}, step={"count": 1})
     assert (result.status, result.parameters) == ("pass", {"count": 7, "idle": 3})
     assert said(result, "idle has no effect") and said(result, "faces")
+    for low in (17, 18, 19):  # a concentric recess changes the unbalance only by noise
+        recessed = tuned(lambda r=20: wheel().cut(ring(r, 0, 10, 12)), {"r": (low, 24)})
+        assert (recessed.status, recessed.parameters) == ("fail", {"r": 20})
 
 
 @pytest.mark.parametrize("fault", ["error", "nothing", "invalid", "pieces"])

@@ -28,12 +28,19 @@ def script(folder, head="d = 8", tail="show_object(wheel)"):
         ("other, d = 1, 8", "if 'show_object' in locals():\n    show_object(wheel, 'Wheel')"),
         ("from ocp_vscode import *\nset_port(3939)\nd = 8", "if __name__ == '__main__':\n    show(wheel)"),
         ("from sizes import D\nd = D", "del disc\nraise SystemExit"),
+        ("from helpers.finishing import finish\nd = 8", "finish(wheel)  # which exports it"),
         ("d = 8", "cq.exporters.export(wheel, 'mine.step')\nresult = wheel.export('mine.stl')"),
     ],
 )
-def test_scripts_as_people_write_them_are_tuned_and_left_alone(head, tail, tmp_path, monkeypatch):
-    monkeypatch.setattr("sys.dont_write_bytecode", True)
-    (tmp_path / "sizes.py").write_text("D = 8")
+def test_scripts_as_people_write_them_are_tuned_and_left_alone(head, tail, tmp_path):
+    (tmp_path / "sizes.py").write_text(
+        "import cadquery\nD = 8\nshow_object(cadquery.Workplane().box(9, 9, 9))"
+    )
+    (tmp_path / "helpers").mkdir()
+    (tmp_path / "helpers/finishing.py").write_text(
+        "from ocp_vscode import *\ndef finish(part):\n    show(part, reset_camera=Camera.KEEP)\n"
+        "    part.export('mine.step')"
+    )
     (tmp_path / "mine.step").write_text("mine")
     path, before, folder = script(tmp_path, head, tail), contents(tmp_path), os.getcwd()  # noqa: PTH109
     result = cadbal.tune(path, {"d": (4, 20)}, **ROTOR)

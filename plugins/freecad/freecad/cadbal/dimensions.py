@@ -104,6 +104,8 @@ def _own(item: DocumentObject) -> Iterator[Dimension]:
         yield from _constraints(item)
     elif item.isDerivedFrom("Spreadsheet::Sheet"):
         yield from _cells(item)
+    elif hasattr(item, "JointType"):  # an assembly's joints have many sizes, and shape no metal
+        return
     elif item.isDerivedFrom("Part::Feature") or item.TypeId in ("App::VarSet", "App::FeaturePython"):
         yield from _sizes(item)
 

@@ -39,14 +39,15 @@ def _line(text: str, hint: str) -> QtGui.QLineEdit:
 
 
 def _selection(document_name: str) -> tuple[list[Chain], Shape]:
-    """What is selected, and the first cylindrical face of it."""
+    """What is selected, and the first cylindrical face of it. One such face alone only sets the axis."""
     chains, faces = [], []
     for own in FreeCADGui.Selection.getSelectionEx(document_name, 0):
         for name in own.SubElementNames or [""]:
             chains.append(tuple(own.Object.getSubObjectList(name)))
             if name.rpartition(".")[2].startswith("Face"):
                 faces += Part.getShape(own.Object, name, needSubElement=True).Faces
-    return chains, next((face for face in faces if isinstance(face.Surface, Part.Cylinder)), None)
+    journal = next((face for face in faces if isinstance(face.Surface, Part.Cylinder)), None)
+    return [] if journal and len(chains) == 1 else chains, journal
 
 
 class _Panel:

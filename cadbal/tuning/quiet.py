@@ -1,0 +1,156 @@
+"""Running a user's script, and the modules beside it, with no viewer and no exports."""
+
+import ast
+import builtins
+import re
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import chdir, contextmanager, suppress
+from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+from unittest.mock import MagicMock
+
+from cadbal.notes import Notes
+
+_SHOW = "__cadbal_show__"
+_SHOWING = ("show_object", "show")
+_EXPORTING = re.compile(r"export(_\w+|[A-Z]\w*)?|save")
+_WRITERS = re.compile(r"Mesher|Export[A-Z]\w*|\w+_Writer")  # build123d's and OCP's, which `write`
+_VIEWERS = re.compile(r"(ocp_vscode|yacv_server|jupyter_cadquery|cq_server|cadquery\.vis)\b")
+# What CQ-editor gives a script, and what `import *` would bring from a viewer.
+_IDLE = ("debug", "log", "rand_color", "show", "show_object", "show_all", "show_clear", "reset_show")
+_IDLE_SETTINGS = ("set_port", "set_defaults", "Camera", "Collapse")
+
+
+def _called(node: ast.AST) -> str:
+    """The name of the function or the method, where it is a call."""
+    called = node.func if isinstance(node, ast.Call) else None
+    return str(getattr(called, "id", None) or getattr(called, "attr", ""))
+
+
+class _Quiet(ast.NodeTransformer):
+    """A rebuild must open no viewer, and must not write a trial part over the user's own exports."""
+
+    def __init__(self, module: ast.Module) -> None:
+        self.skipped: list[int] = []
+        self._own = {node.name for node in ast.walk(module) if isinstance(node, ast.FunctionDef)}
+        self._writers = {
+            ast.unparse(target)
+            for node in ast.walk(module)
+            if isinstance(node, ast.Assign) and _WRITERS.fullmatch(_called(node.value))
+            for target in node.targets
+        }
+
+    def _writes(self, call: ast.Call) -> bool:
+        owner = call.func.value if isinstance(call.func, ast.Attribute) else call
+        is_writer = ast.unparse(owner) in self._writers or _WRITERS.fullmatch(_called(owner))
+        return bool(_called(call).lower() == "write" and is_writer)
+
+    def visit_Call(self, call: ast.Call) -> ast.AST:
+        self.generic_visit(call)
+        called, name = call.func, _called(call)
+        if isinstance(called, ast.Name) and name in _SHOWING:
+            call.func = ast.Name(_SHOW, ast.Load())
+        elif (_EXPORTING.fullmatch(name) and name not in self._own) or self._writes(call):
+            self.skipped.append(call.lineno)
+            # A method such as Workplane.export gives back its own object.
+            return called.value if isinstance(called, ast.Attribute) else ast.Constant(None)
+        return call
+
+    def _idle(self, node: ast.Import | ast.ImportFrom, names: list[ast.alias]) -> list[ast.stmt]:
+        bound = [own.asname or own.name.partition(".")[0] for own in names if own.name != "*"]
+        return [ast.copy_location(ast.parse(f"{' = '.join([*bound, '_'])} = __cadbal_idle__").body[0], node)]
+
+    def visit_ImportFrom(self, node: ast.ImportFrom) -> object:
+        return self._idle(node, node.names) if _VIEWERS.match(node.module or "") else node
+
+    def visit_Import(self, node: ast.Import) -> object:
+        return (
+            self._idle(node, node.names)
+            if all(_VIEWERS.fullmatch(own.name) and "." not in own.name for own in node.names)
+            else node
+        )
+
+
+def _stamps(folder: Path) -> set[tuple[str, int]]:
+    """When each file in it was last written."""
+    with suppress(OSError):
+        return {(own.name, own.stat().st_mtime_ns) for own in folder.iterdir() if own.is_file()}
+    return set()
+
+
+class QuietRun:
+    """One run. `shown` gets each thing that is shown, with its name if it has one.
+
+    It is also the importer of the modules in the script's folder, which are read afresh for each run.
+    """
+
+    def __init__(self, script: Path, notes: Notes) -> None:
+        self._script, self._notes = script, notes
+        self.shown: list[tuple[object, object]] = []
+        self._imported: list[str] = []
+        idle = dict.fromkeys([*_IDLE, *_IDLE_SETTINGS, "__cadbal_idle__"], MagicMock())
+        self._builtins = vars(builtins) | idle | {_SHOW: self._show}
+        self.main = ModuleType("__main__")
+        vars(self.main).update(idle, __file__=str(script))  # scripts look for show_object in locals()
+
+    def _show(self, *items: object, name: object = None, names: Any = (), **_: object) -> None:
+        if len(items) > 1 and isinstance(items[1], str):  # show_object(part, "name", options)
+            items, name = items[:1], items[1]
+        self.shown += zip(items, [*(names or ()), *[name] * len(items)])
+
+    def _execute(self, source: ast.Module, file: Path, module: ModuleType) -> None:
+        quiet = _Quiet(source)
+        code = compile(ast.fix_missing_locations(quiet.visit(source)), str(file), "exec")
+        if quiet.skipped:
+            lines = ", ".join(map(str, sorted(set(quiet.skipped))))
+            self._notes.assume(f"The exports were not run in {file.name}, line {lines}.")
+        vars(module)["__builtins__"] = self._builtins
+        exec(code, vars(module))
+
+    def find_spec(self, name: str, path: Sequence[str] | None, target: object = None) -> ModuleSpec | None:
+        """For Python's import system."""
+        if path is not None and name.partition(".")[0] not in self._imported:
+            return None
+        spec = PathFinder.find_spec(name, path or [str(self._script.parent)])
+        if spec and spec.loader is None and path is None and not PathFinder.find_spec(name, sys.path[1:]):
+            self._imported.append(name)  # a plain folder of modules
+        if spec is None or not isinstance(spec.loader, SourceFileLoader) or name == "cadbal":
+            return None
+        self._imported.append(name)
+        spec.loader = self  # type: ignore[assignment]
+        return spec
+
+    def create_module(self, spec: ModuleSpec) -> None:
+        """For Python's import system, which then makes a plain one."""
+
+    def exec_module(self, module: ModuleType) -> None:
+        """For Python's import system. What a module shows while it is imported is not the script's part."""
+        file, count = Path(module.__file__ or ""), len(self.shown)
+        self._execute(ast.parse(file.read_bytes(), str(file)), file, module)
+        del self.shown[count:]
+
+    @contextmanager
+    def _as_main(self) -> Iterator[None]:
+        folder, kept = self._script.parent, (sys.argv, sys.path, sys.meta_path, sys.modules["__main__"])
+        sys.argv, sys.path, before = [str(self._script)], [str(folder), *sys.path], _stamps(folder)
+        sys.meta_path, sys.modules["__main__"] = [self, *sys.meta_path], self.main
+        try:
+            with chdir(folder):
+                yield
+        finally:
+            sys.argv, sys.path, sys.meta_path, sys.modules["__main__"] = kept
+            for name in self._imported:
+                sys.modules.pop(name, None)
+            for name, _ in sorted(_stamps(folder) - before):
+                self._notes.warn(
+                    f"{name} was written while the script ran, and may hold a trial's values. Run the "
+                    "script again once you have set the tuned ones."
+                )
+
+    def run(self, source: ast.Module) -> None:
+        """In its own folder, beside the files that it reads."""
+        with self._as_main():
+            self._execute(source, self._script, self.main)
