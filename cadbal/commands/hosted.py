@@ -19,7 +19,7 @@ from cadbal.geometry.brep.bodies import cad_model
 from cadbal.geometry.brep.shape import BrepShape
 from cadbal.geometry.brep.topology import compound, solids
 from cadbal.geometry.model import Body, Model, refuse_too_many
-from cadbal.geometry.part import first_few
+from cadbal.geometry.part import first_few, matching
 from cadbal.job.materials import Material, material
 from cadbal.job.request import Live
 from cadbal.job.tuning import least_of, parameters_of
@@ -138,10 +138,16 @@ def run_hosted(order: HostOrder, ask: Ask, notes: Notes) -> tuple[Result, HostMo
     with Run(
         order.command, Live(model, order.name, order.tables), order.options, notes, order.folder, report
     ) as run:
-        bare = [f"'{own.name}'" for own in order.model.bodies if not (own.density or own.material)]
-        if bare and not run.job.model.substance:
+        table = run.job.model
+        given = {i for key in (*table.materials, *table.masses) for i in matching(model.bodies, key, "model")}
+        bare = [
+            f"'{own.name}'"
+            for i, own in enumerate(order.model.bodies)
+            if not (own.density or own.material or i in given)
+        ]
+        if bare and not table.substance:
             notes.assume(f"The document gives {first_few(bare)} no material, so {order.material} was taken.")
-        elif run.job.model.substance and len(bare) < len(order.model.bodies):
+        elif table.substance and any(own.density or own.material for own in order.model.bodies):
             notes.warn("The job's material replaces that of every body in the document.")
         if order.command == "tune":
             wanted = Wanted(

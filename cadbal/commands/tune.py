@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 
+from cadbal.arrays import Array
 from cadbal.commands.correcting import write_and_read_back
 from cadbal.commands.loading import load_rotor
 from cadbal.commands.made_parts import describe_flexibility, describe_scatter
@@ -104,7 +105,7 @@ def _ask(run: Run, rebuilds: Rebuilds) -> None:
         run.notes.warn(_NO_RODS)
 
 
-def _parameters(trials: Trials, best: Values) -> list[TunedParameter]:
+def _parameters(trials: Trials, best: Values, limits: Array) -> list[TunedParameter]:
     return [
         TunedParameter(
             name=dial.parameter.name,
@@ -117,9 +118,10 @@ def _parameters(trials: Trials, best: Values) -> list[TunedParameter]:
             bound=dial.bound_at(value),
             effect_g_mm=abs(effect) * G_MM if dial.stuck is None else None,
             effect_angle_deg=angle_of(effect) if dial.stuck is None else None,
+            worst_plane_effect_g_mm=(shares * limits).max() * G_MM if dial.stuck is None else None,
             effect_kg=mass if dial.stuck is None else None,
         )
-        for dial, start, value, (effect, mass, _) in zip(
+        for dial, start, value, (effect, mass, shares) in zip(
             trials.dials, trials.drawn, best, trials.effects(best)
         )
     ]
@@ -149,7 +151,8 @@ def _describe(run: Run, first: Rotor, best: Rebuild) -> Rotor:
 def tune(run: Run, design: Design, wanted: Wanted) -> Result:
     """Every rebuild has values that can be drawn, so the answer is a part that was built and measured."""
     document, notes, spec = run.document, run.notes, run.corrections()
-    dials = [Dial(parameter, spec.workshop) for parameter in wanted.parameters]
+    # Steps that are round in inches suit only a parameter that is known to be in millimetres.
+    dials = [Dial(own, spec.workshop if own.unit else run.job.workshop) for own in wanted.parameters]
     rebuilds = Rebuilds(
         design, dials, wanted.values, partial(_load, run), spec, notes, partial(_report, run, wanted)
     )
@@ -177,7 +180,7 @@ def tune(run: Run, design: Design, wanted: Wanted) -> Result:
         document.status = "fail"
     else:
         say_if_cut_short(trials, rebuilds, best, wanted.least, notes)
-    say_of_parameters(trials, best, notes)
+    say_of_parameters(trials, notes)
     if first is not rebuilds.log[drawn]:
         notes.warn(
             f"The design fails as it stands, so `before` is for {first}: {rebuilds.log[drawn].failure}."
@@ -188,7 +191,7 @@ def tune(run: Run, design: Design, wanted: Wanted) -> Result:
         reached=is_reached,
         limit=limit,
         start_balance_factor=factor_of(first.rotor),
-        parameters=_parameters(trials, best),
+        parameters=_parameters(trials, best, rebuilds.limits),
         rebuilds=[_tried(own) for own in rebuilds.log.values()],
     )
     return run.finish(tuned.bodies, with_report=True, supersede=True)

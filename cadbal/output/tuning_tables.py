@@ -20,6 +20,8 @@ def _row(own: TunedParameter, shown: Shown) -> list[str]:
     if own.effect_g_mm is not None and own.effect_kg is not None:
         effect = shown.amount(round(own.effect_g_mm, 3), "g·mm")
         effect += f" at {round(own.effect_angle_deg or 0, 0) % 360:g}°" * (own.effect_g_mm >= 1e-3)
+        if round(worst := own.worst_plane_effect_g_mm or 0, 3) > 1.05 * own.effect_g_mm:
+            effect += f"; {shown.amount(worst, 'g·mm')} at a bearing"
         grams = round(own.effect_kg, 7)
         mass = "+" * (grams > 0) + shown.mass(grams).replace("-", "−")
     limits = f"{_value(own.low)} to {_value(own.high)}" + f", at its {own.bound} bound" * bool(own.bound)

@@ -21,6 +21,7 @@ class TunedParameter(Section):
     bound: Literal["lower", "upper"] | None
     effect_g_mm: float | None
     effect_angle_deg: float | None
+    worst_plane_effect_g_mm: float | None
     effect_kg: float | None
 
 

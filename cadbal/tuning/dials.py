@@ -48,6 +48,11 @@ class Dial:
         return self.parameter.unit != "mm" and self.degrees >= thresholds.LEAST_TURN * (1 if is_named else 2)
 
     @property
+    def goes_far_round(self) -> bool:
+        """Whether its range is too wide for any angle but a place round the axis."""
+        return self.may_turn and self.degrees >= thresholds.WIDE_TURN
+
+    @property
     def wraps(self) -> bool:
         """Whether it goes right round, and so has no ends."""
         return self.turns and self.degrees > 359.8
@@ -89,6 +94,11 @@ class Dial:
         first, last = math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9)
         counts = {min(max(way(round(value / step, 6)), first), last) for way in (math.floor, math.ceil)}
         return sorted((on_step(count, step) for count in counts), key=lambda own: abs(own - value))
+
+    def near(self, value: float, steps: int) -> list[float]:
+        """The values that can be drawn within so many steps of this one."""
+        places = (self.place(value + count * self.step) for count in range(-steps, steps + 1))
+        return list(dict.fromkeys(self.around(place)[0] for place in places))
 
     def bound_at(self, value: float) -> Literal["lower", "upper"] | None:
         """Where the value is the last that can be drawn at one end."""

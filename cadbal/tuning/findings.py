@@ -34,7 +34,7 @@ def _left(rotor: Rotor) -> str:
 
 def _obstacles(trials: Trials, rebuilds: Rebuilds, best: Values, ran_out: bool) -> Iterator[str]:
     outlook, rotor = Outlook(trials, best), rebuilds.log[best].rotor
-    failed = trials.nearest_failure(best) if any(dial.stuck is None for dial in trials.dials) else None
+    failed = trials.nearest_failure(best)
     assert rotor
     gap = trials.distance(best, failed) if failed else np.inf
     wall = f"With {rebuilds.log[failed]} the design cannot be used: {trials.tried[failed]}." if failed else ""
@@ -67,16 +67,17 @@ def _obstacles(trials: Trials, rebuilds: Rebuilds, best: Values, ran_out: bool) 
 def shortfall(trials: Trials, rebuilds: Rebuilds, best: Values, ran_out: bool) -> str:
     """Why the best values are not good enough, and what would help."""
     stopped = f"The search stopped after {len(trials.tried)} rebuilds, and may do better from these values."
-    found = list(_obstacles(trials, rebuilds, best, ran_out)) or [stopped]
+    stuck = [f"{d.parameter.name} could not be changed: {d.stuck}." for d in trials.dials if d.stuck]
+    found = stuck or list(_obstacles(trials, rebuilds, best, ran_out)) or [stopped]
     rotor = rebuilds.log[best].rotor
     if rotor and rotor.engine and (factor := factor_of(rotor)) is not None:
         found.insert(0, f"They give a balance factor of {factor:.3f}.")
     return " ".join(["No values that were tried balance the part, and these are the best.", *found])
 
 
-def say_of_parameters(trials: Trials, best: Values, notes: Notes) -> None:
+def say_of_parameters(trials: Trials, notes: Notes) -> None:
     """Those that began outside their ranges, or could do nothing."""
-    for dial, start, (_, _, usage) in zip(trials.dials, trials.drawn, trials.effects(best)):
+    for dial, start in zip(trials.dials, trials.drawn):
         own = dial.parameter
         if not own.low <= start <= own.high:
             notes.warn(
@@ -85,7 +86,7 @@ def say_of_parameters(trials: Trials, best: Values, notes: Notes) -> None:
         if dial.stuck is not None:
             hint = " If it is a count, give it a step of 1." * ("integer" in dial.stuck)
             notes.warn(f"{own.name} was left as it is, since all other values failed: {dial.stuck}.{hint}")
-        elif usage * dial.span < thresholds.NO_EFFECT:
+        elif dial.is_idle:
             notes.warn(f"{own.name} has no effect on the unbalance.")
         if dial.refined:
             notes.assume(f"{own.name} is rounded to {dial.step:g}, since the usual step is too coarse.")

@@ -1,11 +1,12 @@
 """What a rebuild must keep of the first design, if its balance is to mean anything."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
-from cadbal.arrays import merge_intervals, norm
+from cadbal.arrays import Array, merge_intervals, norm
 from cadbal.correction.solve.survey import surroundings
 from cadbal.correction.space.anatomy import Anatomy
 from cadbal.correction.space.zones import Zone
@@ -51,10 +52,30 @@ def _gaps_in(rotor: Rotor, seat: Cylinder) -> tuple[float, float]:
     return missing / length, missing
 
 
-def _enters(anatomy: Anatomy, zone: Zone, slack: float) -> bool:
+def _within(anatomy: Anatomy, zone: Zone, depth: float) -> Array:
+    """The radius and the position (n, 2) of each point that lies deeper than this in a zone."""
     cloud = anatomy.cloud
-    within = (cloud.z > zone.start + slack) & (cloud.z < zone.end - slack)
-    return bool(zone.covers(cloud.across[within], -slack).any())
+    between = np.flatnonzero((cloud.z > zone.start + depth) & (cloud.z < zone.end - depth))
+    inside = between[zone.covers(cloud.across[between], -depth)]
+    return np.column_stack([np.abs(cloud.across[inside] - zone.centre), cloud.z[inside]])
+
+
+def _goes_farther(first: Anatomy, now: Anatomy, zone: Zone) -> bool:
+    """Whether it takes up more of a zone than the first did."""
+    depth, slack = TRESPASS * now.features.radius, 1.5 * now.cloud.spacing
+    if not len(points := _within(now, zone, depth)) or not len(earlier := _within(first, zone, depth)):
+        return bool(len(points))
+    return bool((points < earlier.min(0) - slack).any() or (points > earlier.max(0) + slack).any())
+
+
+def _comes_nearer(first: Anatomy, now: Anatomy, zone: Zone, clearance: float) -> bool:
+    """Whether it goes deeper into a zone's clearance than the first did. Beside it, it may grow."""
+    for depth in now.flatness + clearance * np.array(thresholds.GAP_SHARES):
+        if not len(_within(now, zone, depth)):
+            return False
+        if not len(_within(first, zone, depth)):
+            return True
+    return False
 
 
 class Guards:
@@ -101,25 +122,22 @@ class Guards:
             yield f"it shows {len(rotor.bobweights)} cylinders, and not {len(self.first.bobweights)}"
 
     def _clearance_faults(self, rotor: Rotor) -> Iterator[str]:
-        anatomy, table = anatomy_of(rotor), self._spec.table
-        if (
-            table.max_radius
-            and anatomy.features.radius > max(table.max_radius, self.anatomy.features.radius) + 1e-6
-        ):
+        assert rotor.aligned and self.first.aligned
+        was, aligned, table = self.first.aligned, rotor.aligned, self._spec.table
+        if table.max_radius and aligned.features.radius > max(table.max_radius, was.features.radius) + 1e-6:
             yield f"it reaches beyond max_radius, {table.max_radius:g} mm"
-        slack = TRESPASS * anatomy.features.radius
-        for clearance, spare, words in (
-            (thresholds.TOUCH, slack, "it runs into"),
-            (table.clearance, anatomy.flatness, f"it comes within {table.clearance:g} mm of"),
-        ):
-            for place in surroundings(rotor, anatomy, self._spec, clearance, self._notes):
-                if any(
-                    _enters(anatomy, z, spare) and not _enters(self.anatomy, z, spare)
-                    for z in place.no_adding
-                ):
-                    yield f"{words} {place.what}"
+        if aligned.part.chosen != was.part.chosen:  # a housing that is nearly touched may seem to be held
+            part = replace(aligned.part, chosen=was.part.chosen)
+            rotor = replace(rotor, aligned=replace(aligned, part=part, machine=was.machine))
+        first, now = self.anatomy, anatomy_of(rotor)
+        for place in surroundings(rotor, now, self._spec, thresholds.TOUCH, self._notes):
+            if any(_goes_farther(first, now, zone) for zone in place.no_adding):
+                yield f"it runs into {place.what}"
+        for place in surroundings(rotor, now, self._spec, table.clearance, self._notes):
+            if any(_comes_nearer(first, now, zone, table.clearance) for zone in place.no_adding):
+                yield f"it comes too near to {place.what}, for a clearance of {table.clearance:g} mm"
 
     def fault(self, rotor: Rotor) -> str | None:
         """A clause that says why this rebuild cannot be used."""
-        checks = self._seat_faults, self._role_faults, self._clearance_faults
+        checks = self._seat_faults, self._clearance_faults, self._role_faults
         return next((fault for check in checks for fault in check(rotor)), None)

@@ -1,6 +1,7 @@
 """What the rebuilds so far promise, as seen from one of them. Nothing here costs a rebuild."""
 
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from cadbal.arrays import Array
 from cadbal.job.tuning import Least
 from cadbal.tuning import thresholds
 from cadbal.tuning.steps import Step
-from cadbal.tuning.trials import INERTIA, MASS, MISSES, Trials, Values, usage_of
+from cadbal.tuning.trials import INERTIA, MASS, MISSES, Trials, Values, shares_of
 from cadbal.tuning.walls import room_between
 
 _TIE_BREAK = 0.03  # so that a parameter with no effect on the mass stays where it is
@@ -42,7 +43,7 @@ class Outlook:
 
     def usage(self, values: Values) -> float:
         """What these should leave."""
-        return usage_of(self.step.misses(self._trials.point(values)))
+        return float(shares_of(self.step.misses(self._trials.point(values))).max())
 
     def _cost(self, least: Least, point: Array) -> Array:
         change = self._trials.way(self._trials.drawn, point)
@@ -54,18 +55,52 @@ class Outlook:
         root = np.sqrt(max(2 + (self._response(point)[column] - here[column]) / scale, 1e-6))
         return np.r_[root, _TIE_BREAK * change]
 
+    @property
+    def _coarseness(self) -> Array:
+        return self._steepness * [dial.step / dial.span for dial in self._dials]
+
+    def _rounded(self, step: Step, point: Array) -> Values:
+        rounded = step.rounded(point, self._dials, self._coarseness)
+        return tuple(new if free else own for free, own, new in zip(self._free, self._centre, rounded))
+
     def _drawable(self, step: Step, point: Array) -> Values:
         """A default step gets more decimals where it alone would spoil the balance."""
-        is_near = np.abs(point - step.centre).max() < thresholds.SETTLED
-        may_refine = is_near and usage_of(step.misses(point)) < thresholds.ROUNDED / 2
+        is_near, exact = (
+            np.abs(point - step.centre).max() < thresholds.SETTLED,
+            shares_of(step.misses(point)).max(),
+        )
+        may_refine = is_near and exact < thresholds.ROUNDED / 2
         while True:
-            coarseness = self._steepness * [dial.step / dial.span for dial in self._dials]
-            rounded = step.rounded(point, self._dials, coarseness)
-            values = tuple(new if free else own for free, own, new in zip(self._free, self._centre, rounded))
-            coarse = [self._dials[i] for i in np.argsort(-coarseness) if self._dials[i].may_be_finer]
-            if not (may_refine and coarse and self.usage(values) > thresholds.ROUNDED):
+            values, order = self._rounded(step, point), np.argsort(-self._coarseness)
+            coarse = [self._dials[index] for index in order if self._dials[index].may_be_finer]
+            if exact > 1 or self.usage(values) <= thresholds.ROUNDED:
                 return values
+            if not (may_refine and coarse):
+                return values if coarse else self._on_grid(step, values)
             coarse[0].refined += 1
+
+    def _on_grid(self, step: Step, rounded: Values) -> Values:
+        """Where the steps are coarse, values some way off may happen to fit better than the nearest."""
+        width = int((thresholds.GRID_POINTS ** (1 / max(self._free.sum(), 1)) - 1) / 2)
+        each = [dial.near(own, width) if dial.is_free else [own] for dial, own in zip(self._dials, rounded)]
+
+        def merit(values: Values) -> float:
+            point = step.centre + self._trials.way(self._centre, self._trials.point(values))
+            is_out = np.abs(point - np.clip(point, step.low, step.high)).max() > 1e-9 and values != rounded
+            cost = thresholds.WORTH * self._trials.distance(rounded, values)
+            return np.inf if is_out else max(self.usage(values), thresholds.ROUNDED) + cost
+
+        return min(product(*each), key=merit)
+
+    def levelled(self) -> Values:
+        """With the worst plane as good as it can be."""
+
+        def worst(point: Array) -> Array:
+            shares = shares_of(self.step.misses(point)) + 1e-12
+            return shares.max(keepdims=True) * np.linalg.norm(shares / shares.max(), thresholds.SHARPNESS)
+
+        step = replace(self.step, misses=worst, slope=0.0)
+        return self._rounded(step, step.balanced(step.centre))
 
     def plan(self, least: Least | None, near: float | None = None) -> Values:
         """The best values that can be drawn. With `near`, they stay short of those that have failed."""
@@ -74,7 +109,7 @@ class Outlook:
             built, failed = (trials.ways(self._centre, own) for own in (list(trials.built), trials.failed))
             low, high = step.centre + np.array(room_between(built, failed, near))
             step = replace(step, low=np.maximum(step.low, low), high=np.minimum(step.high, high))
-        point = step.cheapest(lambda own: self._cost(least, own)) if least else step.balanced(step.centre)
+        point = step.cheapest(lambda own: self._cost(least, own)) if least else step.mended(step.centre)
         return self._drawable(step, point)
 
     def turned(self) -> Values:

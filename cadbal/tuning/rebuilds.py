@@ -2,9 +2,11 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
+from cadbal.arrays import Array
 from cadbal.correction.spec import CorrectionSpec
 from cadbal.dynamics.balance_factor import existing_factor
 from cadbal.dynamics.tolerance import Tolerance, judge
@@ -82,6 +84,13 @@ class Rebuilds:
         assert self.first.rotor
         return self.first.rotor.tolerance.or_usual
 
+    @cached_property
+    def limits(self) -> Array:
+        """The first part's, in each plane that is judged."""
+        assert self.first.rotor
+        judgement = judge(self.first.rotor.moments, self.first.rotor.bearings, self.tolerance)
+        return np.array([plane.permissible for plane in judgement.decisive])
+
     def _measure(self, given: Mapping[str, object], notes: Notes) -> Rotor:
         part, first = self._design.build({**self._fixed, **given}), self.guards.first if self.guards else None
         try:
@@ -147,16 +156,23 @@ class Rebuilds:
         if rotor is None or first is None:
             return self.log[values].failure or ""
         moments = rotor.moments
-        planes, limits = (judge(own.moments, first.bearings, self.tolerance) for own in (rotor, first))
-        shares = np.array(
-            [own.unbalance / (of.permissible or 1) for own, of in zip(planes.decisive, limits.decisive)]
-        )
+        planes = judge(moments, first.bearings, self.tolerance)
+        shares = np.array([own.unbalance for own in planes.decisive]) / self.limits
+        own_limits = np.array([own.permissible for own in planes.decisive])
         miss = 0.0
         if rotor.engine and (factor := factor_of(rotor)) is not None:
             whole = sum(c.reciprocating_mass * c.crank_radius for c in rotor.engine.engine.cylinders)
-            miss = (factor - rotor.engine.balance_factor) * whole / (limits.static.permissible or 1)
+            miss = (factor - rotor.engine.balance_factor) * whole / self.limits.sum()
         axial = moments.matrix[2, 3] - moments.mass * first.moments.centre[2]
-        return Reading(shares, moments.unbalance, moments.mass, moments.polar_inertia, axial, miss)
+        return Reading(
+            shares,
+            moments.unbalance,
+            moments.mass,
+            moments.polar_inertia,
+            axial,
+            miss,
+            self.limits / own_limits,
+        )
 
     def _starts(self, drawn: Values) -> Iterator[Values]:
         places = [float(np.clip(dial.place(value), 0, 1)) for dial, value in zip(self._dials, drawn)]

@@ -58,7 +58,8 @@ class ScriptDesign:
         counts = Counter(name for _, name in assigned)
         for name in names:
             if not counts[name]:
-                near = did_you_mean(name, counts) if counts else ""
+                plain = [own for node, own in assigned if not isinstance(getattr(node, "value", 0), ast.Call)]
+                near = did_you_mean(name, plain) if plain else ""
                 raise CadbalError(
                     f"{self.name} does not set '{name}' at its top level, as in `{name} = 70`. {near}"
                 )

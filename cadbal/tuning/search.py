@@ -1,97 +1,26 @@
 """The search: which values to rebuild a design with, and which of them to keep."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import replace
 
 import numpy as np
 
 from cadbal.job.tuning import Least
 from cadbal.tuning import thresholds
 from cadbal.tuning.outlook import Outlook
-from cadbal.tuning.trials import MISSES, Reading, Trials, Values
+from cadbal.tuning.probing import Probing, Spent
+from cadbal.tuning.trials import Reading, Trials, Values
 
 
-class _Spent(Exception):
-    """No rebuild is left."""
-
-
-class Search:
-    """`rebuild` gives a reading, or why there is none. The last of the `trials` so far must have worked."""
+class Search(Probing):
+    """The descent, from the slopes that probing has found."""
 
     def __init__(
         self, trials: Trials, rebuild: Callable[[Values], Reading | str], least: Least = "change"
     ) -> None:
-        self._trials, self._dials, self._rebuild, self._least = trials, trials.dials, rebuild, least
-        self.most = thresholds.MOST_REBUILDS[0] + thresholds.MOST_REBUILDS[1] * len(trials.dials)
-        self._lead = 1.0
-        self.ran_out, self._nudges = False, list(thresholds.NUDGES)
-        self._centre, first = list(trials.built)[-1], next(iter(trials.built.values()))
+        super().__init__(trials, rebuild, least)
+        self.ran_out, self._nudges, first = False, list(thresholds.NUDGES), next(iter(trials.built.values()))
         self._close = float(np.clip(thresholds.CLOSE * first.usage, *thresholds.CLOSE_WITHIN))
-
-    @property
-    def _here(self) -> Reading:
-        return self._trials.built[self._centre]
-
-    def _weighted(self, found: Reading | str) -> Reading | str:
-        return found if isinstance(found, str) else replace(found, factor_miss=self._lead * found.factor_miss)
-
-    def _try(self, values: Values) -> Reading | None:
-        if values not in (tried := self._trials.tried):
-            if len(tried) >= self.most:
-                raise _Spent
-            tried[values] = self._weighted(self._rebuild(values))
-        return self._trials.built.get(values)
-
-    def _moved(self, index: int, shares: Sequence[float]) -> Reading | None:
-        """The first rebuild that works with one parameter moved from the centre, towards the wider side."""
-        dial, centre = self._dials[index], self._centre
-        place = dial.place(centre[index])
-        for share in shares:
-            size = np.copysign(max(abs(share), dial.step / dial.span), share * (1 if place < 0.5 else -1))
-            values = (*centre[:index], dial.around(place + size)[0], *centre[index + 1 :])
-            if values != centre and (found := self._try(values)):
-                return found
-        return None
-
-    def _probe(self, index: int) -> None:
-        """Find a parameter's slope, and whether it turns metal."""
-        dial, here, trials = self._dials[index], self._here, self._trials
-        # A hole among others soon runs into one, so a place round the axis is moved only a little.
-        shares = (thresholds.SMALL_PROBE,) * (
-            dial.may_turn and dial.degrees >= thresholds.WIDE_TURN
-        ) + thresholds.PROBES
-        if (found := self._moved(index, shares)) is None:
-            dial.stuck = str(trials.tried[trials.failed[-1]]) if trials.failed else "its range holds no other"
-        elif np.abs(found.row - here.row)[MISSES].max() < thresholds.NO_EFFECT * shares[0]:
-            # Its feature may lie outside the part at first.
-            ends = [own for end in (1, -1) if (own := self._moved(index, [end]))]
-            is_still = all(abs(own.miss - here.miss) < thresholds.NO_EFFECT for own in ends)
-            dial.is_idle = is_still and (self._least == "change" or all(map(here.is_turned, ends)))
-        elif dial.may_turn and not dial.turns:
-            dial.turns = here.is_turned(found) or self._turns_elsewhere(index)
-            far_off = min(120 / dial.degrees, 0.5)
-            for share in (
-                (far_off, -0.75 * far_off, -shares[0]) if dial.turns else ()
-            ):  # three points give the circle
-                if (far := self._moved(index, [share])) is None:
-                    continue
-                if self._here.is_turned(far):
-                    break
-                trials.misleading |= {values for values, own in trials.built.items() if own is far}
-
-    def _turns_elsewhere(self, index: int) -> bool:
-        """A hole that starts in another changes the mass as it moves. If so, begin again on the far side."""
-        trials, centre = self._trials, self._centre
-        earlier = set(trials.built)
-        if self._dials[index].degrees < thresholds.WIDE_TURN or not (far := self._moved(index, [0.5])):
-            return False
-        self._centre = next(values for values, own in trials.built.items() if own is far)
-        if (beside := self._moved(index, [thresholds.SMALL_PROBE])) and far.is_turned(beside):
-            trials.misleading |= earlier - {self._centre}
-            return True
-        self._centre = centre
-        return False
 
     def _price(self, values: Values) -> float:
         found, change = self._trials.built[values], self._trials.ways(self._trials.drawn, [values])[0]
@@ -112,7 +41,7 @@ class Search:
         if is_enough and values not in trials.tried:
             return values
         if len(trials.failed) >= thresholds.FEW_FAILURES:
-            del self._nudges[:-1]  # it is no chance failure
+            del self._nudges[1:-1]  # it is hardly a chance failure
         values = outlook.plan(least, thresholds.NEAR_WALL)
         while self._nudges and not least and (values in trials.tried or not has_failed):
             if (past := outlook.past(wanted, self._nudges.pop(0))) not in trials.tried:
@@ -131,6 +60,8 @@ class Search:
             values = self._next(outlook, self._least if is_saving else None)
             length = trials.distance(self._centre, values)
             is_spent = values in trials.tried and trials.built.get(values, here).miss >= here.miss
+            gain = here.miss - outlook.step.size(trials.point(values))
+            is_spent |= not is_saving and here.usage <= 1 and gain < outlook.step.worth * length
             if is_saving and (is_spent or length < thresholds.SETTLED):
                 is_settled = True
             elif is_spent:
@@ -143,23 +74,15 @@ class Search:
                 else:
                     reach = max(thresholds.SHORTER * length, thresholds.PROBES[0])
 
-    def _find_slopes(self) -> None:
-        """Angles come first. With one far out, the sizes would only shrink, and hide which way it must go."""
-        dials, trials = self._dials, self._trials
-        done = [index for index, dial in enumerate(dials) if dial.may_turn]
-        for index in done:
-            self._probe(index)
-        if any(dial.turns for dial in dials):
-            if self._try(turned := Outlook(trials, self._centre).turned()):
-                self._centre = turned
-            done = [index for index in done if dials[index].turns]
-        for index in (index for index, dial in enumerate(dials) if index not in done and dial.is_free):
-            self._probe(index)
-        if (
-            trials.nearest not in trials.misleading
-            and trials.built[trials.nearest].miss < self._here.miss / 2
-        ):
-            self._centre = trials.nearest
+    def _level(self) -> None:
+        """The least squares can leave one bearing just over its limit, and the other well under."""
+        for _ in range(thresholds.LEVELLINGS):
+            allowed = self._trials.allowed
+            centre = min(allowed, key=lambda values: allowed[values].usage)
+            outlook = Outlook(self._trials, centre)
+            if allowed[centre].usage <= 1 or outlook.usage(values := outlook.levelled()) > thresholds.NEARLY:
+                return
+            self._try(values)
 
     def _look_again(self) -> None:
         """Before it gives up, it measures the slopes afresh and looks at the far end of each range.
@@ -179,25 +102,56 @@ class Search:
     def _best(self) -> Values:
         """The cheapest of the rebuilds that are about as well balanced as any."""
         allowed, nearest = self._trials.allowed, self._trials.nearest
-        if allowed[nearest].usage > thresholds.ROUNDED or not Outlook(self._trials, nearest).has_spare:
+        if (
+            allowed[nearest].usage
+            > 1
+            >= allowed[passing := min(allowed, key=lambda own: allowed[own].usage)].usage
+        ):
+            return passing
+        if allowed[nearest].usage > 1 or not Outlook(self._trials, nearest).has_spare:
             return nearest
-        most = allowed[nearest].usage + max(self._close, thresholds.WORTH)
+        most = min(allowed[nearest].usage + max(self._close, thresholds.WORTH), 1)
         good = [values for values, found in allowed.items() if found.usage <= most]
         return self._centre if self._centre in good else min(good, key=self._price)
+
+    def _measure_effects(self) -> None:
+        """The slopes that brought it here may be stale, and they are to be reported."""
+        for index, dial in enumerate(self._dials):
+            if dial.is_free and Outlook(self._trials, self._centre).doubts[index] > thresholds.SURE_SLOPE:
+                self._moved(index, thresholds.LAST_PROBES)
+
+    def _put_back(self) -> bool:
+        """A thickness scales the unbalance, so it seems to help on the way, and does nothing in the end."""
+        trials, start = self._trials, self._centre
+        for index, (dial, drawn) in enumerate(zip(self._dials, trials.drawn)):
+            values = (*self._centre[:index], drawn, *self._centre[index + 1 :])
+            most = min(self._here.usage + thresholds.WORTH, 1)
+            is_worth_it = abs(dial.place(drawn) - dial.place(self._centre[index])) > thresholds.SETTLED / 2
+            if (
+                is_worth_it
+                and 0 <= dial.place(drawn) <= 1
+                and Outlook(trials, self._centre).usage(values) < 2 * most
+            ):
+                found = self._try(values)
+                self._centre = values if found and found.usage <= most else self._centre
+        return self._centre != start
 
     def run(self) -> Values:
         """The best values, whether or not they are good enough."""
         trials = self._trials
         try:
-            self._find_slopes()
+            while not self._find_slopes():
+                pass
             self._descend()
             if trials.built[trials.nearest].usage > 1:
+                self._level()
+            if min(found.usage for found in trials.allowed.values()) > 1:
                 self._look_again()
-        except _Spent:
+        except Spent:
             self.ran_out = True
         self._centre = self._best()
-        with suppress(_Spent):  # the slopes that brought it here may be stale, and they are to be reported
-            for index, dial in enumerate(self._dials):
-                if dial.is_free and Outlook(trials, self._centre).doubts[index] > thresholds.SURE_SLOPE:
-                    self._moved(index, thresholds.LAST_PROBES)
+        with suppress(Spent):
+            self._measure_effects()
+            if self._least == "change" and self._put_back():
+                self._measure_effects()
         return self._centre

@@ -44,10 +44,32 @@ class Step:
         """Of the misses there."""
         return float(np.linalg.norm(self.misses(point)))
 
+    @property
+    def worth(self) -> float:
+        """What a move across a whole range must gain."""
+        return min(thresholds.WORTH, 1e-2 * self.slope)
+
+    def holding(self, index: int, place: float) -> "Step":
+        """With one parameter fixed."""
+        low, high = self.low.copy(), self.high.copy()
+        low[index] = high[index] = place
+        return replace(self, low=low, high=high)
+
     def balanced(self, start: Array) -> Array:
         """The best point, and of several that are as good, the nearest to `start`."""
-        worth = min(thresholds.WORTH, 1e-2 * self.slope)
-        return self._solve(start, lambda point: point - start, worth)
+        return self._solve(start, lambda point: point - start, self.worth)
+
+    def mended(self, start: Array) -> Array:
+        """Like `balanced`, but a parameter stays where it is unless its own move is worth making."""
+        start = np.clip(start, self.low, self.high)
+        step, point = self, self.balanced(start)
+        for index in np.argsort(-np.abs(point - start)):
+            if abs(point[index] - start[index]) > thresholds.SLIGHT:
+                other = (held := step.holding(index, start[index])).balanced(start)
+                more = np.abs(other - start).sum() - np.abs(point - start).sum()
+                if self.size(other) + self.worth * more < self.size(point):
+                    step, point = held, other
+        return point
 
     def best_turned(self, turning: Sequence[int]) -> Array:
         """The best from starts all round each of these parameters, since a circle has two sides."""
@@ -65,7 +87,7 @@ class Step:
         point = self.centre
         for weight in self.slope * np.array([0.1, 0.02, 0.004]):  # a narrow valley is entered by degrees
             point = self._solve(point, cost, weight)
-        return self.balanced(point)
+        return self.mended(point)
 
     def rounded(self, point: Array, dials: Sequence[Dial], coarseness: Array) -> list[float]:
         """Values that can be drawn. The coarsest is rounded first, so that the others make up for it."""
@@ -73,10 +95,8 @@ class Step:
         for index in np.argsort(-coarseness):
             tries = []
             for value in dials[index].around(point[index]):
-                low, high = step.low.copy(), step.high.copy()
-                low[index] = high[index] = dials[index].place(value)
-                held = replace(step, low=low, high=high)
-                tries.append((value, held, held.balanced(point)))
+                held = step.holding(index, dials[index].place(value))
+                tries.append((value, held, held.mended(point)))
             # The nearer value stands, unless the other is clearly better.
             is_better = step.size(tries[-1][2]) < step.size(tries[0][2]) - thresholds.CLOSE_WITHIN[0]
             values[index], step, point = tries[-is_better]

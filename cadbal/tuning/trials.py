@@ -20,7 +20,8 @@ class Reading:
     """One rebuild. `shares` are the unbalance in each plane that is judged, over that plane's limit.
 
     `factor_miss` is the part of it that an engine's balance factor stands for. `axial` is the mass's first
-    moment along the axis, about any fixed point.
+    moment along the axis, about any fixed point. The limits are the first part's, and `tightness` is those
+    over this part's own.
     """
 
     shares: Array
@@ -29,6 +30,7 @@ class Reading:
     inertia: float
     axial: float
     factor_miss: float = 0.0
+    tightness: Array | float = 1.0
 
     @property
     def row(self) -> Array:
@@ -39,7 +41,7 @@ class Reading:
     @property
     def usage(self) -> float:
         """1 at the limit."""
-        return float(np.abs(self.shares).max())
+        return float(np.abs(self.shares * self.tightness).max())
 
     @property
     def miss(self) -> float:
@@ -52,9 +54,9 @@ class Reading:
         return bool((np.abs(other.row - self.row)[:3] < thresholds.UNCHANGED * sizes).all())
 
 
-def usage_of(misses: Array) -> float:
-    """That of the worst plane, from a row's `MISSES`."""
-    return float(np.hypot(*misses[:-1].reshape(2, -1)).max())
+def shares_of(misses: Array) -> Array:
+    """The size of each plane's, from a row's `MISSES`."""
+    return np.hypot(*misses[:-1].reshape(2, -1))
 
 
 @dataclass(eq=False)
@@ -64,7 +66,10 @@ class Trials:
     dials: Sequence[Dial]
     drawn: Values
     tried: dict[Values, Reading | str] = field(default_factory=dict)
-    misleading: set[Values] = field(default_factory=set)  # where a feature that turns had run into another
+    misleading: set[Values] = field(
+        default_factory=set
+    )  # where a feature lay in another, or outside the part
+    unwanted: set[Values] = field(default_factory=set)  # built only to show that a parameter does nothing
 
     @property
     def built(self) -> dict[Values, Reading]:
@@ -78,12 +83,9 @@ class Trials:
 
     @property
     def allowed(self) -> dict[Values, Reading]:
-        """Those that worked, and lie within the ranges."""
-        return {
-            own: found
-            for own, found in self.built.items()
-            if np.abs(self.point(own) - 0.5).max() < 0.5 + 1e-9
-        }
+        """Those that worked, and could be the answer."""
+        within = (own for own in self.built.items() if np.abs(self.point(own[0]) - 0.5).max() < 0.5 + 1e-9)
+        return {values: found for values, found in within if values not in self.unwanted}
 
     @property
     def nearest(self) -> Values:
@@ -91,6 +93,10 @@ class Trials:
         misses = {values: found.miss for values, found in self.allowed.items()}
         least = min(misses.values()) + thresholds.NO_EFFECT
         return next(values for values, miss in misses.items() if miss <= least)
+
+    def values_of(self, reading: Reading) -> Values:
+        """With which it was built."""
+        return next(values for values, found in self.tried.items() if found is reading)
 
     def point(self, values: Values) -> Array:
         """Scaled to the ranges."""
@@ -123,10 +129,8 @@ class Trials:
         turns = np.array([np.radians(dial.degrees) * dial.turns for dial in self.dials])
         return Response(self.point(centre), self.built[centre].row, points, rows, turns, wary)
 
-    def effects(self, values: Values) -> list[tuple[complex, float, float]]:
-        """For a unit of each parameter there: the static unbalance, the mass, and the worst plane's usage."""
-        slopes = (
-            self.response(values, wary=True).slopes / np.array([dial.span for dial in self.dials])[:, None]
-        )
-        slopes *= np.array([dial.is_free for dial in self.dials])[:, None]
-        return [(complex(*row[STATIC]), float(row[MASS]), usage_of(row[MISSES])) for row in slopes]
+    def effects(self, values: Values) -> list[tuple[complex, float, Array]]:
+        """For a unit of each parameter there: the static unbalance, the mass, and each plane's share."""
+        slopes = self.response(values, wary=True).slopes
+        slopes *= np.array([dial.is_free / dial.span for dial in self.dials])[:, None]
+        return [(complex(*row[STATIC]), float(row[MASS]), shares_of(row[MISSES])) for row in slopes]

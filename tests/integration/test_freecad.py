@@ -134,9 +134,9 @@ def test_the_check_and_tune_panels(in_freecad):
     axis, _, first, second, heavy = (points for _, points in found["drawn"])
     assert [end[:2] for end in axis] == [[0, 0], [0, 0]] and (first[0][2], second[0][2]) == (-40, 40)
     assert heavy[1][0] > 50 and heavy[1][1] == approx(0, abs=1e-3)  # towards the crankpin
-    assert found["tune"].startswith("PASS") and found["radius"] == round(crank_radius(), 2)
+    assert found["verdict"].startswith("PASS") and found["radius"] == round(crank_radius(), 2)
     assert (found["undos"], found["undone"]) == (["Tune"], [44, []])
-    assert found["stale"] == [False, "44"]
+    assert found["stale"] == ["Out of date", "44"]
     message, ranges, *radii, more_volume = found["linked"]
     assert message.startswith("PASS") and list(ranges.values()) == [[33, 63.5, 0]]
     assert (radii, more_volume) == ([found["radius"], 44], approx(0, abs=1e-6))

@@ -7,7 +7,7 @@ from pytest import approx
 import cadbal
 from sample_models.machines import assembly, block, placed, ring
 from tests.machines.builders import on_supports, v_twin
-from tests.support import STEEL, said
+from tests.support import STEEL, polar, said
 from tests.tuning.designs import (
     BALANCING_D,
     CRANK_JOB,
@@ -106,6 +106,71 @@ def test_the_bound_that_is_in_the_way(tolerance):
     assert (result.status, result.parameters) == ("fail", {"d": 10, "angle": 230})
     assert [own.bound for own in result.tuning.parameters] == ["upper", None]
     assert "d is at its upper bound of 10" in result.warnings[0] and "d = 11.2" in result.warnings[0]
+
+
+@pytest.mark.parametrize(("start", "step"), [(8, None), (10, None), (11.22, None), (8, 0.1)])
+def test_a_thickness_that_only_scales_the_unbalance_stays(start, step):
+    def plate(d=8, t=12):
+        return ring(60, 10, 0, t).cut(ring(6, 0, 0, t, 35), ring(d / 2, 0, 0, t, -40))
+
+    result = tuned(plate, {"d": (4, 19), "t": (5, 20)}, values={"d": start}, step=step, grade=6.3)
+    assert result.parameters == approx({"d": BALANCING_D, "t": 12}, abs=0.03) and result.evaluations < 14
+
+
+def test_a_feature_that_has_no_size_or_lies_outside_at_first():
+    def trimmed(depth=0.0, angle=0.0):
+        disc = ring(50, 8, 0, 20).cut(ring(4, 0, 0, 20, polar(30, 70)))
+        return disc.cut(ring(6, 0, 0, depth, polar(38, angle))) if depth else disc
+
+    result = tuned(trimmed, {"depth": (0, 18), "angle": (0, 360)})
+    assert result.parameters == approx({"depth": 16 * 20 * 30 / (36 * 38), "angle": 250}, abs=0.02)
+
+    def milled(x=55):
+        return ring(50, 8, 0, 12).cut(ring(5, 0, 0, 12, -30), block((x, 99), (-99, 99), (0, 12)))
+
+    flat = math.sqrt(
+        50**2 - (1.5 * math.pi * 25 * 30) ** (2 / 3)
+    )  # a segment's moment is ⅔ of its half chord³
+    assert tuned(milled, {"x": (30, 55)}).parameters == approx({"x": flat}, abs=0.02)
+
+
+def test_coarse_steps_find_the_one_pair_that_fits():
+    result = tuned(vary={"d": (4, 16), "r": (20, 50)}, values={"angle": 230}, step={"d": 1, "r": 5})
+    assert (result.status, result.parameters) == ("pass", {"d": 12, "r": 35})
+
+
+def test_the_worse_bearing_decides_where_the_least_squares_would_fail():
+    def shaft(d=4):
+        discs = ring(10, 0, 0, 200).fuse(ring(50, 0, 90, 110), ring(30, 0, 10, 20), ring(55, 0, 170, 190))
+        return discs.cut(ring(3, 0, 10, 20, 20), ring(5, 0, 90, 110, 30), ring(d / 2, 0, 90, 110, -30))
+
+    result = tuned(shaft, {"d": (2, 16)}, grade=4, bearings=[0, 200])
+    assert result.status == "pass" and 10.55 < result.parameters["d"] < 10.75
+
+
+def test_a_couple_has_its_effect_at_the_bearings():
+    def opposed(d=6):
+        holes = [
+            ring(size, 0, z, z + 10, way * x)
+            for z, way in ((20, 1), (70, -1))
+            for size, x in ((4, 30), (d / 2, -30))
+        ]
+        return ring(10, 0, 0, 100).fuse(ring(45, 0, 20, 30), ring(45, 0, 70, 80)).cut(*holes)
+
+    (own,) = tuned(opposed, {"d": (3, 12)}, bearings=[0, 100]).tuning.parameters
+    assert (own.value, own.effect_g_mm) == (8, approx(0, abs=1e-3))
+    assert own.worst_plane_effect_g_mm == approx(STEEL * math.pi * 4 * 10 * 30 * 50 / 100, rel=0.02)
+
+
+@pytest.mark.parametrize("start", [30, 35])
+def test_a_keep_out_zone_is_entered_no_farther_than_at_first(start):
+    def lobed(reach=30):
+        return ring(28, 8, 0, 10).fuse(ring(10, 0, 10, 35, 18), block((-reach, -12), (-20, 20), (-4, 0)))
+
+    zone = {"from": -5, "to": -1, "inner_radius": 39}
+    result = tuned(lobed, {"reach": (25, 60)}, values={"reach": start}, axis="z", job={"keep_out": [zone]})
+    assert result.status == "fail" and "keep-out zone" in result.tuning.limit
+    assert result.parameters["reach"] == approx(max(math.sqrt(39**2 - 20**2), start), abs=0.8)
 
 
 def test_steps():

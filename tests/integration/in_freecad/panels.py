@@ -63,13 +63,13 @@ def steps():
     panel.button.click()
     yield panel.button.isEnabled
     found["tune"], found["radius"] = panel.message.toPlainText(), document.WebSketch.getDatum("radius").Value
-    found["undos"] = document.UndoNames
     yield 1
+    found["undos"], found["verdict"] = document.UndoNames, panel.verdict.text()
     screenshot("tune")
     Gui.runCommand("Std_Undo")
     yield 0.3
     found["undone"] = [document.WebSketch.getDatum("radius").Value, drawn(document)]
-    found["stale"] = [panel.verdict.isVisible(), panel.dimensions.table.item(0, 1).text()]
+    found["stale"] = [panel.verdict.text()[:11], panel.dimensions.table.item(0, 1).text()]
     panel.button.click()
     Gui.Control.closeDialog()  # as FreeCAD does it, with no word to the panel
     yield 0.5

@@ -135,8 +135,12 @@ class Overlay:
 
     def slotChangedObject(self, item: Any, name: str) -> None:
         """FreeCAD calls this for each property that changes, and for each that Undo puts back."""
-        if name in ("Shape", "Placement", "ShapeMaterial") and item.Document.Name in self._watched:
-            self.remove()
+        if item.Document.Name in self._watched:
+            self.is_stale |= (
+                name == "Visibility"
+            )  # the marks stay, so that a housing can be hidden to see them
+            if name in ("Shape", "Placement", "ShapeMaterial"):
+                self.remove()
 
     def slotUndoDocument(self, document: Document) -> None:
         """FreeCAD calls this too."""

@@ -27,11 +27,16 @@ _COLOURS = {"pass": "#1c8a4a", "fail": "#d6281e", "inconclusive": "#b97400", Non
 _LEASTS = {"change": "least change", "mass": "least mass", "inertia": "least inertia"}
 
 
-def _choice(items: list[str], current: str) -> QtGui.QComboBox:
-    box = QtGui.QComboBox(editable=True)
+def _offer(box: QtGui.QComboBox, items: list[str], current: str) -> QtGui.QComboBox:
+    box.clear()
     box.addItems(items)
-    box.setCurrentText(current)
+    box.setCurrentIndex(box.findText(current))
+    box.setEditText(current)
     return box
+
+
+def _choice(items: list[str], current: str) -> QtGui.QComboBox:
+    return _offer(QtGui.QComboBox(editable=True), items, current)
 
 
 def _line(text: str, hint: str) -> QtGui.QLineEdit:
@@ -60,6 +65,7 @@ class _Panel:
         self.document, self.title = FreeCAD.ActiveDocument, self.work.command.capitalize()
         self.run: Run | None = None
         self._is_busy = False
+        self._judged: Settings | None = None  # those of the verdict that is on show
         self.overlay: Overlay | None = None
         self.saved = saved = Settings.of(self.document)
         self.rpm = QtGui.QDoubleSpinBox(maximum=1e6, decimals=0, suffix=" rpm", specialValueText="the job's")
@@ -132,7 +138,7 @@ class _Panel:
             self.job.setModified(False)
             self.rpm.setValue(0)
             self.grade.setValue(0)
-            self.method.setCurrentText("")
+            self.method.setCurrentIndex(-1)
 
     def settings(self) -> Settings:
         """As the form has them now."""
@@ -172,7 +178,7 @@ class _Panel:
     def _clear(self) -> None:
         if self.overlay:
             self.overlay.close()
-        self.overlay = None
+        self.overlay = self._judged = None
         self.verdict.hide()
         self.files.hide()
 
@@ -186,7 +192,7 @@ class _Panel:
     def _cancel(self) -> None:
         self._leave()
         self._set_busy(False)
-        self.message.setPlainText("Stopped. The document is as it was.")
+        self.message.setPlainText("Stopped. The part is as it was.")
 
     def _offer_choices(self) -> None:
         if self._process and (choices := self._process.choices):
@@ -195,16 +201,13 @@ class _Panel:
                 (self.method, list(choices["methods"])),
                 (self.material, choices["materials"]),
             ):
-                current = box.currentText()
-                box.clear()
-                box.addItems(names)
-                box.setCurrentText(current)
+                _offer(box, names, box.currentText())
             for index, description in enumerate(choices["methods"].values()):
                 self.method.setItemData(index, description, QtCore.Qt.ToolTipRole)
 
     def _poll(self) -> None:
         self._offer_choices()
-        if self.overlay and self.overlay.is_stale:
+        if self._judged and self._has_changed():
             self._outdate()
         if self.run is None or not self._is_busy:
             return
@@ -227,10 +230,8 @@ class _Panel:
             self.timer.start()
 
     def _show(self, run: Run, result: Answer) -> None:
-        self.verdict.setText(headline(result))
-        self.verdict.setStyleSheet(
-            f"background: {_COLOURS[result['status']]}; color: white; font-weight: bold; padding: 6px"
-        )
+        self._announce(headline(result), _COLOURS[result["status"]])
+        self._judged = replace(run.settings, journal=None)
         where = f"The files are in {run.output}." + " Save the document to have them beside it." * (
             not self.document.FileName
         )
@@ -242,12 +243,21 @@ class _Panel:
         self.bodies.show(run.taken.bodies, found)
         turning = [solid for (_, solid, _), role in zip(run.solids, roles) if role == "rotor"]
         self.overlay = Overlay(self.document, result, turning)
-        self.verdict.show()
         self.files.show()
 
+    def _has_changed(self) -> bool:
+        with suppress(BalanceError):  # a range may be half typed
+            return bool(self.overlay and self.overlay.is_stale) or self.settings() != self._judged
+        return True
+
     def _outdate(self) -> None:
-        self._clear()
-        self.message.setPlainText(f"The part has changed since the last answer. Press {self.title} again.")
+        self._judged = None
+        self._announce(f"Out of date. Press {self.title} again.", "#6b7280")
+
+    def _announce(self, text: str, colour: str) -> None:
+        self.verdict.setText(text)
+        self.verdict.setStyleSheet(f"background: {colour}; color: white; font-weight: bold; padding: 6px")
+        self.verdict.show()
 
     def _open_files(self) -> None:
         if self.run:

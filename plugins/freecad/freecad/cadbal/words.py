@@ -8,6 +8,7 @@ Answer = dict[str, Any]  # cadbal's result, as its JSON Schema describes it
 
 _IN_THE_PANEL = {
     "--bearings": "Bearings, under More",
+    "Figures and tools are in inches; --display metric changes that": "The files and the tools are in inches",
     "--axis": "the Axis, under More, as",
     "`cadbal inspect` gives each body's role, and roles under [model] changes one": "Bodies shows the roles",
 }
@@ -71,7 +72,7 @@ def _unbalance(result: Answer) -> Iterator[str]:
 
 def _work(result: Answer) -> Iterator[str]:
     for own in result.get("tuning", {}).get("parameters", ()):
-        effect = own["effect_g_mm"]
+        effect = own["effect_g_mm"] and max(own["effect_g_mm"], own["worst_plane_effect_g_mm"])
         each = "" if effect is None else f" ({figure(effect)} g·mm for 1 {own['unit'] or 'more'})"
         yield f"{own['name']}: {own['start']:.10g} → {own['value']:.10g}{each}"
     for op in (op for correction in result.get("corrections", ()) for op in correction["operations"]):
