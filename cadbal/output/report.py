@@ -12,6 +12,7 @@ from cadbal.result import Result
 
 _FIRST = (
     "Parameters",
+    "Tuned",
     "Unbalance, ",
     "What to do",
     "Review",

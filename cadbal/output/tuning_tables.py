@@ -55,10 +55,10 @@ def parameter_tables(result: Sections, shown: Shown) -> Iterator[Table]:
     if (tuning := result.tuning) is None:
         return
     columns = ["", "was", "set it to", "range", "for", "unbalance", "mass"]
-    yield Table("Parameters", columns, [_row(own, shown) for own in tuning.parameters])
-    if any(own.unit is None for own in tuning.parameters):
-        yield Table("", [], [["+1", "is 1 mm, if the design takes it as a length in millimetres"]])
+    is_plain = any(own.unit is None for own in tuning.parameters)
+    title = "Parameters" + " (+1 is 1 mm, for a length that the design takes in millimetres)" * is_plain
+    yield Table(title, columns, [_row(own, shown) for own in tuning.parameters])
     if (engine := result.engine) and engine.existing_balance_factor is not None:
         factors = tuning.start_balance_factor, engine.existing_balance_factor, engine.balance_factor
-        was, now, wanted = (number(own and round(own, 3)) for own in factors)
-        yield Table("", [], [["balance factor", f"was {was}, is {now}, and should be {wanted}"]])
+        row = [number(own and round(own, 3)) for own in factors]
+        yield Table("Tuned balance factor", ["was", "is", "should be"], [row])

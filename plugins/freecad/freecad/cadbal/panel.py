@@ -253,6 +253,7 @@ class _Panel:
     def _outdate(self) -> None:
         self._judged = None
         self._announce(f"Out of date. Press {self.title} again.", "#6b7280")
+        self.message.setPlainText(f"Before the change: {self.message.toPlainText()}")
 
     def _announce(self, text: str, colour: str) -> None:
         self.verdict.setText(text)
