@@ -78,23 +78,21 @@ class Probing:
                     return
                 trials.misleading.add(trials.values_of(far))
 
+    def _inside(self, index: int) -> Values:
+        """Where a parameter is likelier to act: with the sizes that are at a bound, or else all, halfway."""
+        pairs = list(zip(self._dials, self._centre))
+        free = [dial.is_free and not dial.turns for dial, _ in pairs]
+        empty = [
+            is_free and not dial.may_turn and bool(dial.bound_at(own))
+            for is_free, (dial, own) in zip(free, pairs)
+        ]
+        moved = empty if any(empty) and not self._dials[index].bound_at(self._centre[index]) else free
+        return tuple(dial.around(0.5)[0] if moves else own for moves, (dial, own) in zip(moved, pairs))
+
     def _acts_elsewhere(self, index: int) -> bool:
         """Its feature may lie outside the part, or have no size yet. If so, move to where it acts."""
-        trials, dial, centre, earlier = (
-            self._trials,
-            self._dials[index],
-            self._centre,
-            set(self._trials.built),
-        )
-        free = [d.is_free and not d.turns for d in self._dials]
-        empty = [
-            i != index and free[i] and bool(d.bound_at(centre[i])) and not d.may_turn
-            for i, d in enumerate(self._dials)
-        ]
-        moved = empty if any(empty) and not dial.bound_at(centre[index]) else free
-        middle = tuple(
-            d.around(0.5)[0] if moves else own for d, moves, own in zip(self._dials, moved, centre)
-        )
+        trials, dial, centre = self._trials, self._dials[index], self._centre
+        earlier, middle = set(trials.built), self._inside(index)
         self._centre = middle if self._try(middle) else centre
         inside, seen = self._here, []
         # A half turn and a whole one might look alike.

@@ -102,13 +102,10 @@ class Search(Probing):
     def _best(self) -> Values:
         """The cheapest of the rebuilds that are about as well balanced as any."""
         allowed, nearest = self._trials.allowed, self._trials.nearest
-        if (
-            allowed[nearest].usage
-            > 1
-            >= allowed[passing := min(allowed, key=lambda own: allowed[own].usage)].usage
-        ):
-            return passing
-        if allowed[nearest].usage > 1 or not Outlook(self._trials, nearest).has_spare:
+        if allowed[nearest].usage > 1:
+            levelled = min(allowed, key=lambda values: allowed[values].usage)
+            return levelled if allowed[levelled].usage <= 1 else nearest
+        if not Outlook(self._trials, nearest).has_spare:
             return nearest
         most = min(allowed[nearest].usage + max(self._close, thresholds.WORTH), 1)
         good = [values for values, found in allowed.items() if found.usage <= most]

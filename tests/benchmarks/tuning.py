@@ -4,7 +4,7 @@ python -m tests.benchmarks.tuning
 """
 
 import statistics
-import time
+from contextlib import suppress
 
 import numpy as np
 from scipy.optimize import minimize
@@ -32,39 +32,43 @@ class Reached(Exception):
     pass
 
 
-def nelder_mead(design, vary, start, options, aim):
-    """How many rebuilds it takes to come within half of the limit, or infinity."""
+def nelder_mead(design, vary, start, options, aims):
+    """How many rebuilds it takes to come within each of these shares of the limit, or infinity."""
     usages = []
 
-    def usage(values):
+    def unbalance(values):
         state = cadbal.check(design(**dict(zip(vary, values))), axis="z", **options).before
         usages.append(state.utilisation)
-        if state.utilisation <= aim:
+        if state.utilisation <= min(aims):
             raise Reached
         return sum(own.unbalance_g_mm**2 for own in state.bearings or [state])
 
-    try:
-        minimize(usage, start, method="Nelder-Mead", bounds=list(vary.values()), options={"maxfev": MOST})
-    except Reached:
-        return len(usages)
-    return np.inf
+    with suppress(Reached):
+        minimize(unbalance, start, method="Nelder-Mead", bounds=list(vary.values()), options={"maxfev": MOST})
+    return [next((count for count, own in enumerate(usages, 1) if own <= aim), np.inf) for aim in aims]
+
+
+def cell(counts):
+    done = [count for count in counts if count < np.inf]
+    return (
+        f"{statistics.median(done):g} ({min(done)} to {max(done)}), {len(done)} of {len(counts)}"
+        if done
+        else "never"
+    )
 
 
 if __name__ == "__main__":
-    print("| part | `tune` | Nelder–Mead | ratio | starts that pass | a rebuild |\n|---|---|---|---|---|---|")
+    print(
+        "| part | `tune` | Nelder–Mead, to half the limit | Nelder–Mead, as close as `tune` |"
+        "\n|---|---|---|---|"
+    )
     for name, (design, vary, options) in PARTS.items():
         low, high = np.array(list(vary.values())).T
-        ours, theirs, seconds = [], [], 0.0
+        rows = []
         for start in np.round(
             low + np.random.default_rng(0).uniform(0.1, 0.9, (7, len(vary))) * (high - low), 1
         ):
-            began = time.perf_counter()
             result = cadbal.tune(design, vary, values=dict(zip(vary, start.tolist())), **options)
-            seconds += (time.perf_counter() - began) / result.evaluations / 7
-            ours.append(result.evaluations if result.status == "pass" else np.inf)
-            theirs.append(nelder_mead(design, vary, start, options, 0.5))
-        done = [[count for count in own if count < np.inf] for own in (ours, theirs)]
-        cells = [f"{statistics.median(own):g} ({min(own)} to {max(own)})" for own in done]
-        ratio = statistics.median(done[0]) / statistics.median(done[1])
-        cells += [f"{ratio:.2f}", f"{len(done[0])}; {len(done[1])}", f"{seconds:.2f} s"]
-        print(f"| {name} | {' | '.join(cells)} |", flush=True)
+            ours = result.evaluations if result.status == "pass" else np.inf
+            rows.append([ours, *nelder_mead(design, vary, start, options, (0.5, result.after.utilisation))])
+        print(f"| {name} | {' | '.join(map(cell, zip(*rows)))} |", flush=True)
