@@ -8,6 +8,7 @@ import sys
 import threading
 import time
 import traceback
+from typing import TextIO
 
 from cadbal.batch.task import Answer, Task, failed
 from cadbal.commands.check import check
@@ -37,11 +38,16 @@ def _follow_parent(parent: int) -> None:
     os._exit(1)
 
 
-def serve() -> None:
-    """Answer until the input ends, or the parent does."""
-    # Libraries print to standard output, so the answers go out by a copy of it.
+def answer_stream() -> TextIO:
+    """Libraries print to standard output, so the answers go out by a copy of it."""
     answers = os.fdopen(os.dup(1), "w", encoding="ascii")
     os.dup2(2, 1)
+    return answers
+
+
+def serve() -> None:
+    """Answer until the input ends, or the parent does."""
+    answers = answer_stream()
     faulthandler.enable()  # seen only with CADBAL_DEBUG
     gc.set_threshold(200_000, 50, 100)  # as in the command itself: collecting so often only costs time
     threading.Thread(target=_follow_parent, args=(os.getppid(),), daemon=True).start()

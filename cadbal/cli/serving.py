@@ -4,10 +4,10 @@ It answers each order with any number of `progress` and `rebuild` lines, and the
 """
 
 import json
-import os
 import sys
 from collections.abc import Mapping
 
+from cadbal.batch.worker import answer_stream
 from cadbal.commands.hosted import HostOrder, run_hosted
 from cadbal.commands.plugins import plugins
 from cadbal.correction.method import METHODS
@@ -19,7 +19,7 @@ from cadbal.results.section import Json
 
 
 def _choices() -> Json:
-    methods = {own.name: own.description for own in plugins() if own.group == METHODS.name and not own.error}
+    methods = {own.name: own.description for own in plugins([METHODS]) if not own.error}
     return {
         "methods": {"auto": "the simplest way that suits the part"} | methods,
         "materials": list(dict.fromkeys(own.name for own in MATERIALS.values())),
@@ -28,9 +28,7 @@ def _choices() -> Json:
 
 def serve() -> None:
     """Until the input ends."""
-    # Libraries print to standard output, so the answers go out by a copy of it.
-    answers = os.fdopen(os.dup(1), "w", encoding="ascii")
-    os.dup2(2, 1)
+    answers = answer_stream()
 
     def say(**message: object) -> None:
         print(json.dumps(message), file=answers, flush=True)

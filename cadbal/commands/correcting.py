@@ -96,7 +96,7 @@ def _choose(
     `rotor` is the `original` as it can be worked on, which for an FE mesh is its surface.
     """
     assert rotor.features
-    notes, anatomy = run.notes, Anatomy(rotor.bodies, rotor.axis, rotor.features, rotor.engine is not None)
+    notes, anatomy = run.notes, Anatomy.of(rotor)
     workpiece = None
     is_needless = needs_nothing(original, spec) if measured is None else not any(measured)
     if not is_needless:

@@ -1,11 +1,13 @@
 """`cadbal plugins`: what is installed, and what failed to load."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from cadbal.correction.method import METHODS
 from cadbal.fea.exporters import EXPORTERS
 from cadbal.geometry.formats import FORMATS
-from cadbal.registry import PluginUnavailable, installed, package_of
+from cadbal.registry import PluginGroup, PluginUnavailable, installed, package_of
 
 
 @dataclass(frozen=True)
@@ -19,10 +21,10 @@ class PluginStatus:
     error: str | None
 
 
-def plugins() -> list[PluginStatus]:
-    """Load every plugin, and say how each fared."""
+def plugins(groups: Sequence[PluginGroup[Any]] = (FORMATS, METHODS, EXPORTERS)) -> list[PluginStatus]:
+    """Load every plugin of these groups, and say how each fared."""
     found = []
-    for group in (FORMATS, METHODS, EXPORTERS):
+    for group in groups:
         for name, entry in sorted(installed(group.name).items()):
             try:
                 description, error = group.load(name).description, None

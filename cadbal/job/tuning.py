@@ -5,7 +5,8 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import Literal
+from functools import cached_property
+from typing import Literal, get_args
 
 from cadbal.errors import CadbalError, did_you_mean
 from cadbal.job.corrections import WorkshopTable
@@ -14,7 +15,7 @@ from cadbal.job.quantities import quantity, split_unit
 MOST_PARAMETERS = 12
 Least = Literal["change", "mass", "inertia"]
 Unit = Literal["mm", "deg", "rad"]
-_LEASTS: tuple[Least, ...] = ("change", "mass", "inertia")
+_LEASTS: tuple[Least, ...] = get_args(Least)
 _FEWEST_STEPS = 500  # in a range, so that a ratio or a size in inches gets decimals enough
 _RADIAN_STEP = 0.001
 _ANGLE_WORDS = re.compile(
@@ -24,7 +25,7 @@ _ANGLE_WORDS = re.compile(
 
 @dataclass(frozen=True)
 class Parameter:
-    """One that may vary. `step` is None until it is settled, and `unit` unless it was typed."""
+    """One that may vary. `step` and `unit` are None unless they were typed."""
 
     name: str
     low: float
@@ -32,7 +33,7 @@ class Parameter:
     step: float | None = None
     unit: Unit | None = None
 
-    @property
+    @cached_property
     def likely_unit(self) -> Unit:
         """As it was typed, or else as its name suggests. A range of π/2, π or 2π suggests radians."""
         words = [word.lower() for word in re.findall(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])", self.name)]

@@ -1,4 +1,4 @@
-"""What the designer is told about a search: what is in its way, and what else the new values have changed."""
+"""What the designer is told about a search: what is in its way, and which parameters could do nothing."""
 
 from collections.abc import Iterator
 
@@ -70,7 +70,7 @@ def shortfall(trials: Trials, rebuilds: Rebuilds, best: Values, ran_out: bool) -
     stuck = [f"{d.parameter.name} could not be changed: {d.stuck}." for d in trials.dials if d.stuck]
     found = stuck or list(_obstacles(trials, rebuilds, best, ran_out)) or [stopped]
     rotor = rebuilds.log[best].rotor
-    if rotor and rotor.engine and (factor := factor_of(rotor)) is not None:
+    if rotor and (factor := factor_of(rotor)) is not None:
         found.insert(0, f"They give a balance factor of {factor:.3f}.")
     return " ".join(["No values that were tried balance the part, and these are the best.", *found])
 

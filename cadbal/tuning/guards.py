@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from cadbal.arrays import Array, merge_intervals, norm
-from cadbal.correction.solve.survey import surroundings
+from cadbal.correction.solve.survey import read_envelope, surroundings
 from cadbal.correction.space.anatomy import Anatomy
 from cadbal.correction.space.zones import Zone
 from cadbal.correction.spec import CorrectionSpec
@@ -19,12 +19,6 @@ from cadbal.recognition.lines import Cylinder
 from cadbal.recognition.machine import label
 from cadbal.rotor.rotor import Rotor
 from cadbal.tuning import thresholds
-
-
-def anatomy_of(rotor: Rotor) -> Anatomy:
-    """Of a rotor that has a model."""
-    assert rotor.features
-    return Anatomy(rotor.bodies, rotor.axis, rotor.features, rotor.engine is not None)
 
 
 def _faces_of(rotor: Rotor, radius: float) -> Iterator[tuple[RoundFace, bool]]:
@@ -82,8 +76,8 @@ class Guards:
     """A fault that the `first` design has too is the designer's own, and is let be."""
 
     def __init__(self, first: Rotor, spec: CorrectionSpec, notes: Notes) -> None:
-        self.first, self._spec, self._notes = first, spec, notes
-        self.anatomy = anatomy_of(first)
+        self.first, self._spec, self._envelope = first, spec, read_envelope(first, spec, notes)
+        self.anatomy = Anatomy.of(first)
 
     @cached_property
     def _seats(self) -> list[Cylinder]:
@@ -129,11 +123,11 @@ class Guards:
         if aligned.part.chosen != was.part.chosen:  # a housing that is nearly touched may seem to be held
             part = replace(aligned.part, chosen=was.part.chosen)
             rotor = replace(rotor, aligned=replace(aligned, part=part, machine=was.machine))
-        first, now = self.anatomy, anatomy_of(rotor)
-        for place in surroundings(rotor, now, self._spec, thresholds.TOUCH, self._notes):
+        first, now = self.anatomy, Anatomy.of(rotor)
+        for place in surroundings(rotor, now, self._spec, thresholds.TOUCH, self._envelope):
             if any(_goes_farther(first, now, zone) for zone in place.no_adding):
                 yield f"it runs into {place.what}"
-        for place in surroundings(rotor, now, self._spec, table.clearance, self._notes):
+        for place in surroundings(rotor, now, self._spec, table.clearance, self._envelope):
             if any(_comes_nearer(first, now, zone, table.clearance) for zone in place.no_adding):
                 yield f"it comes too near to {place.what}, for a clearance of {table.clearance:g} mm"
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -32,7 +32,7 @@ class Reading:
     factor_miss: float = 0.0
     tightness: Array | float = 1.0
 
-    @property
+    @cached_property
     def row(self) -> Array:
         """All of it, as real numbers."""
         first = [self.mass, self.inertia, self.axial, self.unbalance.real, self.unbalance.imag]
@@ -66,9 +66,7 @@ class Trials:
     dials: Sequence[Dial]
     drawn: Values
     tried: dict[Values, Reading | str] = field(default_factory=dict)
-    misleading: set[Values] = field(
-        default_factory=set
-    )  # where a feature lay in another, or outside the part
+    misleading: set[Values] = field(default_factory=set)  # a feature lay in another, or outside the part
     unwanted: set[Values] = field(default_factory=set)  # built only to show that a parameter does nothing
 
     @property

@@ -173,6 +173,16 @@ def test_a_keep_out_zone_is_entered_no_farther_than_at_first(start):
     assert result.parameters["reach"] == approx(max(math.sqrt(39**2 - 20**2), start), abs=0.8)
 
 
+def test_the_envelope_is_cleared(tmp_path):
+    def lobed(reach=30):
+        return ring(28, 8, 0, 10).fuse(ring(10, 0, 10, 35, 18), block((-reach, -12), (-20, 20), (-4, 0)))
+
+    ring(70, 43, -15, 5).exportStep(str(housing := tmp_path / "housing.step"))
+    result = tuned(lobed, {"reach": (25, 60)}, axis="z", job={"correction": {"envelope": housing}})
+    assert result.status == "fail" and "the envelope" in result.tuning.limit and housing.name in result.sha256
+    assert 41.5 < math.hypot(result.parameters["reach"], 20) <= 42
+
+
 def test_steps():
     coarse = tuned(step={"d": 1, "angle": "5°"})
     assert (coarse.status, coarse.parameters) == ("fail", {"d": 11, "angle": 230})

@@ -114,7 +114,7 @@ def find_room(series: Series, spec: CorrectionSpec) -> Room | None:
     """The simplest way that has room for enough of the made parts, or else the one that comes nearest."""
     rotor, coverage = series.rotor, series.table.coverage
     assert rotor.features
-    anatomy = Anatomy(rotor.bodies, rotor.axis, rotor.features, rotor.engine is not None)
+    anatomy = Anatomy.of(rotor)
     workpiece = survey(rotor, anatomy, spec, Notes())
     few = replace(series, table=series.table.model_copy(update={"samples": _TRIAL_PARTS}))
 

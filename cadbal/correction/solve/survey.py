@@ -20,6 +20,7 @@ from cadbal.correction.space.zones import Zone
 from cadbal.correction.spec import CorrectionSpec
 from cadbal.errors import CadbalError
 from cadbal.geometry.formats import read_model
+from cadbal.geometry.model import Skin
 from cadbal.notes import Notes
 from cadbal.rotor.rotor import Rotor
 
@@ -32,8 +33,14 @@ def _modeller(rotor: Rotor) -> Modeller:
     return MeshModeller(rotor.bodies, rotor.axis)
 
 
+def read_envelope(rotor: Rotor, spec: CorrectionSpec, notes: Notes) -> list[Skin]:
+    """The job's housing in the axis's frame, or nothing."""
+    bodies = read_model(spec.table.envelope, None, notes).bodies if spec.table.envelope else ()
+    return [body.shape.skin.moved(rotor.axis.from_model) for body in bodies]
+
+
 def _from_job(
-    rotor: Rotor, spec: CorrectionSpec, anatomy: Anatomy, reach: Reach, notes: Notes
+    rotor: Rotor, spec: CorrectionSpec, anatomy: Anatomy, reach: Reach, envelope: list[Skin]
 ) -> Iterator[Place]:
     for z in spec.keep_out:
         zone = Zone("a keep-out zone", z.start, z.end, z.inner_radius, z.outer_radius, arc=z.arc)
@@ -43,10 +50,7 @@ def _from_job(
         zone = Zone("a rod's path", cylinder.position - half, cylinder.position + half)
         yield Place("rod", zone.name, "clearance", [zone])
     if path := spec.table.envelope:
-        skins = [
-            body.shape.skin.moved(rotor.axis.from_model) for body in read_model(path, None, notes).bodies
-        ]
-        cloud = sample(skins, anatomy.features.radius / thresholds.ENVELOPE_POINTS)
+        cloud = sample(envelope, anatomy.features.radius / thresholds.ENVELOPE_POINTS)
         if not (housing := swept_envelope(cloud, reach)):
             raise CadbalError(
                 f"{path}: the envelope is nowhere near the part. Export both in the same coordinates."
@@ -83,7 +87,7 @@ def _web_limit(rotor: Rotor, radius: float) -> float:
 
 
 def surroundings(
-    rotor: Rotor, anatomy: Anatomy, spec: CorrectionSpec, clearance: float, notes: Notes
+    rotor: Rotor, anatomy: Anatomy, spec: CorrectionSpec, clearance: float, envelope: list[Skin]
 ) -> list[Place]:
     """The places that the rest of the machine and the job keep free."""
     assert rotor.aligned
@@ -94,7 +98,7 @@ def surroundings(
     return [
         *standing(machine, bodies, rotor.axis, reach),
         *running_gear(machine, bodies, rotor.axis, reach),
-        *_from_job(rotor, spec, anatomy, reach, notes),
+        *_from_job(rotor, spec, anatomy, reach, envelope),
     ]
 
 
@@ -106,7 +110,7 @@ def survey(rotor: Rotor, anatomy: Anatomy, spec: CorrectionSpec, notes: Notes) -
         *fixings(circles, anatomy),
         *working_faces(anatomy, circles, rotor.bearings),
         *load_path(anatomy),
-        *surroundings(rotor, anatomy, spec, spec.table.clearance, notes),
+        *surroundings(rotor, anatomy, spec, spec.table.clearance, read_envelope(rotor, spec, notes)),
     ]
     if anatomy.webs:  # a web may be trimmed however near the crankcase stands
         found = [replace(place, no_cutting=()) if place.kind == "body" else place for place in found]

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from cadbal.geometry.sections import Sections
 from cadbal.recognition.features import Features, Pin
 from cadbal.recognition.lines import Cylinder
 from cadbal.recognition.pieces import skin_about
+from cadbal.rotor.rotor import Rotor
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,12 @@ class Anatomy:
     axis: Axis
     features: Features
     has_rods: bool = False
+
+    @classmethod
+    def of(cls, rotor: Rotor) -> Self:
+        """Of a rotor that has a model."""
+        assert rotor.features
+        return cls(rotor.bodies, rotor.axis, rotor.features, rotor.engine is not None)
 
     @cached_property
     def skins(self) -> list[Skin]:

@@ -94,8 +94,6 @@ def cad_model(parts: list[Body], notes: Notes) -> Model:
 def _live_parts(
     item: LiveObject, place: Location, parents: tuple[tuple[int, str], ...], copied: OncePerShape[TopoShape]
 ) -> list[Body]:
-    if isinstance(item, Body):
-        return [item]
     if isinstance(item, dict):
         named = ((name, _live_parts(own, place, parents, copied)) for name, own in item.items())
         return [

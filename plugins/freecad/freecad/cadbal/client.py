@@ -126,21 +126,19 @@ class Run:
             "assumptions": [f"What is hidden was left out: {listed(taken.hidden)}."] * bool(taken.hidden),
         }
 
-    def _rebuild(self, values: Mapping[str, float]) -> Message:
-        raise NotImplementedError
+    def _hear(self, message: Message) -> None:
+        if "progress" in message:
+            self.progress.append(message["progress"])
+        else:
+            self._reply = message
 
     def _listen(self, wait: bool) -> None:
         """Unless it may `wait`, it does one rebuild at most, so that the window is drawn between them."""
         try:
             while not self._reply and (message := self._process.receive(wait)):
-                if "progress" in message:
-                    self.progress.append(message["progress"])
-                elif "rebuild" in message:
-                    self._process.send(self._rebuild(message["rebuild"]))
-                    if not wait:
-                        return
-                else:
-                    self._reply = message
+                self._hear(message)
+                if "rebuild" in message and not wait:
+                    return
         except BalanceError as error:
             self._reply = {"result": {"status": "error", "error": str(error)}}
 
@@ -221,6 +219,12 @@ class Tune(Run):
                 return self._export(solids)
         except Exception as error:  # FreeCAD's solver and its kernel raise many kinds
             return {"failure": " ".join(str(error).split()).rstrip(".") or type(error).__name__}
+
+    def _hear(self, message: Message) -> None:
+        if "rebuild" in message:
+            self._process.send(self._rebuild(message["rebuild"]))
+        else:
+            super()._hear(message)
 
     def cancel(self) -> None:
         super().cancel()

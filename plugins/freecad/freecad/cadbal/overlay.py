@@ -136,9 +136,8 @@ class Overlay:
     def slotChangedObject(self, item: Any, name: str) -> None:
         """FreeCAD calls this for each property that changes, and for each that Undo puts back."""
         if item.Document.Name in self._watched:
-            self.is_stale |= (
-                name == "Visibility"
-            )  # the marks stay, so that a housing can be hidden to see them
+            # The marks stay, so that a housing can be hidden to see them.
+            self.is_stale |= name == "Visibility"
             if name in ("Shape", "Placement", "ShapeMaterial"):
                 self.remove()
 
