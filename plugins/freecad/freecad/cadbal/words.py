@@ -72,7 +72,8 @@ def _unbalance(result: Answer) -> Iterator[str]:
 
 def _work(result: Answer) -> Iterator[str]:
     for own in result.get("tuning", {}).get("parameters", ()):
-        effect = own["effect_g_mm"] and max(own["effect_g_mm"], own["worst_plane_effect_g_mm"])
+        static = own["effect_g_mm"]
+        effect = None if static is None else max(static, own["worst_plane_effect_g_mm"])
         each = "" if effect is None else f" ({figure(effect)} g·mm for 1 {own['unit'] or 'more'})"
         yield f"{own['name']}: {own['start']:.10g} → {own['value']:.10g}{each}"
     for op in (op for correction in result.get("corrections", ()) for op in correction["operations"]):
