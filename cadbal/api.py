@@ -60,8 +60,10 @@ def tune(
     from cadbal.commands.tune import tune as _tune
 
     wanted, notes = Wanted(parameters_of(vary, step), least_of(minimise), values or {}, progress), Notes()
-    built = design_of(design, part, notes)
-    with Run("tune", Live(built, built.name), options, notes, output) as run:
+    with (
+        design_of(design, part, notes) as built,
+        Run("tune", Live(built, built.name), options, notes, output) as run,
+    ):
         return _tune(run, built, wanted)
 
 

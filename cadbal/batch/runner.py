@@ -1,10 +1,7 @@
 """Running checks in child processes: here, or on the workers of a Dask scheduler."""
 
-import json
 import os
 import queue
-import subprocess
-import sys
 import threading
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
@@ -12,59 +9,47 @@ from contextlib import suppress
 
 from cadbal.batch.task import Answer, Task, failed
 from cadbal.errors import CadbalError
+from cadbal.workers import Worker, WorkerEnded
 
-_IDLE: "queue.SimpleQueue[subprocess.Popen[str]]" = queue.SimpleQueue()
-_BUSY: "set[subprocess.Popen[str]]" = set()
+_IDLE: "queue.SimpleQueue[Worker]" = queue.SimpleQueue()
+_BUSY: set[Worker] = set()
 _ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
-def _child() -> "subprocess.Popen[str]":
+def _child() -> Worker:
     with suppress(queue.Empty):
-        while (child := _IDLE.get_nowait()).poll() is not None:
-            _dismiss(child)
+        while (child := _IDLE.get_nowait()).process.poll() is not None:
+            child.dismiss()
         return child
-    command = [sys.executable, "-P", "-m", "cadbal.batch.worker"]
-    pipe, errors = subprocess.PIPE, None if os.environ.get("CADBAL_DEBUG") else subprocess.DEVNULL
-    return subprocess.Popen(
-        command, stdin=pipe, stdout=pipe, stderr=errors, text=True, env=os.environ | _ONE_THREAD
-    )
-
-
-def _dismiss(child: "subprocess.Popen[str]") -> None:
-    child.kill()
-    with suppress(OSError, ValueError):
-        child.communicate()
+    return Worker("cadbal.batch.worker", _ONE_THREAD, is_heard=bool(os.environ.get("CADBAL_DEBUG")))
 
 
 def run_task(task: Task) -> Answer:
     """One part's answer. The child is kept for the next part, unless it died or had to be stopped."""
-    child, late, line = _child(), threading.Event(), ""
-    assert child.stdin and child.stdout
+    child, late = _child(), threading.Event()
 
     def stop() -> None:
         late.set()
-        child.kill()
+        child.process.kill()
 
     timer = threading.Timer(task["timeout"], stop)
     timer.daemon = True
     timer.start()
     _BUSY.add(child)
-    with suppress(OSError):
-        print(json.dumps(task), file=child.stdin, flush=True)
-        line = child.stdout.readline()
-    _BUSY.discard(child)
-    timer.cancel()
-    if line.endswith("\n") and not late.is_set():
-        _IDLE.put(child)
-        answer: Answer = json.loads(line)
-        return answer
-    _dismiss(child)
-    cause = (
-        f"took longer than the time limit of {task['timeout']:g} s (--timeout)"
-        if late.is_set()
-        else f"crashed the CAD kernel or its reader (exit status {child.returncode})"
-    )
-    return failed(task, f"{task['input']}: it {cause}.")
+    try:
+        child.send(task)
+        answer: Answer = child.receive()
+    except WorkerEnded as cause:
+        answer = failed(task, f"{task['input']}: it crashed the CAD kernel or its reader ({cause}).")
+    finally:
+        _BUSY.discard(child)
+        timer.cancel()
+    if late.is_set():
+        child.dismiss()
+        limit = f"the time limit of {task['timeout']:g} s (--timeout)"
+        return failed(task, f"{task['input']}: it took longer than {limit}.")
+    _IDLE.put(child)
+    return answer
 
 
 def run_here(tasks: Sequence[Task], workers: int) -> Iterator[tuple[int, Answer]]:
@@ -76,9 +61,9 @@ def run_here(tasks: Sequence[Task], workers: int) -> Iterator[tuple[int, Answer]
     finally:
         pool.shutdown(wait=False, cancel_futures=True)
         for child in list(_BUSY):
-            child.kill()
+            child.process.kill()
         while not _IDLE.empty():
-            _dismiss(_IDLE.get())
+            _IDLE.get().dismiss()
 
 
 def run_on_dask(tasks: Sequence[Task], address: str) -> Iterator[tuple[int, Answer]]:

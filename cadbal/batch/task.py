@@ -1,4 +1,4 @@
-"""What a child process is sent, and what it answers. Both travel as JSON."""
+"""What a child process is sent, and what it answers. Both are plain data."""
 
 from typing import NotRequired, TypedDict
 

@@ -145,11 +145,11 @@ def tune(
     from cadbal.job.request import Live
 
     with guarded("tune", script, as_json) as notes:
-        wanted, design = (
-            wanted_of(vary or (), steps or (), values or (), minimise),
-            design_of(script, part, notes),
-        )
-        with Run("tune", Live(design, design.name), options, notes, output, report) as run:
+        wanted = wanted_of(vary or (), steps or (), values or (), minimise)
+        with (
+            design_of(script, part, notes) as design,
+            Run("tune", Live(design, design.name), options, notes, output, report) as run,
+        ):
             result = tune(run, design, wanted)
     present(result, as_json, output)
     raise typer.Exit(exit_status([result]))

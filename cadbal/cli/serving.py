@@ -4,10 +4,10 @@ It answers each order with any number of `progress` and `rebuild` lines, and the
 """
 
 import json
+import os
 import sys
 from collections.abc import Mapping
 
-from cadbal.batch.worker import answer_stream
 from cadbal.commands.hosted import HostOrder, run_hosted
 from cadbal.commands.plugins import plugins
 from cadbal.correction.method import METHODS
@@ -16,6 +16,7 @@ from cadbal.job.materials import MATERIALS
 from cadbal.notes import Notes
 from cadbal.results.document import error_document
 from cadbal.results.section import Json
+from cadbal.workers import answer_descriptor
 
 
 def _choices() -> Json:
@@ -28,7 +29,7 @@ def _choices() -> Json:
 
 def serve() -> None:
     """Until the input ends."""
-    answers = answer_stream()
+    answers = os.fdopen(answer_descriptor(), "w", encoding="ascii")
 
     def say(**message: object) -> None:
         print(json.dumps(message), file=answers, flush=True)

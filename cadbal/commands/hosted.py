@@ -26,7 +26,7 @@ from cadbal.job.tuning import least_of, parameters_of
 from cadbal.notes import Notes
 from cadbal.result import Result
 from cadbal.results.section import Json
-from cadbal.tuning.design import RebuildFailed
+from cadbal.tuning.design import RebuildFailed, refusal_fails
 from cadbal.units import KG_M3
 
 Ask = Callable[[Mapping[str, object]], Json]  # sends the values to rebuild with, and gives the reply
@@ -115,10 +115,8 @@ class _HostDesign:
             return self._first
         if "failure" in (reply := self._ask(values)):
             raise RebuildFailed(reply["failure"])
-        try:
+        with refusal_fails():
             return _model(HostModel.model_validate(reply), self._order.material, Notes())
-        except CadbalError as error:
-            raise RebuildFailed(str(error).partition(". ")[0]) from None
 
 
 def _sent_back(bodies: Sequence[Body], file: Path) -> HostModel:

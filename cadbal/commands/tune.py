@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import AbstractContextManager, closing, nullcontext
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
@@ -55,15 +56,15 @@ class Wanted:
     progress: Callable[[str], object] | None = None
 
 
-def design_of(source: object, part: str | None, notes: Notes) -> Design:
+def design_of(source: object, part: str | None, notes: Notes) -> AbstractContextManager[Design]:
     """A function, or the path of a script."""
     if isinstance(source, str | os.PathLike):
-        return ScriptDesign(Path(source), part, notes)
+        return closing(ScriptDesign(Path(source), part, notes))
     if not callable(source):
         raise CadbalError(
             f"tune needs a function that builds the part, or a script, and not a {type(source).__name__}."
         )
-    return FunctionDesign(source)
+    return nullcontext(FunctionDesign(source))
 
 
 def _load(run: Run, model: Model, first: Rotor | None, notes: Notes) -> Rotor:

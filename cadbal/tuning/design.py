@@ -1,7 +1,8 @@
 """A parametric design: something that gives a part for the values of its parameters."""
 
 import inspect
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
+from contextlib import contextmanager
 from numbers import Real
 from typing import Protocol
 
@@ -10,6 +11,15 @@ from cadbal.errors import CadbalError, did_you_mean
 
 class RebuildFailed(Exception):
     """These values give no sound part, though others may. The message is a clause that says why."""
+
+
+@contextmanager
+def refusal_fails() -> Iterator[None]:
+    """A model that is refused is a failed rebuild. The remedy, which is meant for a file, is left out."""
+    try:
+        yield
+    except CadbalError as error:
+        raise RebuildFailed(str(error).partition(". ")[0].rstrip(".")) from None
 
 
 class Design(Protocol):

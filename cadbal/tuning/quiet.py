@@ -5,7 +5,7 @@ import builtins
 import re
 import sys
 from collections.abc import Iterator, Sequence
-from contextlib import chdir, contextmanager, suppress
+from contextlib import chdir, contextmanager
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from pathlib import Path
 from types import ModuleType
@@ -74,21 +74,14 @@ class _Quiet(ast.NodeTransformer):
         )
 
 
-def _stamps(folder: Path) -> set[tuple[str, int]]:
-    """When each file in it was last written."""
-    with suppress(OSError):
-        return {(own.name, own.stat().st_mtime_ns) for own in folder.iterdir() if own.is_file()}
-    return set()
-
-
 class QuietRun:
     """One run. `shown` gets each thing that is shown, with its name if it has one.
 
     It is also the importer of the modules in the script's folder, which are read afresh for each run.
     """
 
-    def __init__(self, script: Path, notes: Notes) -> None:
-        self._script, self._notes = script, notes
+    def __init__(self, script: Path, imports: Sequence[str], notes: Notes) -> None:
+        self._script, self._imports, self._notes = script, imports, notes
         self.shown: list[tuple[object, object]] = []
         self._imported: list[str] = []
         idle = dict.fromkeys([*_IDLE, *_IDLE_SETTINGS, "__cadbal_idle__"], MagicMock())
@@ -135,7 +128,7 @@ class QuietRun:
     @contextmanager
     def _as_main(self) -> Iterator[None]:
         folder, kept = self._script.parent, (sys.argv, sys.path, sys.meta_path, sys.modules["__main__"])
-        sys.argv, sys.path, before = [str(self._script)], [str(folder), *sys.path], _stamps(folder)
+        sys.argv, sys.path = [str(self._script)], [str(folder), *self._imports]
         sys.meta_path, sys.modules["__main__"] = [self, *sys.meta_path], self.main
         try:
             with chdir(folder):
@@ -144,11 +137,6 @@ class QuietRun:
             sys.argv, sys.path, sys.meta_path, sys.modules["__main__"] = kept
             for name in self._imported:
                 sys.modules.pop(name, None)
-            for name, _ in sorted(_stamps(folder) - before):
-                self._notes.warn(
-                    f"{name} was written while the script ran, and may hold a trial's values. Run the "
-                    "script again once you have set the tuned ones."
-                )
 
     def run(self, source: ast.Module) -> None:
         """In its own folder, beside the files that it reads."""

@@ -19,12 +19,16 @@ from cadbal.job.tuning import Parameter
 from cadbal.notes import Notes
 from cadbal.rotor.rotor import Rotor
 from cadbal.tuning import thresholds
-from cadbal.tuning.design import Design, RebuildFailed, is_number
+from cadbal.tuning.design import Design, RebuildFailed, is_number, refusal_fails
 from cadbal.tuning.dials import Dial
 from cadbal.tuning.guards import Guards
 from cadbal.tuning.trials import Reading, Values
 
 Load = Callable[[Model, Rotor | None, Notes], Rotor]  # with the first rotor, whose axis and bearings it keeps
+
+
+def _listed(values: Mapping[str, float]) -> str:
+    return ", ".join(f"{name} = {value:.10g}" for name, value in values.items())
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +41,7 @@ class Rebuild:
     failure: str | None = None
 
     def __str__(self) -> str:
-        return ", ".join(f"{name} = {value:.10g}" for name, value in self.values.items())
+        return _listed(self.values)
 
 
 def factor_of(rotor: Rotor) -> float | None:
@@ -93,10 +97,8 @@ class Rebuilds:
 
     def _measure(self, given: Mapping[str, object], notes: Notes) -> Rotor:
         part, first = self._design.build({**self._fixed, **given}), self.guards.first if self.guards else None
-        try:
+        with refusal_fails():
             model = live_model(part, notes)
-        except CadbalError as error:
-            raise RebuildFailed(str(error).partition(". ")[0].rstrip(".")) from None
         if len(model.bodies) == 1 and _invalid(model.bodies):
             raise RebuildFailed("it is not a valid solid")
         if first is None:
@@ -133,7 +135,7 @@ class Rebuilds:
     def _rebuild(self, given: Mapping[str, float]) -> Values:
         """Those that are not `given` keep the design's own values."""
         notes, rotor, failure = Notes(), None, None
-        self._notes.progress(f"Rebuild {len(self.log) + 1}")
+        self._notes.progress(f"Rebuild {len(self.log) + 1}, with {_listed(given) or 'its own values'}")
         # A count must reach range() as a whole number.
         whole = {own.name for own in self._parameters if own.step and own.step % 1 == 0}
         passed = {name: int(own) if name in whole and own % 1 == 0 else own for name, own in given.items()}

@@ -1,41 +1,39 @@
 """A script with top-level parameters, as CQ-editor runs one. It is changed in memory, and never on disk."""
 
 import ast
-import traceback
+import sys
 from collections import Counter
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Mapping
+from contextlib import suppress
 from pathlib import Path
-from unittest.mock import MagicMock
 
 from cadbal.errors import CadbalError, did_you_mean
-from cadbal.geometry.brep.bodies import has_solid
 from cadbal.job.text import read_text
 from cadbal.notes import Notes
-from cadbal.tuning.design import RebuildFailed, in_words
-from cadbal.tuning.quiet import QuietRun
+from cadbal.scratch import scratch_folder
+from cadbal.tuning.design import RebuildFailed
+from cadbal.tuning.script_worker import Order, Outcome, assignments
+from cadbal.workers import Worker, WorkerEnded
 
 _MOST_BYTES = 5 * 2**20
-_VALUE = "__cadbal_value__"
-_USUAL_NAMES = ("result", "assembly", "assy", "part")
+_ENVIRONMENT = {
+    "MPLBACKEND": "agg",
+    "PYTHONUNBUFFERED": "1",
+}  # no plot's window; what it prints comes in turn
 
 
-def _assignments(module: ast.Module) -> Iterator[tuple[ast.stmt, str]]:
-    for statement in module.body:
-        targets = statement.targets if isinstance(statement, ast.Assign) else []
-        if isinstance(statement, ast.AnnAssign) and statement.value:
-            targets = [statement.target]
-        for target in targets:
-            for name in target.elts if isinstance(target, ast.Tuple | ast.List) else [target]:
-                if isinstance(name, ast.Name):
-                    yield statement, name.id
-
-
-def _is_solid(value: object) -> bool:
-    return not isinstance(value, MagicMock | type) and has_solid(value)
+def _stamps(folder: Path) -> set[tuple[str, int]]:
+    """When each file in it was last written."""
+    with suppress(OSError):
+        return {(own.name, own.stat().st_mtime_ns) for own in folder.iterdir() if own.is_file()}
+    return set()
 
 
 class ScriptDesign:
-    """The part is the variable `part` names, or else what the script shows, or else its `result`."""
+    """The part is the variable `part` names, or else what the script shows, or else its `result`.
+
+    The script runs in a process of its own, which lives until `close`.
+    """
 
     def __init__(self, path: Path, part: str | None, notes: Notes) -> None:
         if path.suffix.lower() != ".py":
@@ -52,9 +50,10 @@ class ScriptDesign:
             line = f"line {error.lineno}: " if isinstance(error, SyntaxError) and error.lineno else ""
             raise CadbalError(f"{self.name}: {line}{getattr(error, 'msg', error)}.") from None
         self._names: Collection[str] = ()
+        self._worker: Worker | None = None
 
     def needs(self, names: Collection[str]) -> Collection[str]:
-        self._names, assigned = names, list(_assignments(ast.parse(self._text)))
+        self._names, assigned = names, list(assignments(ast.parse(self._text)))
         counts = Counter(name for _, name in assigned)
         for name in names:
             if not counts[name]:
@@ -73,50 +72,47 @@ class ScriptDesign:
                 )
         return ()
 
-    def _source(self) -> ast.Module:
-        """Each parameter is set again, straight after the script has set it."""
-        module = ast.parse(self._text)
-        for statement, name in [own for own in _assignments(module) if own[1] in self._names]:
-            again = ast.parse(f"{name} = {_VALUE}({name!r}, {name})").body[0]
-            module.body.insert(module.body.index(statement) + 1, again)
-        return module
+    def _outcome(self, values: Mapping[str, object], file: Path) -> Outcome:
+        worker = self._worker = self._worker or Worker("cadbal.tuning.script_worker", _ENVIRONMENT, True)
+        worker.send(
+            Order(
+                name=self.name,
+                script=self._path,
+                text=self._text,
+                names=list(self._names),
+                values=values,
+                part=self._part,
+                imports=[str(Path(own).absolute()) for own in sys.path],
+                file=file,
+            )
+        )
+        try:
+            while isinstance(message := worker.receive(), tuple):
+                self.drawn.setdefault(*message)
+        except WorkerEnded as cause:
+            self._worker = None
+            raise RebuildFailed(f"the script or the CAD kernel crashed ({cause})") from None
+        outcome: Outcome = message
+        return outcome
 
     def build(self, values: Mapping[str, object]) -> object:
-        def value(name: str, own: object) -> object:
-            self.drawn.setdefault(name, own)
-            return values.get(name, own)
+        before = _stamps(self._path.parent)
+        with scratch_folder() as scratch:
+            try:
+                outcome = self._outcome(values, Path(scratch, "part.brep"))
+            finally:
+                for name, _ in sorted(_stamps(self._path.parent) - before):
+                    self._notes.warn(
+                        f"{name} was written while the script ran, and may hold a trial's values. Run the "
+                        "script again once you have set the tuned ones."
+                    )
+            self._notes.take_assumptions(outcome["notes"])
+            self._part = outcome.get("part", self._part)
+            if "error" in outcome:
+                raise outcome["error"]
+            return outcome["parts"].read()
 
-        run = QuietRun(self._path, self._notes)
-        space = vars(run.main)
-        space |= {_VALUE: value, "__name__": "__cq_main__" if "__cq_main__" in self._text else "__main__"}
-        try:
-            run.run(self._source())
-        except (Exception, SystemExit) as error:  # the user's own code
-            if not isinstance(error, SystemExit) or error.code:
-                frames = traceback.extract_tb(error.__traceback__)
-                lines = [f"line {own.lineno}: " for own in frames if own.filename == str(self._path)]
-                reason = "".join([*lines[-1:], in_words(error)])
-                if isinstance(error, ImportError):
-                    raise CadbalError(f"{self.name}: {reason}. Install it beside cadbal.") from None
-                raise RebuildFailed(reason) from error
-        return self._chosen(space, [own for own in run.shown if _is_solid(own[0])], bool(run.shown))
-
-    def _chosen(self, space: Mapping[str, object], shown: list[tuple[object, object]], shows: bool) -> object:
-        if shows and not self._part:
-            distinct = {id(item): (item, name) for item, name in shown}.values()
-            return [{name: item} if isinstance(name, str) else item for item, name in distinct]
-        solids = {name: own for name, own in space.items() if not name.startswith("_") and _is_solid(own)}
-        if self._part is None:
-            usual = [name for name in _USUAL_NAMES if name in solids or (name == "result" and name in space)]
-            if not usual and len({id(own) for own in solids.values()}) != 1:
-                raise CadbalError(
-                    f"{self.name}: which is the part? Show it, name it `result`, or give --part"
-                    + (f" with one of {', '.join(solids)}." if solids else ". The script leaves no solid.")
-                )
-            self._part = (usual or list(solids))[0]
-            self._notes.assume(f"The part is the script's `{self._part}`. --part names another.")
-        if self._part not in space:
-            raise CadbalError(
-                f"{self.name} has no variable '{self._part}'. {did_you_mean(self._part, solids)}"
-            )
-        return space[self._part]
+    def close(self) -> None:
+        """End its process."""
+        if self._worker:
+            self._worker.dismiss()

@@ -1,6 +1,9 @@
 import json
 import os
 import subprocess
+import sys
+import time
+from pathlib import Path
 
 import pytest
 from pytest import approx
@@ -59,6 +62,7 @@ def test_scripts_as_people_write_them_are_tuned_and_left_alone(head, tail, tmp_p
         ("d = (", "", "line 2"),
         ("d = 8\nimport no_such_module", "", "line 3: ModuleNotFoundError"),
         ("d = 8", "oops", "line 5: NameError"),
+        ("d = 8\ninput('Go on?')", "", "line 3: EOFError"),
         ("d = 8", "", "--part with one of disc, wheel"),
     ],
 )
@@ -70,6 +74,45 @@ def test_refusals(head, tail, words, tmp_path):
 def test_a_file_that_the_script_writes_all_the_same_is_named(tmp_path):
     path = script(tmp_path, tail="with open('sizes.txt', 'w') as file: file.write(str(d))\nresult = wheel")
     assert said(cadbal.tune(path, {"d": (4, 20)}, **ROTOR), "sizes.txt was written")
+
+
+def test_a_rebuild_that_crashes_is_stepped_round(tmp_path):
+    """The design as it stands crashes, and so do the values near the answer that the search tries first."""
+    head = "import ctypes\nd = 8\nif d == 8 or 11.5 < d < 13:\n    ctypes.string_at(0)"
+    result = cadbal.tune(script(tmp_path, head, "result = wheel"), {"d": (4, 20)}, **ROTOR)
+    assert (result.status, result.parameters, result.tuning.parameters[0].start) == ("pass", {"d": 11.22}, 8)
+    crashed = [own.values["d"] for own in result.tuning.rebuilds if "SIGSEGV" in (own.failure or "")]
+    assert crashed[0] == 8 and len(crashed) > 1 and said(result, "fails as it stands")
+
+
+def test_an_assembly_leaves_the_script_with_its_names_places_and_instances(tmp_path):
+    tail = (
+        "stud = cq.Workplane().center(50, 0).circle(3).extrude(-5)\n"
+        "tilted = cq.Location(7, 0, 0, 0, 30, 0)\n"
+        "result = cq.Assembly(wheel, name='Rad ø', color=cq.Color(0, 1, 0), loc=tilted)\n"
+        "for turn in (90, 270):\n    result.add(stud, name=f'stud{turn}', loc=cq.Location(rz=turn))"
+    )
+    result = cadbal.tune(script(tmp_path, tail=tail), {"d": (4, 20)}, **ROTOR)
+    assert result.parameters == {"d": 11.22} and result.axis.direction == approx([0.5, 0, 0.75**0.5])
+    wheel, first, second = result.bodies
+    assert (wheel.name, wheel.colour, second.name) == ("Rad ø", approx((0, 1, 0)), "stud270")
+    assert first.shape.solid.IsPartner(second.shape.solid)
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(sys.platform != "linux", reason="it looks in /proc")
+def test_a_rebuild_that_never_ends_stops_with_the_command(tmp_path):
+    """Like the CAD kernel, a PyDLL keeps Python's other threads waiting."""
+    head = "import ctypes, os\nd = 8\nprint(os.getpid())\nctypes.PyDLL(None).sleep(100)"
+    command = [sys.executable, "-m", "cadbal", "tune", script(tmp_path, head), "--vary", "d=4:20"]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as run:
+        state = Path("/proc", next(line for line in run.stderr if line.strip().isdigit()).strip(), "stat")
+        run.kill()
+    for _ in range(100):
+        if has_ended := not state.exists() or ") Z " in state.read_text():
+            break
+        time.sleep(0.1)
+    assert has_ended
 
 
 def test_no_other_command_runs_a_script(tmp_path):

@@ -1,8 +1,10 @@
 """From OCCT shapes to bodies: mending what is safe to mend, and refusing what is open."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 
+from OCP.BinTools import BinTools
 from OCP.BRepBuilderAPI import (
     BRepBuilderAPI_Copy,
     BRepBuilderAPI_MakeFace,
@@ -12,13 +14,13 @@ from OCP.gp import gp_Pnt
 from OCP.ShapeUpgrade import ShapeUpgrade_UnifySameDomain
 from OCP.TopAbs import TopAbs_FACE, TopAbs_SHELL, TopAbs_SOLID
 from OCP.TopLoc import TopLoc_Location
-from OCP.TopoDS import TopoDS_Shape
+from OCP.TopoDS import TopoDS_Iterator, TopoDS_Shape
 
 from cadbal.errors import CadbalError
 from cadbal.geometry.brep.sewing import Sewn, area, mean_gap, sewn
 from cadbal.geometry.brep.shape import BrepShape, Instance
 from cadbal.geometry.brep.topology import Location, OncePerShape, TopoShape, compound, explore, solids
-from cadbal.geometry.model import Body, Model, Skin, refuse_too_many
+from cadbal.geometry.model import Body, Colour, Model, Skin, refuse_too_many
 from cadbal.notes import Notes
 
 LiveObject = Any  # of CadQuery, build123d or OCP, told apart by its attributes
@@ -94,6 +96,8 @@ def cad_model(parts: list[Body], notes: Notes) -> Model:
 def _live_parts(
     item: LiveObject, place: Location, parents: tuple[tuple[int, str], ...], copied: OncePerShape[TopoShape]
 ) -> list[Body]:
+    if isinstance(item, Body):
+        return [item]
     if isinstance(item, dict):
         named = ((name, _live_parts(own, place, parents, copied)) for name, own in item.items())
         return [
@@ -125,13 +129,43 @@ def _live_parts(
     return [Body(getattr(item, "label", "") or "part", BrepShape(copy), parents=parents)]
 
 
+def _copied_parts(item: object) -> list[Body]:
+    """Copies, since triangulating the caller's own shape would change its bounding box."""
+    return _live_parts(
+        item, TopLoc_Location(), (), OncePerShape(lambda own: BRepBuilderAPI_Copy(own).Shape())
+    )
+
+
 def live_model(item: object, notes: Notes) -> Model:
     """A model from a CadQuery, build123d or OCP object, or a list of them. One that is made already stays."""
-    if isinstance(item, Model):
-        return item
-    # Copies, since triangulating the caller's own shape would change its bounding box.
-    copied = OncePerShape(lambda shape: BRepBuilderAPI_Copy(shape).Shape())
-    return cad_model(_live_parts(item, TopLoc_Location(), (), copied), notes)
+    return item if isinstance(item, Model) else cad_model(_copied_parts(item), notes)
+
+
+@dataclass(frozen=True)
+class StoredParts:
+    """A live object on its way to another process. Its shapes are in one file, so that instances stay so."""
+
+    file: Path
+    labels: list[tuple[str, Colour | None, tuple[tuple[int, str], ...]]]
+
+    def read(self) -> list[Body]:
+        """For `live_model`."""
+        BinTools.Read_s(whole := TopoDS_Shape(), str(self.file))
+        members, parts = TopoDS_Iterator(whole), []
+        for name, colour, parents in self.labels:
+            parts.append(Body(name, BrepShape(members.Value()), colour=colour, parents=parents))
+            members.Next()
+        return parts
+
+
+def store_parts(item: object, file: Path) -> StoredParts:
+    """Exactly, with their names and colours."""
+    parts = _copied_parts(item)
+    if not BinTools.Write_s(
+        compound(p.shape.solid for p in parts if isinstance(p.shape, BrepShape)), str(file)
+    ):
+        raise OSError(f"{file} could not be written")
+    return StoredParts(file, [(str(part.name), part.colour, part.parents) for part in parts])
 
 
 def has_solid(item: object) -> bool:

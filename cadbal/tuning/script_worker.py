@@ -1,0 +1,141 @@
+"""The process that runs a user's script, so that a crash of the CAD kernel costs only that rebuild."""
+
+import ast
+import ctypes
+import signal
+import sys
+import traceback
+from collections.abc import Callable, Iterator, Mapping
+from pathlib import Path
+from typing import NotRequired, TypedDict
+from unittest.mock import MagicMock
+
+from cadbal.errors import CadbalError, describe_failure, did_you_mean
+from cadbal.geometry.brep.bodies import StoredParts, has_solid, store_parts
+from cadbal.notes import Notes
+from cadbal.tuning.design import RebuildFailed, in_words, is_number, refusal_fails
+from cadbal.tuning.quiet import QuietRun
+from cadbal.workers import serve
+
+_VALUE = "__cadbal_value__"
+_USUAL_NAMES = ("result", "assembly", "assy", "part")
+_PR_SET_PDEATHSIG = 1
+
+
+class Order(TypedDict):
+    """One rebuild. `names` are the parameters, `imports` is Python's path, and the part goes to `file`."""
+
+    name: str
+    script: Path
+    text: str
+    names: list[str]
+    values: Mapping[str, object]
+    part: str | None
+    imports: list[str]
+    file: Path
+
+
+class Outcome(TypedDict):
+    """It has the `parts`, or an `error` to raise. `part` is the variable that was taken.
+
+    Ahead of it comes a pair for each parameter, with its name and the script's own value.
+    """
+
+    notes: Notes
+    part: NotRequired[str | None]
+    parts: NotRequired[StoredParts]
+    error: NotRequired[CadbalError | RebuildFailed]
+
+
+def assignments(module: ast.Module) -> Iterator[tuple[ast.stmt, str]]:
+    """Each name that is set at the top level, with its statement."""
+    for statement in module.body:
+        targets = statement.targets if isinstance(statement, ast.Assign) else []
+        if isinstance(statement, ast.AnnAssign) and statement.value:
+            targets = [statement.target]
+        for target in targets:
+            for name in target.elts if isinstance(target, ast.Tuple | ast.List) else [target]:
+                if isinstance(name, ast.Name):
+                    yield statement, name.id
+
+
+def _source(order: Order) -> ast.Module:
+    """Each parameter is set again, straight after the script has set it."""
+    module = ast.parse(order["text"])
+    for statement, name in [own for own in assignments(module) if own[1] in order["names"]]:
+        again = ast.parse(f"{name} = {_VALUE}({name!r}, {name})").body[0]
+        module.body.insert(module.body.index(statement) + 1, again)
+    return module
+
+
+def _run(order: Order, notes: Notes, say: Callable[[object], None]) -> QuietRun:
+    def value(name: str, own: object) -> object:
+        say((name, float(own) if is_number(own) else str(own)))  # type: ignore[arg-type]
+        return order["values"].get(name, own)
+
+    run = QuietRun(order["script"], order["imports"], notes)
+    name = "__cq_main__" if "__cq_main__" in order["text"] else "__main__"
+    vars(run.main).update({_VALUE: value, "__name__": name})
+    try:
+        run.run(_source(order))
+    except (Exception, SystemExit) as error:  # the user's own code
+        if not isinstance(error, SystemExit) or error.code:
+            frames = traceback.extract_tb(error.__traceback__)
+            lines = [f"line {own.lineno}: " for own in frames if own.filename == str(order["script"])]
+            reason = "".join([*lines[-1:], in_words(error)])
+            if isinstance(error, ImportError):
+                raise CadbalError(f"{order['name']}: {reason}. Install it beside cadbal.") from None
+            raise RebuildFailed(reason) from None
+    return run
+
+
+def _is_solid(value: object) -> bool:
+    return not isinstance(value, MagicMock | type) and has_solid(value)
+
+
+def _shown(run: QuietRun) -> list[object]:
+    distinct = {id(item): (item, name) for item, name in run.shown if _is_solid(item)}.values()
+    return [{name: item} if isinstance(name, str) else item for item, name in distinct]
+
+
+def _variable(order: Order, space: Mapping[str, object], notes: Notes) -> str:
+    """The name of the one that holds the part."""
+    part = order["part"]
+    solids = {name: own for name, own in space.items() if not name.startswith("_") and _is_solid(own)}
+    if part is None:
+        usual = [name for name in _USUAL_NAMES if name in solids or (name == "result" and name in space)]
+        if not usual and len({id(own) for own in solids.values()}) != 1:
+            raise CadbalError(
+                f"{order['name']}: which is the part? Show it, name it `result`, or give --part"
+                + (f" with one of {', '.join(solids)}." if solids else ". The script leaves no solid.")
+            )
+        part = (usual or list(solids))[0]
+        notes.assume(f"The part is the script's `{part}`. --part names another.")
+    if part not in space:
+        raise CadbalError(f"{order['name']} has no variable '{part}'. {did_you_mean(part, solids)}")
+    return part
+
+
+def _rebuild(order: Order, say: Callable[[object], None]) -> Outcome:
+    outcome = Outcome(notes=(notes := Notes()))
+    try:
+        run = _run(order, notes, say)
+        if run.shown and not order["part"]:
+            item: object = _shown(run)
+        else:
+            outcome["part"] = part = _variable(order, vars(run.main), notes)
+            item = vars(run.main)[part]
+        with refusal_fails():
+            outcome["parts"] = store_parts(item, order["file"])
+    except (CadbalError, RebuildFailed) as error:
+        outcome["error"] = error
+    except Exception as error:  # a fault of cadbal's own must not pass for a crash of the script
+        outcome["error"] = CadbalError(describe_failure(error))
+    return outcome
+
+
+if __name__ == "__main__":
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent, which then ends this
+    if sys.platform == "linux":  # a call of the kernel that never ends lets no thread watch the parent
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+    serve(_rebuild)
