@@ -1,6 +1,6 @@
 """`cadbal serve`: one process that stays alive for a CAD program, and trades lines of JSON with it.
 
-It answers each order with any number of `progress` and `rebuild` lines, and then with its `result`.
+It answers each order with any number of `progress`, `rebuild` and `keep` lines, and then its `result`.
 """
 
 import json
@@ -34,8 +34,8 @@ def serve() -> None:
     def say(**message: object) -> None:
         print(json.dumps(message), file=answers, flush=True)
 
-    def ask(values: Mapping[str, object]) -> Json:
-        say(rebuild=values)
+    def ask(verb: str, values: Mapping[str, object]) -> Json:
+        say(**{verb: values})
         reply: Json = json.loads(sys.stdin.readline() or sys.exit())
         return reply
 

@@ -29,7 +29,8 @@ from cadbal.results.section import Json
 from cadbal.tuning.design import RebuildFailed, refusal_fails
 from cadbal.units import KG_M3
 
-Ask = Callable[[Mapping[str, object]], Json]  # sends the values to rebuild with, and gives the reply
+# Sends the values to "rebuild" with or to "keep", and gives the reply.
+Ask = Callable[[str, Mapping[str, object]], Json]
 
 
 class HostBody(BaseModel):
@@ -111,9 +112,14 @@ class _HostDesign:
         return ()
 
     def build(self, values: Mapping[str, object]) -> object:
-        if not values:
-            return self._first
-        if "failure" in (reply := self._ask(values)):
+        return self._built("rebuild", values) if values else self._first
+
+    def keep(self, values: Mapping[str, object]) -> object:
+        """Set them for good, unless the command then ends in an error."""
+        return self._built("keep", values)
+
+    def _built(self, verb: str, values: Mapping[str, object]) -> Model:
+        if "failure" in (reply := self._ask(verb, values)):
             raise RebuildFailed(reply["failure"])
         with refusal_fails():
             return _model(HostModel.model_validate(reply), self._order.material, Notes())
@@ -151,7 +157,8 @@ def run_hosted(order: HostOrder, ask: Ask, notes: Notes) -> tuple[Result, HostMo
             wanted = Wanted(
                 parameters_of(order.vary, order.step), least_of(order.minimise), progress=notes.progress
             )
-            return tune(run, _HostDesign(order, model, ask), wanted), None
+            design = _HostDesign(order, model, ask)
+            return tune(run, design, wanted, design.keep), None
         result = check(run) if order.command == "check" else balance(run)
     back = order.model.file.with_name("corrected.brep")
     return result, _sent_back(result.bodies, back) if result.corrections else None

@@ -30,14 +30,15 @@ from cadbal.results.unbalance import RotorState
 from cadbal.rotor.bobweights import ask_for_bobweights
 from cadbal.rotor.doubts import raise_doubts
 from cadbal.rotor.rotor import Rotor
-from cadbal.tuning.design import Design, FunctionDesign
+from cadbal.tuning import thresholds
+from cadbal.tuning.design import Build, Design, FunctionDesign
 from cadbal.tuning.dials import Dial
-from cadbal.tuning.findings import say_if_cut_short, say_of_parameters, shortfall
+from cadbal.tuning.findings import say_if_cut_short, say_of_parameters, shortfall, strayed
 from cadbal.tuning.rebuilds import Rebuild, Rebuilds, factor_of
 from cadbal.tuning.script import ScriptDesign
 from cadbal.tuning.search import Search
 from cadbal.tuning.side_effects import say_of_part
-from cadbal.tuning.trials import Trials, Values
+from cadbal.tuning.trials import Reading, Trials, Values
 from cadbal.units import G_MM, angle_of
 
 _NO_RODS = (
@@ -149,8 +150,11 @@ def _describe(run: Run, first: Rotor, best: Rebuild) -> Rotor:
     return tuned
 
 
-def tune(run: Run, design: Design, wanted: Wanted) -> Result:
-    """Every rebuild has values that can be drawn, so the answer is a part that was built and measured."""
+def tune(run: Run, design: Design, wanted: Wanted, keep: Build | None = None) -> Result:
+    """Every rebuild has values that can be drawn, so the answer is a part that was built and measured.
+
+    `keep` sets new values in the design for good, and it is then that part which is judged.
+    """
     document, notes, spec = run.document, run.notes, run.corrections()
     # Steps that are round in inches suit only a parameter that is known to be in millimetres.
     dials = [Dial(own, spec.workshop if own.unit else run.job.workshop) for own in wanted.parameters]
@@ -173,9 +177,17 @@ def tune(run: Run, design: Design, wanted: Wanted) -> Result:
     trials = Trials(dials, drawn, {values: rebuilds.reading(values) for values in rebuilds.log})
     search = Search(trials, rebuilds.reading, wanted.least)
     best = search.run()
-    tuned = _describe(run, first.rotor, rebuilds.log[best])
-    is_reached = document.status != "fail" if tuned.tolerance.name else trials.built[best].usage <= 1
-    limit = None if is_reached else shortfall(trials, rebuilds, best, search.ran_out)
+    stray = rebuilds.settle(best, keep) if keep and best != drawn else 0.0
+    tuned, found = _describe(run, first.rotor, rebuilds.log[best]), rebuilds.reading(best)
+    assert isinstance(found, Reading)
+    is_reached = document.status != "fail" if tuned.tolerance.name else found.usage <= 1
+    limit = None
+    if stray and not is_reached and trials.built[best].usage <= 1:
+        limit = strayed(stray)
+    elif not is_reached:
+        limit = shortfall(trials, rebuilds, best, search.ran_out)
+    elif stray > thresholds.SAME_PART:
+        notes.warn(strayed(stray))
     if limit:
         notes.warnings.insert(0, limit)
         document.status = "fail"

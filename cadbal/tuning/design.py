@@ -8,6 +8,8 @@ from typing import Protocol
 
 from cadbal.errors import CadbalError, did_you_mean
 
+Build = Callable[[Mapping[str, object]], object]  # as `Design.build`
+
 
 class RebuildFailed(Exception):
     """These values give no sound part, though others may. The message is a clause that says why."""

@@ -75,6 +75,15 @@ def shortfall(trials: Trials, rebuilds: Rebuilds, best: Values, ran_out: bool) -
     return " ".join(["No values that were tried balance the part, and these are the best.", *found])
 
 
+def strayed(share: float) -> str:
+    """Where the values that were set gave another part than they had in their trial."""
+    return (
+        "The same values gave another part the second time, which differs by "
+        f"{significant(100 * share, 2):g}% of the limit. The verdict is for the part as it is now. Constrain "
+        "the sketches fully, so that the values fix the shape."
+    )
+
+
 def say_of_parameters(trials: Trials, notes: Notes) -> None:
     """Those that began outside their ranges, or could do nothing."""
     for dial, start in zip(trials.dials, trials.drawn):

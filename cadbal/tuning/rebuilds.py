@@ -19,7 +19,7 @@ from cadbal.job.tuning import Parameter
 from cadbal.notes import Notes
 from cadbal.rotor.rotor import Rotor
 from cadbal.tuning import thresholds
-from cadbal.tuning.design import Design, RebuildFailed, is_number, refusal_fails
+from cadbal.tuning.design import Build, Design, RebuildFailed, is_number, refusal_fails
 from cadbal.tuning.dials import Dial
 from cadbal.tuning.guards import Guards
 from cadbal.tuning.trials import Reading, Values
@@ -95,8 +95,8 @@ class Rebuilds:
         judgement = judge(self.first.rotor.moments, self.first.rotor.bearings, self.tolerance)
         return np.array([plane.permissible for plane in judgement.decisive])
 
-    def _measure(self, given: Mapping[str, object], notes: Notes) -> Rotor:
-        part, first = self._design.build({**self._fixed, **given}), self.guards.first if self.guards else None
+    def _measure(self, part: object, notes: Notes) -> Rotor:
+        first = self.guards.first if self.guards else None
         with refusal_fails():
             model = live_model(part, notes)
         if len(model.bodies) == 1 and _invalid(model.bodies):
@@ -140,7 +140,7 @@ class Rebuilds:
         whole = {own.name for own in self._parameters if own.step and own.step % 1 == 0}
         passed = {name: int(own) if name in whole and own % 1 == 0 else own for name, own in given.items()}
         try:
-            rotor = self._measure(passed, notes)
+            rotor = self._measure(self._design.build({**self._fixed, **passed}), notes)
         except RebuildFailed as reason:
             failure = str(reason)
         values = {
@@ -149,6 +149,23 @@ class Rebuilds:
         self.log[tuple(values.values())] = done = Rebuild(values, rotor, notes, failure)
         self._on_rebuild(len(self.log), done)
         return tuple(values.values())
+
+    def settle(self, values: Values, keep: Build) -> float:
+        """Let the part that `keep` makes stand for these values. Gives how far it strays from their trial.
+
+        A CAD program's solver seldom gives quite the same part twice. The stray is a share of the limit.
+        """
+        trial, notes, named = self.reading(values), Notes(), self.log[values].values
+        try:
+            self.log[values] = Rebuild(named, self._measure(keep(named), notes), notes)
+        except RebuildFailed as reason:
+            raise CadbalError(
+                f"With {_listed(named)} the part was sound in a trial, but not the second time: {reason}. "
+                "Nothing was set. Constrain the sketches fully, so that the values fix the shape."
+            ) from None
+        kept = self.reading(values)
+        assert isinstance(trial, Reading) and isinstance(kept, Reading)
+        return float(np.abs(kept.shares - trial.shares).max())
 
     def reading(self, values: Values) -> Reading | str:
         """Of the part with these values, which is built unless it has been."""

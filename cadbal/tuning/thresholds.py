@@ -30,6 +30,7 @@ SHARPNESS = 100  # the norm that stands for the worst plane, to within 0.7%
 SETTLED = 0.01  # with parameters to spare, a shorter move gains too little to be tried
 FACTOR_FIRST = 10  # the weight of an engine's balance factor against its other unbalance
 FACTOR_ALONE = 30.0  # times as much again, once it is clear that the rest cannot be mended
+SAME_PART = 0.05  # a second build of the same values that differs by less has only a solver's noise
 
 NUDGES = (0.0, 0.01, 0.08)  # past a failure: a kernel often fails only where faces just touch
 NEAR_FAILURE = 0.02  # values so near to some that failed are likely to fail too

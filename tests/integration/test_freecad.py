@@ -11,7 +11,7 @@ import pytest
 from pytest import approx
 
 import cadbal
-from tests.support import SAMPLES, absent, cli, polar, program, said, vector, with_plugin
+from tests.support import SAMPLES, STEEL, absent, cli, polar, program, said, vector, with_plugin
 from tests.tuning.designs import crank_factor, crank_radius
 
 pytestmark = pytest.mark.slow
@@ -92,6 +92,16 @@ def test_tuning_a_partdesign_body(in_freecad, tmp_path):
     assert found["stopped"] == found["asked"] == before and "bobweight" in found["asks"]
     assert "Add the dimensions" in found["refusals"][0] and "an expression drives it" in found["refusals"][1]
     assert found["after_abandoned"]["before"] == found["check"]["before"] and "stopped" in found["abandoned"]
+    noisy, strayed, spoilt, broken = found["wandering"]
+    for own in (noisy, strayed, spoilt):
+        assert (own["size"], own["undos"]) == (11.22, 1)
+        assert own["after"]["unbalance_g_mm"] == approx(STEEL * abs(own["moment"]), abs=1e-4)
+    assert [(own["status"], said(own, "the second time")) for own in (noisy, strayed, spoilt)] == [
+        ("pass", False),
+        ("pass", True),
+        ("fail", True),
+    ]
+    assert (broken["size"], broken["undos"]) == (8, 0) and "Nothing was set" in broken["refusal"]
     assert found["keys"] == [3, 3, 1]  # those with no name outlast a save, and not a renumbering
     saved = found["saved"]
     assert (saved["rpm"], saved["ranges"], saved["command"]) == (6000, {radius: [40, 62, 0.5]}, "cadbal")
@@ -112,6 +122,9 @@ def test_assemblies_with_links_roles_and_materials(in_freecad):
     assert said(found["selected"], "Only the selection was taken") and "Bore" in found["failed"]
     assert vector(found["compound"]["before"]) == approx(stud * 30 * (1 - 7850 / 8500))
     assert said(found["fused"], "'Light', which was not counted")
+    assert vector(found["assembled"]["before"]) == approx(stud * 30 * 7850 / 8500)
+    assert vector(found["originals"]["before"]) == approx(-stud * 30 * 7850 / 8500)
+    assert said(found["assembled"], "not the originals of its parts: 'Wheel', 'Stud'")
 
     fan = cadbal.check(SAMPLES / "fan.step", material="steel", rpm=1500, grade=6.3)
     assert [own["role"] for own in found["fan"]["machine"]["bodies"]] == [

@@ -71,6 +71,23 @@ def grouped():
     found["fused"] = Check([document], Settings()).finish()
 
 
+def assembled():
+    """A wheel and a stud in an assembly. Their originals stay in view, with the stud opposite."""
+    document = FreeCAD.newDocument()
+    wheel, stud = (document.addObject("Part::Feature", name) for name in ("Wheel", "Stud"))
+    wheel.Shape = Part.makeCylinder(50, 12).cut(Part.makeCylinder(8, 12))
+    stud.Shape = Part.makeCylinder(4, 10, Vector(-30, 0, 12))
+    is_new = FreeCAD.Version()[0] != "0"
+    assembly = document.addObject("Assembly::AssemblyObject" if is_new else "App::Part", "Assembly")
+    assembly.Type = "" if is_new else "Assembly"  # as the Assembly4 add-on marks its own
+    for part in (wheel, stud):
+        link = assembly.newObject("App::Link", "Link")
+        link.LinkedObject, link.Placement = part, Placement(Vector(), Rotation(Vector(0, 0, 1), 180))
+    found["assembled"] = Check([document], Settings()).finish()
+    assembly.Visibility = False
+    found["originals"] = Check([document], Settings()).finish()
+
+
 def fan():
     document = FreeCAD.newDocument()
     document.UndoMode = 1
@@ -92,4 +109,4 @@ def fan():
     found["undone"] = [len(document.Objects) - count, Check([document], settings).finish()["before"]]
 
 
-run(lambda: (linked(), grouped(), fan()))
+run(lambda: (linked(), grouped(), assembled(), fan()))

@@ -2,6 +2,7 @@ import time
 from dataclasses import replace
 
 import FreeCAD
+import Part
 from common import ENGINE, HOME, crank, found, refusal, run
 from freecad.cadbal.client import Check, Settings, Tune
 from freecad.cadbal.dimensions import dimensions_of
@@ -15,7 +16,34 @@ def state(document):
     return {"values": values, "volume": round(document.Crank.Shape.Volume, 3), "undos": document.UndoCount}
 
 
+class Wandering:
+    """A wheel whose hole comes out `again` mm larger when a size is given twice, as a loose sketch's may."""
+
+    def __init__(self, again):
+        self.again, self.seen = again, set()
+
+    def execute(self, item):
+        size = item.Size.Value + self.again * (item.Size.Value in self.seen - {8})
+        self.seen.add(item.Size.Value)
+        holes = [
+            Part.makeCylinder(r, 12, FreeCAD.Vector(x, 0, 0)) for r, x in ((10, 0), (6, 35), (size / 2, -40))
+        ]
+        item.Shape = Part.makeCylinder(60, 12).cut(holes)
+
+
+def wandering(again):
+    document = FreeCAD.newDocument()
+    wheel = document.addObject("Part::FeaturePython", "Wheel")
+    wheel.addProperty("App::PropertyLength", "Size").Size = 8
+    wheel.Proxy, own = Wandering(again), {}
+    tuning = Tune([document], Settings(ranges={"Wheel.Size": [4, 20]}))
+    own["refusal"] = refusal(lambda: own.update(tuning.finish()))
+    moment = wheel.Shape.Solids[0].CenterOfMass.x * wheel.Shape.Volume
+    return own | {"size": wheel.Size.Value, "moment": moment, "undos": document.UndoCount}
+
+
 def steps():
+    found["wandering"] = [wandering(again) for again in (1e-4, 0.05, 1, 60)]
     document = crank()
     document.saveAs(str(HOME / "my crank.FCStd"))
     settings = Settings(rpm=6000, engine=ENGINE)

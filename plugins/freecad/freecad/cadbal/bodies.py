@@ -132,6 +132,24 @@ def _expanded(chain: Chain) -> Iterator[Chain]:
         yield tuple(own for own in chain if not _is_folder(own))
 
 
+def _links_from(item: DocumentObject) -> Iterator[DocumentObject]:
+    while (linked := item.getLinkedObject(False)) not in (item, None):
+        yield (item := linked)
+
+
+def _originals(bodies: Sequence[Body]) -> list[Body]:
+    """Those that lie outside an assembly which is on show and links to them. FreeCAD leaves them in view."""
+    placed = [
+        (top, {linked for own in body.chain[1:] for linked in _links_from(own)})
+        for body in bodies
+        if (top := body.chain[0]).Visibility
+        and (top.isDerivedFrom("Assembly::AssemblyObject") or getattr(top, "Type", "") == "Assembly")
+    ]
+    return [
+        b for b in bodies if any(top != b.chain[0] and linked.intersection(b.chain) for top, linked in placed)
+    ]
+
+
 @dataclass(frozen=True)
 class Taken:
     """The bodies to work on, and the labels of those that are left out."""
@@ -140,6 +158,7 @@ class Taken:
     unselected: Sequence[str]
     hidden: Sequence[str]
     hollow: Sequence[str]  # surfaces and meshes
+    originals: Sequence[str]  # of an assembly's parts
 
     @classmethod
     def of(cls, document: Document, chosen: Sequence[Chain] = ()) -> "Taken":
@@ -153,13 +172,16 @@ class Taken:
         chosen = [own for chain in chosen for own in _expanded(chain)]
         inside = {Body(leaf).key for chain in chosen for leaf, shown in _leaves(chain, True) if shown}
         picked = [b for b, _ in every if any(f"{key}.".startswith(f"{b.key}.") for key in inside)]
-        picked = picked or [body for body, shown in every if shown]
+        on_show, originals = [body for body, shown in every if shown], _originals([body for body, _ in every])
+        picked = picked or [body for body in on_show if body not in originals] or on_show
+        left = [body for body in on_show if body not in picked]
         bodies = [body for body in picked if body.shape.Solids]
         if not bodies:
             raise BalanceError("Select the solid bodies, or show them. The document shows none.")
         return cls(
             bodies,
-            [body.label for body, shown in every if shown and body not in picked],
+            [body.label for body in left if body not in originals],
             [body.label for body, shown in every if not shown and body not in picked],
             [body.label for body in picked if body not in bodies],
+            [body.label for body in left if body in originals],
         )

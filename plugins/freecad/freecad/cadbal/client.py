@@ -54,7 +54,7 @@ class Run:
         self.document.recompute()
         self.taken, self.progress = Taken.of(self.document, chains), ["Starting cadbal"]
         self.solids = self._solids()
-        self._first, self._reply = _fingerprint(self.solids), Message()
+        self._expected, self._reply = _fingerprint(self.solids), Message()
         self._scratch = tempfile.TemporaryDirectory(prefix="cadbal-")
         order = self._order()
         self._process = Process.for_order(settings.command)
@@ -107,8 +107,14 @@ class Run:
                     "since it has only one material. Give it the right one, or keep its parts apart."
                 )
 
+    def _assumptions(self) -> Iterator[str]:
+        if hidden := self.taken.hidden:
+            yield f"What is hidden was left out: {listed(hidden)}."
+        if originals := self.taken.originals:
+            yield f"The assembly was taken, and not the originals of its parts: {listed(originals)}."
+
     def _order(self) -> Message:
-        taken, roles = self.taken, self._roles
+        roles = self._roles
         model: Message = {"roles": {number: role for number, role in roles.items() if role != "excluded"}}
         model["exclude"] = [int(number) for number, role in roles.items() if role == "excluded"]
         tables = {
@@ -123,7 +129,7 @@ class Run:
             "options": self.settings.options(self.document),
             "tables": {key: table for key, table in tables.items() if table},
             "warnings": list(self._warnings()),
-            "assumptions": [f"What is hidden was left out: {listed(taken.hidden)}."] * bool(taken.hidden),
+            "assumptions": list(self._assumptions()),
         }
 
     def _hear(self, message: Message) -> None:
@@ -153,23 +159,32 @@ class Run:
         self._process.stop()
         self._scratch.cleanup()
 
-    def _apply(self, result: Answer) -> None:
-        if corrected := self._reply.get("corrected"):
-            numbers = [own["number"] for own in result["model"]["bodies"]]
-            add_corrected(self.solids, corrected, numbers, self._roles)
+    def _answer(self) -> Answer:
+        """It waits for one, and raises an error."""
+        self._listen(wait=True)
+        result: Answer = self._reply["result"]
+        if result["status"] == "error":
+            raise BalanceError(result["error"])
+        return result
+
+    def _refuse_if_changed(self) -> None:
+        self.document.recompute()
+        if not _is_same(self._expected, _fingerprint(self._solids())):
+            raise BalanceError("The part was changed while cadbal worked. Run it again.")
 
     def finish(self) -> Answer:
         """Wait for the answer, and put it in the document as one step that can be undone."""
         with self._scratch:
-            self._listen(wait=True)
-            self.document.recompute()
-            result: Answer = self._reply["result"]
-            if result["status"] == "error":
-                error = result["error"].removeprefix(f"{self.document.Label}: ")
-                raise BalanceError(" ".join([in_panel_words(error), *self._warnings()]))
-            if not _is_same(self._first, _fingerprint(self._solids())):
-                raise BalanceError("The part was changed while cadbal worked. Run it again.")
-            self._apply(result)
+            try:
+                result = self._answer()
+            except BalanceError as error:
+                self.document.recompute()
+                text = str(error).removeprefix(f"{self.document.Label}: ")
+                raise BalanceError(" ".join([in_panel_words(text), *self._warnings()])) from None
+            self._refuse_if_changed()
+            if corrected := self._reply.get("corrected"):
+                numbers = [own["number"] for own in result["model"]["bodies"]]
+                add_corrected(self.solids, corrected, numbers, self._roles)
         return result
 
 
@@ -180,7 +195,7 @@ class Check(Run):
 
 
 class Tune(Run):
-    """One `tune` of the dimensions that have `ranges`. Each rebuild is taken back at once."""
+    """One `tune` of the dimensions that have `ranges`. Each trial is taken back at once."""
 
     command = "tune"
 
@@ -195,7 +210,6 @@ class Tune(Run):
             (own.label if labels.count(own.label) == 1 else own.key): own
             for own in map(every.__getitem__, ranges)
         }
-        self._built: dict[tuple[float, ...], list[float]] = {}
         named = [(name, own, ranges[own.key]) for name, own in self._dimensions.items()]
         return super()._order() | {
             "vary": {name: [_amount(end, own) for end in ends[:2]] for name, own, ends in named},
@@ -204,40 +218,36 @@ class Tune(Run):
             "minimise": self.settings.minimise,
         }
 
-    def _set(self, values: Mapping[str, float]) -> list[Solid]:
-        for name, own in self._dimensions.items():
-            if values[name] != own.value:
-                own.set(values[name])
-        self.document.recompute()
-        return self._solids()
-
     def _rebuild(self, values: Mapping[str, float]) -> Message:
         try:
-            with one_step(self.document, "Try", keep=False):
-                solids = self._set(values)
-                self._built[tuple(values.values())] = _fingerprint(solids)
-                return self._export(solids)
+            for name, own in self._dimensions.items():
+                if values[name] != own.value:
+                    own.set(values[name])
+            self.document.recompute()
+            return self._export(self._solids())
         except Exception as error:  # FreeCAD's solver and its kernel raise many kinds
             return {"failure": " ".join(str(error).split()).rstrip(".") or type(error).__name__}
 
+    def _keep(self, values: Mapping[str, float]) -> None:
+        """The step stays open until this very part has been judged, so that an error takes it back."""
+        self._refuse_if_changed()
+        with one_step(self.document, "Tune"):
+            self._process.send(self._rebuild(values))
+            self._answer()
+            self._expected = _fingerprint(self._solids())
+
     def _hear(self, message: Message) -> None:
         if "rebuild" in message:
-            self._process.send(self._rebuild(message["rebuild"]))
+            with one_step(self.document, "Try", keep=False):
+                self._process.send(self._rebuild(message["rebuild"]))
+        elif "keep" in message:
+            self._keep(message["keep"])
         else:
             super()._hear(message)
 
     def cancel(self) -> None:
         super().cancel()
         self.document.recompute()
-
-    def _apply(self, result: Answer) -> None:
-        values = result.get("parameters") or {}
-        if any(values.get(name, own.value) != own.value for name, own in self._dimensions.items()):
-            with one_step(self.document, "Tune"):
-                if not _is_same(self._built[tuple(values.values())], _fingerprint(self._set(values))):
-                    raise BalanceError(
-                        "The tuned values gave another part the second time, so they were not set."
-                    )
 
 
 def _amount(value: float, dimension: Dimension) -> object:
