@@ -125,6 +125,8 @@ def test_assemblies_with_links_roles_and_materials(in_freecad):
     assert vector(found["assembled"]["before"]) == approx(stud * 30 * 7850 / 8500)
     assert vector(found["originals"]["before"]) == approx(-stud * 30 * 7850 / 8500)
     assert said(found["assembled"], "not the originals of its parts: 'Wheel', 'Stud'")
+    assert vector(found["arrayed"]["before"]) == approx(stud * 30)
+    assert said(found["arrayed"], "up to its tip, and so without 'Step002'")
 
     fan = cadbal.check(SAMPLES / "fan.step", material="steel", rpm=1500, grade=6.3)
     assert [own["role"] for own in found["fan"]["machine"]["bodies"]] == [
@@ -153,6 +155,8 @@ def test_the_check_and_tune_panels(in_freecad):
     message, ranges, *radii, more_volume = found["linked"]
     assert message.startswith("PASS") and list(ranges.values()) == [[33, 63.5, 0]]
     assert (radii, more_volume) == ([found["radius"], 44], approx(0, abs=1e-6))
+    assert found["elsewhere"] == ["Out of date", "This panel is for 'crank'", False]
+    assert found["job_cleared"] == [0, 6000]
     assert found["remembered"] == ["WebSketch.radius", "44", "33", "55"]
     assert {"auto", "reshape", "plug"} < set(found["methods"])
 

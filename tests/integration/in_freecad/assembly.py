@@ -88,6 +88,26 @@ def assembled():
     found["originals"] = Check([document], Settings()).finish()
 
 
+def arrayed():
+    """A Draft array of three brass studs, of which two cancel. The wheel has a step past its tip."""
+    import Draft
+
+    document = FreeCAD.newDocument()
+    body = document.addObject("PartDesign::Body", "Wheel")
+    for kind, radius in (("Additive", 50), ("Subtractive", 8), ("Subtractive", 10)):
+        feature = body.newObject(f"PartDesign::{kind}Cylinder", "Step")
+        feature.Radius, feature.Height = radius, 12
+    body.Tip = body.Group[1]
+    stud = document.addObject("Part::Cylinder", "Stud")
+    stud.Radius, stud.Height, stud.Placement = 4, 20, Placement(Vector(0, -30, 12), Rotation())
+    give_material(stud, "Brass", "8500 kg/m^3")
+    Draft.make_polar_array(stud, 3, 180, Vector(), use_link=True)
+    stud.Visibility = False
+    document.recompute()
+    document.RecomputesFrozen, stud.Height = True, 10
+    found["arrayed"] = Check([document], Settings()).finish()
+
+
 def fan():
     document = FreeCAD.newDocument()
     document.UndoMode = 1
@@ -109,4 +129,4 @@ def fan():
     found["undone"] = [len(document.Objects) - count, Check([document], settings).finish()["before"]]
 
 
-run(lambda: (linked(), grouped(), assembled(), fan()))
+run(lambda: (linked(), grouped(), assembled(), arrayed(), fan()))

@@ -54,6 +54,13 @@ def steps():
         panel.tabs.setCurrentIndex(index)
         yield 0.2
         screenshot(f"tab-{index}")
+    other = FreeCAD.newDocument("Other")
+    yield 0.3
+    found["elsewhere"] = [panel.verdict.text()[:11]]
+    panel.button.click()
+    found["elsewhere"] += [panel.message.toPlainText().partition(".")[0], panel.verdict.isVisible()]
+    FreeCAD.closeDocument(other.Name)
+    FreeCAD.setActiveDocument(document.Name)
     panel.reject()
     found["closed"] = drawn(document)
 
@@ -107,6 +114,11 @@ def steps():
 
     panel = opened(BalancePanel)
     yield lambda: panel.method.count() > 1
+    for text in ("a.toml", ""):
+        panel.job.selectAll()
+        panel.job.insert(text)
+        panel.job.editingFinished.emit()
+        found.setdefault("job_cleared", []).append(panel.rpm.value())
     found["methods"] = [panel.method.itemText(index) for index in range(panel.method.count())]
     panel.button.click()
     FreeCAD.closeDocument(document.Name)

@@ -103,6 +103,15 @@ class Body:
         return self.chain[-1].getLinkedObject(True)
 
     @property
+    def past_tip(self) -> list[str]:
+        """The labels of a PartDesign body's features that its shape does not yet have."""
+        if not (tip := getattr(self.source, "Tip", None)) or tip not in (group := self.source.Group):
+            return []
+        return [
+            own.Label for own in group[group.index(tip) + 1 :] if own.isDerivedFrom("PartDesign::Feature")
+        ]
+
+    @property
     def errors(self) -> list[str]:
         """Of the features that it is made from. One that has failed leaves the shape as it was before."""
         used = {self.chain[-1], *self.chain[-1].OutListRecursive}

@@ -11,6 +11,11 @@ from freecad.cadbal.process import Message
 _ADDED = (1.0, 0.5, 0.05)
 
 
+def recompute(document: Document) -> None:
+    """Even under "Skip recomputes", where the shapes would not be those of the dimensions."""
+    document.recompute(None, True)
+
+
 @contextmanager
 def one_step(document: Document, name: str, keep: bool = True) -> Iterator[None]:
     """It is taken back if the block fails, or unless it is to be kept."""
@@ -71,4 +76,4 @@ def add_corrected(
             group.addObject(feature := _feature(document, sent["name"], solid, sent, ""))
             if FreeCAD.GuiUp:
                 feature.ViewObject.ShapeColor = _ADDED
-        document.recompute()
+        recompute(document)

@@ -8,7 +8,7 @@ from pathlib import Path
 import Part
 from freecad.cadbal.bodies import Body, Chain, Document, DocumentObject, Shape, Taken, chain_to
 from freecad.cadbal.bodies import global_shape as global_shape
-from freecad.cadbal.changes import add_corrected, one_step
+from freecad.cadbal.changes import add_corrected, one_step, recompute
 from freecad.cadbal.dimensions import Dimension, dimensions_of
 from freecad.cadbal.errors import BalanceError as BalanceError
 from freecad.cadbal.materials import materials_of, merged_materials, repeated
@@ -51,7 +51,7 @@ class Run:
         ]
         first: DocumentObject = chains[0][0] if chains else objects[0]
         self.document: Document = first.Document if chains else first
-        self.document.recompute()
+        recompute(self.document)
         self.taken, self.progress = Taken.of(self.document, chains), ["Starting cadbal"]
         self.solids = self._solids()
         self._expected, self._reply = _fingerprint(self.solids), Message()
@@ -99,6 +99,8 @@ class Run:
             yield f"Only the selection was taken, and not {listed(taken.unselected)}."
         if taken.hollow:
             yield f"{listed(taken.hollow)} was left out, since it is no solid."
+        for body in (body for body in taken.bodies if body.past_tip):
+            yield f"'{body.label}' was taken up to its tip, and so without {listed(body.past_tip)}."
         for body in (body for body in taken.bodies if body.key not in self.settings.materials):
             used = {own[1] for own in materials_of(body.source) if own}
             if lost := [name for name, density in merged_materials(body.source) if density not in used]:
@@ -168,7 +170,7 @@ class Run:
         return result
 
     def _refuse_if_changed(self) -> None:
-        self.document.recompute()
+        recompute(self.document)
         if not _is_same(self._expected, _fingerprint(self._solids())):
             raise BalanceError("The part was changed while cadbal worked. Run it again.")
 
@@ -178,9 +180,9 @@ class Run:
             try:
                 result = self._answer()
             except BalanceError as error:
-                self.document.recompute()
+                recompute(self.document)
                 text = str(error).removeprefix(f"{self.document.Label}: ")
-                raise BalanceError(" ".join([in_panel_words(text), *self._warnings()])) from None
+                raise BalanceError("\n".join([in_panel_words(text), *self._warnings()])) from None
             self._refuse_if_changed()
             if corrected := self._reply.get("corrected"):
                 numbers = [own["number"] for own in result["model"]["bodies"]]
@@ -223,7 +225,7 @@ class Tune(Run):
             for name, own in self._dimensions.items():
                 if values[name] != own.value:
                     own.set(values[name])
-            self.document.recompute()
+            recompute(self.document)
             return self._export(self._solids())
         except Exception as error:  # FreeCAD's solver and its kernel raise many kinds
             return {"failure": " ".join(str(error).split()).rstrip(".") or type(error).__name__}
@@ -247,7 +249,7 @@ class Tune(Run):
 
     def cancel(self) -> None:
         super().cancel()
-        self.document.recompute()
+        recompute(self.document)
 
 
 def _amount(value: float, dimension: Dimension) -> object:

@@ -25,14 +25,17 @@ def _card(item: DocumentObject) -> Material | None:
 
 
 def material_of(item: DocumentObject) -> Material | None:
-    """Of an object as a whole."""
+    """Of an object as a whole. With none of its own, it has that of its sources if they agree."""
     for own in (item, getattr(item, "Tip", None)):
         card = getattr(own, "ShapeMaterial", None)
         if card and (density := _in_kg_m3(card.PhysicalProperties.get("Density", "0 kg/m^3"))) >= _LIGHTEST:
             return card.Name, density
     if getattr(item, "BalancedDensity", 0):
         return item.BalancedMaterial, item.BalancedDensity
-    return _card(item)
+    if card := _card(item):
+        return card
+    inherited = {material_of(source) for source in _sources(item)}
+    return inherited.pop() if len(inherited) == 1 else None
 
 
 def _is_compound(item: DocumentObject) -> bool:
@@ -55,11 +58,17 @@ def repeated(each: list[Material | None], count: int) -> list[Material | None]:
     return each * (count // len(each)) if each else [None] * count
 
 
-def merged_materials(item: DocumentObject) -> Iterator[Material]:
-    """Those of the objects whose metal a union, a cut or a mirror has taken over."""
+def _sources(item: DocumentObject) -> Iterator[DocumentObject]:
+    """The objects whose metal a union, a cut, a mirror or an array has taken over."""
     names = ["Base", "Source", "Shapes", "Objects", "Links", *["Tool"] * item.isDerivedFrom("Part::Fuse")]
     for value in (getattr(item, name, None) for name in names):
         for own in value if isinstance(value, list) else [value]:
             if own is not None and hasattr(own, "getLinkedObject"):
-                yield from filter(None, [material_of(source := own.getLinkedObject(True))])
-                yield from merged_materials(source)
+                yield own.getLinkedObject(True)
+
+
+def merged_materials(item: DocumentObject) -> Iterator[Material]:
+    """Of all that it is made from, at any depth."""
+    for source in _sources(item):
+        yield from filter(None, [material_of(source)])
+        yield from merged_materials(source)

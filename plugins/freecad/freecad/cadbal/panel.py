@@ -63,6 +63,7 @@ class _Panel:
 
     def __init__(self) -> None:
         self.document, self.title = FreeCAD.ActiveDocument, self.work.command.capitalize()
+        self._label = self.document.Label
         self.run: Run | None = None
         self._is_busy = False
         self._judged: Settings | None = None  # those of the verdict that is on show
@@ -134,11 +135,18 @@ class _Panel:
             layout.addWidget(widget)
 
     def _defer_to_job(self) -> None:
-        if self.job.isModified() and self.job.text().strip():
-            self.job.setModified(False)
+        """A job's own speed, grade and method count. Without one, the usual ones come back."""
+        if not self.job.isModified():
+            return
+        self.job.setModified(False)
+        if self.job.text().strip():
             self.rpm.setValue(0)
             self.grade.setValue(0)
             self.method.setCurrentIndex(-1)
+        else:
+            self.rpm.setValue(self.rpm.value() or self.saved.rpm or Settings.rpm)
+            self.grade.setValue(self.grade.value() or self.saved.grade or Settings.grade)
+            self.method.setEditText(self.method.currentText() or Settings.method)
 
     def settings(self) -> Settings:
         """As the form has them now."""
@@ -160,6 +168,12 @@ class _Panel:
     def start(self) -> None:
         """Work on the selection, or on all that is shown. A refusal shows in the message box."""
         self._clear()
+        if FreeCAD.ActiveDocument is not self.document:
+            self.message.setPlainText(
+                f"This panel is for '{self._label}'. Go back to that document, or close the panel "
+                "and open it again."
+            )
+            return
         chains, journal = _selection(self.document.Name)
         FreeCAD.ParamGet(_PREFERENCES).SetString("Command", self.command.text())
         try:
@@ -246,6 +260,8 @@ class _Panel:
         self.files.show()
 
     def _has_changed(self) -> bool:
+        if FreeCAD.ActiveDocument is not self.document:
+            return True
         with suppress(BalanceError):  # a range may be half typed
             return bool(self.overlay and self.overlay.is_stale) or self.settings() != self._judged
         return True

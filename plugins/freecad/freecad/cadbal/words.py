@@ -1,5 +1,6 @@
 """A result in plain lines, for the panel."""
 
+import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -9,16 +10,22 @@ Answer = dict[str, Any]  # cadbal's result, as its JSON Schema describes it
 _IN_THE_PANEL = {
     "--bearings": "Bearings, under More",
     "Figures and tools are in inches; --display metric changes that": "The files and the tools are in inches",
+    "--rpm and --grade, or --limit": "a Speed and a Grade",
+    "--rpm": "the Speed",
+    "--grade": "the Grade",
+    "--method": "the Method",
+    "--material": "a material under Bodies",
+    "--include": "a selection of the bodies",
     "--axis": "the Axis, under More, as",
     "`cadbal inspect` gives each body's role, and roles under [model] changes one": "Bodies shows the roles",
 }
 
 
 def in_panel_words(text: str) -> str:
-    """cadbal's advice names its flags, of which some have a field here."""
+    """cadbal's advice names its flags, of which some have a field here. The rest are keys of a job."""
     for flag, field in _IN_THE_PANEL.items():
         text = text.replace(flag, field)
-    return text
+    return re.sub(r"--([a-z][a-z-]+)", lambda flag: f"a job file's `{flag[1].replace('-', '_')}`", text)
 
 
 def listed(labels: Sequence[str]) -> str:
