@@ -52,8 +52,12 @@ def _obstacles(trials: Trials, rebuilds: Rebuilds, best: Values, ran_out: bool) 
         if (end := dial.bound_at(own)) and abs(dial.place(wanted) - 0.5) > 0.501
     ]
     yield from ends
-    if gap < thresholds.NEAR_FAILURE:
-        yield wall
+    # The way to the best values may be barred, though no failure lies just beside these.
+    ahead = trials.nearest_failure(exact)
+    if gap < thresholds.NEAR_FAILURE or (
+        ahead and trials.distance(ahead, exact) < trials.distance(best, exact)
+    ):
+        yield wall + f" It would take about {_listed(trials, free, 3)}." * (outlook.usage(free) <= 1)
     elif ends and outlook.usage(free) <= 1:
         yield f"Beyond the range, about {_listed(trials, free, 3)} may do."
     elif abs(rotor.moments.unbalance) < max(abs(plane.unbalance) for plane in rotor.judgement.decisive):
@@ -67,6 +71,9 @@ def _obstacles(trials: Trials, rebuilds: Rebuilds, best: Values, ran_out: bool) 
 def shortfall(trials: Trials, rebuilds: Rebuilds, best: Values, ran_out: bool) -> str:
     """Why the best values are not good enough, and what would help."""
     stopped = f"The search stopped after {len(trials.tried)} rebuilds, and may do better from these values."
+    if failed := trials.nearest_failure(best):
+        stopped += f" {len(trials.failed)} of them could not be used, as with {rebuilds.log[failed]}: "
+        stopped += f"{trials.tried[failed]}."
     stuck = [f"{d.parameter.name} could not be changed: {d.stuck}." for d in trials.dials if d.stuck]
     found = stuck or list(_obstacles(trials, rebuilds, best, ran_out)) or [stopped]
     rotor = rebuilds.log[best].rotor
@@ -102,13 +109,19 @@ def say_of_parameters(trials: Trials, notes: Notes) -> None:
 
 
 def say_if_cut_short(trials: Trials, rebuilds: Rebuilds, best: Values, least: Least, notes: Notes) -> None:
-    """Where the least mass or inertia lies among values that fail."""
-    outlook = Outlook(trials, best)
-    if least != "change" and trials.failed and outlook.has_spare:
-        wanted = outlook.plan(least)
-        failed = trials.nearest_failure(wanted)
-        if failed and trials.distance(failed, wanted) < trials.distance(best, wanted):
-            notes.warn(
-                f"A design with less {least} may exist. The search stopped short of {rebuilds.log[failed]}, "
-                f"which cannot be used: {trials.tried[failed]}."
-            )
+    """Where the least mass or inertia was asked for, and was not reached."""
+    if least == "change":
+        return
+    if not (outlook := Outlook(trials, best)).has_spare:
+        notes.warn(
+            f"The balance needs every parameter, so none was left to lessen the {least}. Vary one more."
+        )
+        return
+    failed = trials.nearest_failure(wanted := outlook.plan(least))
+    if failed and trials.distance(failed, wanted) < trials.distance(best, wanted):
+        notes.warn(
+            f"A design with less {least} may exist. The search stopped short of {rebuilds.log[failed]}, "
+            f"which cannot be used: {trials.tried[failed]}."
+        )
+    elif trials.distance(best, wanted) > thresholds.UNSETTLED:
+        notes.warn(f"A design with less {least} may exist. Start again from {_listed(trials, wanted, 4)}.")

@@ -1,6 +1,7 @@
 """What the rebuilds so far promise, as seen from one of them. Nothing here costs a rebuild."""
 
 from dataclasses import replace
+from functools import cached_property
 from itertools import product
 
 import numpy as np
@@ -29,17 +30,37 @@ class Outlook:
             lambda point: response(point)[MISSES], response.centre, low, high, self._steepness.max()
         )
 
+    @cached_property
+    def _needs(self) -> Array:
+        """How the parameters can move the misses, as orthonormal rows. Two that act alike give one."""
+        slopes, steepness = self._slopes[self._free, MISSES], self._steepness[self._free]
+        _, sizes, ways = np.linalg.svd(slopes, full_matrices=False)
+        least = min(thresholds.WORTH, 1e-2 * sizes.max(initial=0))
+        acts = steepness > least
+        _, angles, unlike = np.linalg.svd(slopes[acts] / steepness[acts, None], full_matrices=False)
+        ways, unlike = ways[sizes > least], unlike[angles > thresholds.ALIKE]
+        return unlike if len(unlike) < len(ways) and self._is_within(unlike) else ways
+
+    def _is_within(self, ways: Array) -> bool:
+        """Whether moving the misses in these ways alone could all but cancel them."""
+        misses = self._response.at_centre[MISSES]
+        left = np.linalg.norm(misses - ways.T @ ways @ misses)
+        return bool(left < thresholds.CLOSE_WITHIN[0] + thresholds.ALIKE * np.linalg.norm(misses))
+
     @property
     def has_spare(self) -> bool:
         """Whether some way of moving the parameters leaves the unbalance as it is."""
-        sizes = np.linalg.svd(self._slopes[self._free, MISSES], compute_uv=False)
-        return bool((sizes > min(thresholds.WORTH, 1e-2 * sizes.max(initial=0))).sum() < self._free.sum())
+        return bool(len(self._needs) < self._free.sum())
 
     @property
     def doubts(self) -> Array:
         """Each slope's likely error over its own size. A slight one is easily lost beside a steep one."""
         doubts = self._trials.response(self._centre, wary=True).doubts
         return doubts * self._steepness.max() / (self._steepness + 1e-12)
+
+    def hold(self, index: int) -> None:
+        """Let no plan move this parameter."""
+        self.step = self.step.holding(index, self.step.centre[index])
 
     def usage(self, values: Values) -> float:
         """What these should leave."""
@@ -73,7 +94,7 @@ class Outlook:
         while True:
             values, order = self._rounded(step, point), np.argsort(-self._coarseness)
             coarse = [self._dials[index] for index in order if self._dials[index].may_be_finer]
-            if exact > 1 or self.usage(values) <= thresholds.ROUNDED:
+            if exact > 1 or shares_of(step.misses(self._trials.point(values))).max() <= thresholds.ROUNDED:
                 return values
             if not (may_refine and coarse):
                 return values if coarse else self._on_grid(step, values)
@@ -109,6 +130,9 @@ class Outlook:
             built, failed = (trials.ways(self._centre, own) for own in (list(trials.built), trials.failed))
             low, high = step.centre + np.array(room_between(built, failed, near))
             step = replace(step, low=np.maximum(step.low, low), high=np.minimum(step.high, high))
+        if self.has_spare and (least or self._is_within(self._needs)):
+            # Among the balanced designs, the response's other misses are its own error, and bar the way.
+            step = replace(step, misses=lambda own: self._needs.T @ self._needs @ self.step.misses(own))
         point = step.cheapest(lambda own: self._cost(least, own)) if least else step.mended(step.centre)
         return self._drawable(step, point)
 
@@ -129,8 +153,9 @@ class Outlook:
         return tuple(dial.around(at)[0] for dial, at in zip(self._dials, point))
 
     def exact(self, beyond: bool) -> Values:
-        """The best values, not rounded: within the ranges, or `beyond` the bounds that the centre is at."""
-        at_bound = [dial.bound_at(value) is not None for dial, value in zip(self._dials, self._centre)]
+        """The best values, not rounded: within the ranges, or `beyond` the bounds that are in the way."""
+        is_at = [dial.bound_at(value) is not None for dial, value in zip(self._dials, self._centre)]
+        at_bound = (np.abs(self.step.balanced(self.step.centre) - 0.5) > 0.499) | np.array(is_at)
         is_open = [not dial.may_turn or dial.degrees < 360 for dial in self._dials]
         more = (self._free & at_bound & is_open) * float(beyond)
         step = replace(self.step, low=self.step.low - more, high=self.step.high + more)

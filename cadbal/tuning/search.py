@@ -51,12 +51,15 @@ class Search(Probing):
     def _descend(self) -> None:
         """Step until it is close enough, or the best values that can be drawn have been tried."""
         trials, reach, is_settled = self._trials, thresholds.FIRST_REACH, False
+        spare: int | None = None  # the parameter that has led the way to less mass or inertia
         while True:
             here, outlook = self._here, Outlook(trials, self._centre, reach)
             has_time = len(trials.tried) < thresholds.FOR_SAVING * self.most
             is_saving = has_time and not is_settled and outlook.has_spare
             if not is_saving and here.usage <= self._close:
                 return
+            if spare is not None and not is_saving:
+                outlook.hold(spare)  # out of balance it may seem to be needed, and would be taken back
             values = self._next(outlook, self._least if is_saving else None)
             length = trials.distance(self._centre, values)
             is_spent = values in trials.tried and trials.built.get(values, here).miss >= here.miss
@@ -64,12 +67,16 @@ class Search(Probing):
             is_spent |= not is_saving and here.usage <= 1 and gain < outlook.step.worth * length
             if is_saving and (is_spent or length < thresholds.SETTLED):
                 is_settled = True
+            elif is_spent and spare is not None:
+                spare = None
             elif is_spent:
                 return
             elif found := self._try(values):
                 # A step along the balanced designs leaves them a little, and the next one comes back.
                 is_cheaper = is_saving and self._price(values) < self._price(self._centre)
                 if found.miss < here.miss + is_cheaper * thresholds.STRAY * outlook.step.slope * length:
+                    if is_saving and self._least != "change":
+                        spare = int(np.abs(trials.way(self._centre, trials.point(values))).argmax())
                     self._centre, reach = values, min(max(reach, 2 * length), 1)
                 else:
                     reach = max(thresholds.SHORTER * length, thresholds.PROBES[0])
@@ -112,7 +119,7 @@ class Search(Probing):
         return self._centre if self._centre in good else min(good, key=self._price)
 
     def _measure_effects(self) -> None:
-        """The slopes that brought it here may be stale, and they are to be reported."""
+        """The slopes that brought it here may be stale, and they are to be used or reported."""
         for index, dial in enumerate(self._dials):
             if dial.is_free and Outlook(self._trials, self._centre).doubts[index] > thresholds.SURE_SLOPE:
                 self._moved(index, thresholds.LAST_PROBES)
@@ -140,6 +147,9 @@ class Search(Probing):
             while not self._find_slopes():
                 pass
             self._descend()
+            if self._least != "change" and self._here.usage <= 1:
+                self._measure_effects()  # a parameter may prove to be spare only where the part is balanced
+                self._descend()
             if trials.built[trials.nearest].usage > 1:
                 self._level()
             if min(found.usage for found in trials.allowed.values()) > 1:

@@ -73,3 +73,53 @@ def test_it_steps_round_values_that_fail(name, fails):
     assert any(trials.failed for trials, _ in runs)
     for trials, best in runs:
         assert trials.built[best].usage < 1 and len(trials.tried) <= 25
+
+
+def _planes(*unbalances):
+    """Each is given with its place between the two bearings."""
+    return np.array([sum(own * (1 - at) for own, at in unbalances), sum(own * at for own, at in unbalances)])
+
+
+def lightest(ranges, left, mass, seed):
+    """`left` is given the values, and a seeded set of them that is in balance."""
+    low, high = np.array(ranges).T
+    shares = np.random.default_rng(seed).uniform(0.15, 0.85, (2, len(ranges)))
+    start, balanced = map(tuple, np.round(low + shares * (high - low), 2).tolist())
+    limit = np.abs(left(high, low)).max() / 3000
+
+    def rebuild(values):
+        planes = left(values, balanced) + 0j
+        return Reading(planes / limit, planes.sum(), mass(*values), mass(*values), 0)
+
+    dials = [Dial(Parameter(f"p{n}", *ends), WorkshopTable()) for n, ends in enumerate(ranges)]
+    trials = Trials(dials, start, {start: rebuild(start)})
+    best = Search(trials, rebuild, "mass").run()
+    assert trials.built[best].usage < 0.5 and len(trials.tried) <= 25
+    return best, balanced
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_thickness_is_spare_though_it_moves_the_throw_along_the_axis(seed):
+    """Out of balance, that move looks like a couple which needs the second parameter."""
+
+    def web(r, t):
+        return (r**3 - 40**3) * t
+
+    best, balanced = lightest(
+        [(40, 90), (12, 22)],
+        lambda values, wanted: _planes((web(*values) - web(*wanted), 0.3 + values[1] / 80)),
+        lambda r, t: (r * r + 3000) * t,
+        seed,
+    )
+    assert best == pytest.approx(((web(*balanced) / 12 + 40**3) ** (1 / 3), 12), abs=0.2)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_two_webs_close_together_are_both_needed_for_the_couple(seed):
+    best, balanced = lightest(
+        [(40, 75), (40, 75)],
+        lambda values, wanted: _planes(*zip(np.power(values, 3) - np.power(wanted, 3), (0.5, 0.51))),
+        lambda a, b: a * a + b * b,
+        seed,
+    )
+    assert best == pytest.approx(balanced, abs=0.5)
