@@ -121,7 +121,7 @@ def read_part(table: ModelTable, shape: object, notes: Notes, key: str = "model"
     if table.file:
         model = read_model(table.file, table.unit, notes)
     else:
-        from cadbal.geometry.brep.bodies import live_model
+        from cadbal.geometry.brep.live import live_model
 
         model = live_model(shape, notes)
     bodies = list(model.bodies)

@@ -2,6 +2,7 @@
 
 import ast
 import builtins
+import inspect
 import re
 import sys
 from collections.abc import Iterator, Sequence
@@ -15,6 +16,8 @@ from unittest.mock import MagicMock
 from cadbal.notes import Notes
 
 _SHOW = "__cadbal_show__"
+_MUTED = "__cadbal_muted__"
+_LIBRARIES = ("cadquery", "build123d")
 _SHOWING = ("show_object", "show")
 _EXPORTING = re.compile(r"export(_\w+|[A-Z]\w*)?|save")
 _WRITERS = re.compile(r"Mesher|Export[A-Z]\w*|\w+_Writer")  # build123d's and OCP's, which `write`
@@ -28,6 +31,13 @@ def _called(node: ast.AST) -> str:
     """The name of the function or the method, where it is a call."""
     called = node.func if isinstance(node, ast.Call) else None
     return str(getattr(called, "id", None) or getattr(called, "attr", ""))
+
+
+def _muted(value: object) -> object:
+    """A library's own export becomes idle. A flag of the same name stays as it is."""
+    library = str(getattr(value, "__module__", "")).partition(".")[0]
+    is_export = inspect.isroutine(value) and library in _LIBRARIES
+    return (lambda *_, **__: getattr(value, "__self__", None)) if is_export else value
 
 
 class _Quiet(ast.NodeTransformer):
@@ -49,22 +59,41 @@ class _Quiet(ast.NodeTransformer):
         return bool(_called(call).lower() == "write" and is_writer)
 
     def visit_Call(self, call: ast.Call) -> ast.AST:
+        name, writes, called = _called(call), self._writes(call), call.func
         self.generic_visit(call)
-        called, name = call.func, _called(call)
         if isinstance(called, ast.Name) and name in _SHOWING:
             call.func = ast.Name(_SHOW, ast.Load())
-        elif (_EXPORTING.fullmatch(name) and name not in self._own) or self._writes(call):
+        elif (_EXPORTING.fullmatch(name) and name not in self._own) or writes:
             self.skipped.append(call.lineno)
             # A method such as Workplane.export gives back its own object.
             return called.value if isinstance(called, ast.Attribute) else ast.Constant(None)
         return call
+
+    def _handed_on(self, node: ast.expr, name: str) -> ast.AST:
+        """An export may be given another name, or passed to a function, and be called only then."""
+        if not (_EXPORTING.fullmatch(name) and isinstance(getattr(node, "ctx", None), ast.Load)):
+            return node
+        return ast.Call(ast.Name(_MUTED, ast.Load()), [node], [])
+
+    def visit_Attribute(self, node: ast.Attribute) -> ast.AST:
+        self.generic_visit(node)
+        return self._handed_on(node, node.attr)
+
+    def visit_Name(self, node: ast.Name) -> ast.AST:
+        return self._handed_on(node, node.id)
 
     def _idle(self, node: ast.Import | ast.ImportFrom, names: list[ast.alias]) -> list[ast.stmt]:
         bound = [own.asname or own.name.partition(".")[0] for own in names if own.name != "*"]
         return [ast.copy_location(ast.parse(f"{' = '.join([*bound, '_'])} = __cadbal_idle__").body[0], node)]
 
     def visit_ImportFrom(self, node: ast.ImportFrom) -> object:
-        return self._idle(node, node.names) if _VIEWERS.match(node.module or "") else node
+        if _VIEWERS.match(node.module or ""):
+            return self._idle(node, node.names)
+        renamed = [own.asname for own in node.names if own.asname and _EXPORTING.fullmatch(own.name)]
+        return [
+            node,
+            *(ast.copy_location(ast.parse(f"{own} = {_MUTED}({own})").body[0], node) for own in renamed),
+        ]
 
     def visit_Import(self, node: ast.Import) -> object:
         return (
@@ -85,7 +114,7 @@ class QuietRun:
         self.shown: list[tuple[object, object]] = []
         self._imported: list[str] = []
         idle = dict.fromkeys([*_IDLE, *_IDLE_SETTINGS, "__cadbal_idle__"], MagicMock())
-        self._builtins = vars(builtins) | idle | {_SHOW: self._show}
+        self._builtins = vars(builtins) | idle | {_SHOW: self._show, _MUTED: _muted}
         self.main = ModuleType("__main__")
         vars(self.main).update(idle, __file__=str(script))  # scripts look for show_object in locals()
 

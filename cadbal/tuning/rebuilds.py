@@ -11,8 +11,8 @@ from cadbal.correction.spec import CorrectionSpec
 from cadbal.dynamics.balance_factor import existing_factor
 from cadbal.dynamics.tolerance import Tolerance, judge
 from cadbal.errors import CadbalError
-from cadbal.geometry.brep.bodies import live_model
 from cadbal.geometry.brep.booleans import is_valid
+from cadbal.geometry.brep.live import live_model
 from cadbal.geometry.brep.shape import BrepShape
 from cadbal.geometry.model import Body, Model
 from cadbal.job.tuning import Parameter
@@ -138,6 +138,7 @@ class Rebuilds:
         self._notes.progress(f"Rebuild {len(self.log) + 1}, with {_listed(given) or 'its own values'}")
         # A count must reach range() as a whole number.
         whole = {own.name for own in self._parameters if own.step and own.step % 1 == 0}
+        whole |= {name for name, own in {**self._design.drawn, **self._fixed}.items() if isinstance(own, int)}
         passed = {name: int(own) if name in whole and own % 1 == 0 else own for name, own in given.items()}
         try:
             rotor = self._measure(self._design.build({**self._fixed, **passed}), notes)

@@ -3,7 +3,7 @@
 import ast
 import sys
 from collections import Counter
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
 
@@ -22,10 +22,10 @@ _ENVIRONMENT = {
 }  # no plot's window; what it prints comes in turn
 
 
-def _stamps(folder: Path) -> set[tuple[str, int]]:
-    """When each file in it was last written."""
+def _stamps(folder: Path) -> set[tuple[Path, int]]:
+    """When each file in it was last written. Python does not see what the CAD kernel writes."""
     with suppress(OSError):
-        return {(own.name, own.stat().st_mtime_ns) for own in folder.iterdir() if own.is_file()}
+        return {(own, own.stat().st_mtime_ns) for own in folder.iterdir() if own.is_file()}
     return set()
 
 
@@ -95,17 +95,22 @@ class ScriptDesign:
         outcome: Outcome = message
         return outcome
 
+    def _say_written(self, files: Iterable[Path]) -> None:
+        for file in sorted(filter(Path.is_file, files)):
+            name = file.name if file.parent == self._path.parent else file
+            self._notes.warn(
+                f"{name} was written while the script ran, and may hold a trial's values. Run the script "
+                "again once you have set the tuned ones."
+            )
+
     def build(self, values: Mapping[str, object]) -> object:
         before = _stamps(self._path.parent)
         with scratch_folder() as scratch:
             try:
                 outcome = self._outcome(values, Path(scratch, "part.brep"))
             finally:
-                for name, _ in sorted(_stamps(self._path.parent) - before):
-                    self._notes.warn(
-                        f"{name} was written while the script ran, and may hold a trial's values. Run the "
-                        "script again once you have set the tuned ones."
-                    )
+                self._say_written(file for file, _ in _stamps(self._path.parent) - before)
+            self._say_written(outcome["written"])
             self._notes.take_assumptions(outcome["notes"])
             self._part = outcome.get("part", self._part)
             if "error" in outcome:

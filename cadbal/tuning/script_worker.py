@@ -2,16 +2,17 @@
 
 import ast
 import ctypes
+import os
 import signal
 import sys
 import traceback
 from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
-from typing import NotRequired, TypedDict
+from typing import Any, NotRequired, TypedDict
 from unittest.mock import MagicMock
 
 from cadbal.errors import CadbalError, describe_failure, did_you_mean
-from cadbal.geometry.brep.bodies import StoredParts, has_solid, store_parts
+from cadbal.geometry.brep.live import StoredParts, has_solid
 from cadbal.notes import Notes
 from cadbal.tuning.design import RebuildFailed, in_words, is_number, refusal_fails
 from cadbal.tuning.quiet import QuietRun
@@ -20,6 +21,7 @@ from cadbal.workers import serve
 _VALUE = "__cadbal_value__"
 _USUAL_NAMES = ("result", "assembly", "assy", "part")
 _PR_SET_PDEATHSIG = 1
+_WRITTEN: set[Path] = set()
 
 
 class Order(TypedDict):
@@ -38,10 +40,13 @@ class Order(TypedDict):
 class Outcome(TypedDict):
     """It has the `parts`, or an `error` to raise. `part` is the variable that was taken.
 
+    `written` has the files that Python opened to write.
+
     Ahead of it comes a pair for each parameter, with its name and the script's own value.
     """
 
     notes: Notes
+    written: set[Path]
     part: NotRequired[str | None]
     parts: NotRequired[StoredParts]
     error: NotRequired[CadbalError | RebuildFailed]
@@ -69,8 +74,9 @@ def _source(order: Order) -> ast.Module:
 
 
 def _run(order: Order, notes: Notes, say: Callable[[object], None]) -> QuietRun:
-    def value(name: str, own: object) -> object:
-        say((name, float(own) if is_number(own) else str(own)))  # type: ignore[arg-type]
+    def value(name: str, own: Any) -> object:
+        kind = int if isinstance(own, int) else float  # the parent may not know the value's own class
+        say((name, kind(own) if is_number(own) else str(own)))
         return order["values"].get(name, own)
 
     run = QuietRun(order["script"], order["imports"], notes)
@@ -116,8 +122,17 @@ def _variable(order: Order, space: Mapping[str, object], notes: Notes) -> str:
     return part
 
 
+def _audit(event: str, arguments: tuple[Any, ...]) -> None:
+    """What is written during an import is a library's cache."""
+    if event != "open" or not arguments[2] & (os.O_WRONLY | os.O_RDWR) or isinstance(arguments[0], int):
+        return
+    if not any("importlib._bootstrap" in own.f_code.co_filename for own, _ in traceback.walk_stack(None)):
+        _WRITTEN.add(Path(os.fsdecode(arguments[0])).resolve())
+
+
 def _rebuild(order: Order, say: Callable[[object], None]) -> Outcome:
-    outcome = Outcome(notes=(notes := Notes()))
+    _WRITTEN.clear()
+    outcome = Outcome(notes=(notes := Notes()), written=_WRITTEN)
     try:
         run = _run(order, notes, say)
         if run.shown and not order["part"]:
@@ -126,7 +141,7 @@ def _rebuild(order: Order, say: Callable[[object], None]) -> Outcome:
             outcome["part"] = part = _variable(order, vars(run.main), notes)
             item = vars(run.main)[part]
         with refusal_fails():
-            outcome["parts"] = store_parts(item, order["file"])
+            outcome["parts"] = StoredParts.of(item, order["file"])
     except (CadbalError, RebuildFailed) as error:
         outcome["error"] = error
     except Exception as error:  # a fault of cadbal's own must not pass for a crash of the script
@@ -138,4 +153,5 @@ if __name__ == "__main__":
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent, which then ends this
     if sys.platform == "linux":  # a call of the kernel that never ends lets no thread watch the parent
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+    sys.addaudithook(_audit)
     serve(_rebuild)

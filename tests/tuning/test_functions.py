@@ -1,4 +1,5 @@
 import math
+import re
 
 import cadquery as cq
 import pytest
@@ -66,6 +67,39 @@ def test_parameters_to_spare(minimise, radius):
     result = tuned(vary=HOLE | {"r": (25, 48)}, minimise=minimise)
     assert result.status == "pass" and result.parameters["r"] == approx(radius, abs=0.5)
     assert result.parameters["d"] ** 2 * result.parameters["r"] == approx(12**2 * 35, rel=0.01)
+
+
+def test_it_says_when_no_parameter_is_left_to_minimise_with():
+    assert said(tuned(minimise="mass"), "none was left to lessen the mass")
+
+
+def test_failures_that_bar_the_way_are_named_with_the_values_beyond_them():
+    def design(d=8, angle=10):
+        if d > 8.6 + abs(angle - 230) / 100:
+            raise ValueError("the chamfer fails")
+        return wheel(d, angle)
+
+    limit = tuned(design, {"d": (4, 9.5), "angle": (150, 300)}, values={"angle": 200}).tuning.limit
+    assert "the chamfer fails" in limit and re.search(r"about d = 11\.\d and angle = 230", limit)
+
+
+@pytest.mark.parametrize(
+    "brass",
+    [
+        "brass",
+        cq.Material("CW614N", density=8.5),
+        cq.Material("mine", density=8500, densityUnit="kg/m^3"),
+        cq.Material("brass", density=8500),  # its unit is g/cm³, so only the name can be meant
+    ],
+)
+def test_the_materials_of_an_assembly_count(brass):
+    def design(length=20):
+        disc = ring(60, 10, 0, 12).cut(ring(6, 0, 0, 12, 35))
+        whole = cq.Assembly(disc, name="disc", material=cq.Material("light", density=2.7))
+        return whole.add(ring(3, 0, 12, 12 + length, 50), name="stud", material=brass)
+
+    result = cadbal.tune(design, {"length": (2, 30)}, rpm=3000, grade=2.5)
+    assert result.parameters["length"] == approx(2.7 * 6**2 * 12 * 35 / (8.5 * 3**2 * 50), abs=0.01)
 
 
 def test_an_engine_gets_its_balance_factor_within_the_crankcase():

@@ -33,6 +33,11 @@ def script(folder, head="d = 8", tail="show_object(wheel)"):
         ("from sizes import D\nd = D", "del disc\nraise SystemExit"),
         ("from helpers.finishing import finish\nd = 8", "finish(wheel)  # which exports it"),
         ("d = 8", "cq.exporters.export(wheel, 'mine.step')\nresult = wheel.export('mine.stl')"),
+        (
+            "from cadquery.occ_impl.exporters import export as put\nd = 8\nsave = False",
+            "write = cq.exporters.export\nwrite(wheel, 'mine.step')\nput(wheel, 'mine.step')\n"
+            "result, = map(wheel.export, ['mine.step'])\nassert not save\nwheel.export('mine.step')",
+        ),
     ],
 )
 def test_scripts_as_people_write_them_are_tuned_and_left_alone(head, tail, tmp_path):
@@ -72,8 +77,19 @@ def test_refusals(head, tail, words, tmp_path):
 
 
 def test_a_file_that_the_script_writes_all_the_same_is_named(tmp_path):
-    path = script(tmp_path, tail="with open('sizes.txt', 'w') as file: file.write(str(d))\nresult = wheel")
-    assert said(cadbal.tune(path, {"d": (4, 20)}, **ROTOR), "sizes.txt was written")
+    (folder := tmp_path / "scripts").mkdir()
+    tail = "for name in ('sizes.txt', '../far.txt'):\n    open(name, 'w').close()\nresult = wheel"
+    result = cadbal.tune(script(folder, tail=tail), {"d": (4, 20)}, **ROTOR)
+    assert [own.partition(" was written")[0] for own in result.warnings if "was written" in own] == [
+        "sizes.txt",
+        str(tmp_path / "far.txt"),
+    ]
+
+
+def test_a_count_with_no_step_does_not_hold_up_the_others(tmp_path):
+    path = script(tmp_path, "d = 8\nn = 2\nrange(n)", "result = wheel")
+    result = cadbal.tune(path, {"n": (1, 9), "d": (4, 20)}, **ROTOR)
+    assert result.parameters == {"n": 2, "d": 11.22} and said(result, "give it a step of 1")
 
 
 def test_a_rebuild_that_crashes_is_stepped_round(tmp_path):
@@ -159,3 +175,23 @@ def test_a_build123d_script(tmp_path):
     command = [python, "-P", "-m", "cadbal", "tune", "part.py", "--vary", "d=4:20", "--json"]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     assert json.loads(done.stdout)["parameters"] == {"d": 11.22} and not list(tmp_path.glob("x.*"))
+
+
+@pytest.mark.slow
+def test_a_build123d_assembly_keeps_its_names_and_materials(tmp_path):
+    python = os.environ.get("BUILD123D_PYTHON") or absent("build123d (BUILD123D_PYTHON)")
+    (tmp_path / "part.py").write_text(
+        "from build123d import *\nlength = 20\n"
+        "disc = Cylinder(60, 12) - Cylinder(10, 12) - Pos(35, 0) * Cylinder(6, 12)\n"
+        "stud = Pos(50, 0, 6 + length / 2) * Cylinder(3, length)\n"
+        "disc.label, stud.label, stud.material = 'disc', 'stud', 'brass'\n"
+        "result = Pos(5, 6, 7) * Compound(label='rotor', children=[disc, stud])\n"
+    )
+    (tmp_path / "job.toml").write_text("[model.materials]\ndisc = 2700")
+    flags = "--vary", "length=2:30", "--job", "job.toml", "--json"
+    done = subprocess.run(
+        [python, "-P", "-m", "cadbal", "tune", "part.py", *flags], cwd=tmp_path, capture_output=True
+    )
+    result = json.loads(done.stdout)
+    assert result["parameters"]["length"] == approx(2.7 * 6**2 * 12 * 35 / (8.5 * 3**2 * 50), abs=0.02)
+    assert result["axis"]["point_mm"][:2] == approx([5, 6])

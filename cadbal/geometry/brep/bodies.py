@@ -1,29 +1,21 @@
 """From OCCT shapes to bodies: mending what is safe to mend, and refusing what is open."""
 
-from dataclasses import dataclass, replace
-from pathlib import Path
-from typing import Any
+from dataclasses import replace
 
-from OCP.BinTools import BinTools
 from OCP.BRepBuilderAPI import (
-    BRepBuilderAPI_Copy,
     BRepBuilderAPI_MakeFace,
     BRepBuilderAPI_MakePolygon,
 )
 from OCP.gp import gp_Pnt
 from OCP.ShapeUpgrade import ShapeUpgrade_UnifySameDomain
 from OCP.TopAbs import TopAbs_FACE, TopAbs_SHELL, TopAbs_SOLID
-from OCP.TopLoc import TopLoc_Location
-from OCP.TopoDS import TopoDS_Iterator, TopoDS_Shape
 
 from cadbal.errors import CadbalError
 from cadbal.geometry.brep.sewing import Sewn, area, mean_gap, sewn
 from cadbal.geometry.brep.shape import BrepShape, Instance
 from cadbal.geometry.brep.topology import Location, OncePerShape, TopoShape, compound, explore, solids
-from cadbal.geometry.model import Body, Colour, Model, Skin, refuse_too_many
+from cadbal.geometry.model import Body, Model, Skin, refuse_too_many
 from cadbal.notes import Notes
-
-LiveObject = Any  # of CadQuery, build123d or OCP, told apart by its attributes
 
 _MOST_LEAK = 1e-3  # of the volume: beyond this, the faces do not close
 _ROUNDING = 1e-4  # mm: faces that meet this well on average are as good as a solid's own
@@ -91,90 +83,6 @@ def cad_model(parts: list[Body], notes: Notes) -> Model:
             "If it is a body that lacks a face, its mass is missing from these results."
         )
     return Model(tuple(bodies), "cad", tuple(sheets))
-
-
-def _live_parts(
-    item: LiveObject, place: Location, parents: tuple[tuple[int, str], ...], copied: OncePerShape[TopoShape]
-) -> list[Body]:
-    if isinstance(item, Body):
-        return [item]
-    if isinstance(item, dict):
-        named = ((name, _live_parts(own, place, parents, copied)) for name, own in item.items())
-        return [
-            replace(part, name=name) if part.name == "part" else part for name, own in named for part in own
-        ]
-    if hasattr(item, "traverse"):  # a cq.Assembly
-        place = place * item.loc.wrapped
-        inner = (*parents, (id(item), item.name)) if item.children else parents
-        own = [] if item.obj is None else _live_parts(item.obj, place, inner, copied)
-        colour = item.color.toTuple()[:3] if item.color else None
-        # CadQuery names an unnamed assembly with a UUID.
-        name = "part" if len(item.name) == 36 and item.name.count("-") == 4 else item.name
-        own = [replace(part, name=name, colour=colour) for part in own]
-        return own + [part for child in item.children for part in _live_parts(child, place, inner, copied)]
-    if hasattr(item, "vals"):  # a cq.Workplane
-        shapes = [value for value in item.vals() if isinstance(getattr(value, "wrapped", None), TopoDS_Shape)]
-        if not any(solids(shape.wrapped) for shape in shapes):
-            try:
-                shapes = [item.findSolid()]
-            except ValueError:
-                shapes = []
-        return _live_parts(shapes, place, parents, copied)
-    if isinstance(item, list | tuple):
-        return [part for member in item for part in _live_parts(member, place, parents, copied)]
-    shape = getattr(getattr(item, "part", item), "wrapped", item)  # `part` is a build123d builder's result
-    if not isinstance(shape, TopoDS_Shape):
-        raise CadbalError(f"a {type(item).__name__} is not a path, a job, or a CadQuery or build123d shape.")
-    copy = copied(shape).Moved(place * shape.Location())
-    return [Body(getattr(item, "label", "") or "part", BrepShape(copy), parents=parents)]
-
-
-def _copied_parts(item: object) -> list[Body]:
-    """Copies, since triangulating the caller's own shape would change its bounding box."""
-    return _live_parts(
-        item, TopLoc_Location(), (), OncePerShape(lambda own: BRepBuilderAPI_Copy(own).Shape())
-    )
-
-
-def live_model(item: object, notes: Notes) -> Model:
-    """A model from a CadQuery, build123d or OCP object, or a list of them. One that is made already stays."""
-    return item if isinstance(item, Model) else cad_model(_copied_parts(item), notes)
-
-
-@dataclass(frozen=True)
-class StoredParts:
-    """A live object on its way to another process. Its shapes are in one file, so that instances stay so."""
-
-    file: Path
-    labels: list[tuple[str, Colour | None, tuple[tuple[int, str], ...]]]
-
-    def read(self) -> list[Body]:
-        """For `live_model`."""
-        BinTools.Read_s(whole := TopoDS_Shape(), str(self.file))
-        members, parts = TopoDS_Iterator(whole), []
-        for name, colour, parents in self.labels:
-            parts.append(Body(name, BrepShape(members.Value()), colour=colour, parents=parents))
-            members.Next()
-        return parts
-
-
-def store_parts(item: object, file: Path) -> StoredParts:
-    """Exactly, with their names and colours."""
-    parts = _copied_parts(item)
-    if not BinTools.Write_s(
-        compound(p.shape.solid for p in parts if isinstance(p.shape, BrepShape)), str(file)
-    ):
-        raise OSError(f"{file} could not be written")
-    return StoredParts(file, [(str(part.name), part.colour, part.parents) for part in parts])
-
-
-def has_solid(item: object) -> bool:
-    """Whether it is a live CAD object that holds one."""
-    try:
-        parts = _live_parts(item, TopLoc_Location(), (), OncePerShape(lambda shape: shape))
-    except Exception:  # any of a script's variables may be asked, and their attributes may do anything
-        return False
-    return any(solids(part.shape.solid) for part in parts if isinstance(part.shape, BrepShape))
 
 
 def faceted_solid(skin: Skin) -> TopoShape:

@@ -10,7 +10,7 @@ from OCP.gp import gp_Trsf
 from OCP.TopAbs import TopAbs_EDGE, TopAbs_FACE, TopAbs_SOLID
 from OCP.TopExp import TopExp_Explorer
 from OCP.TopLoc import TopLoc_Location
-from OCP.TopoDS import TopoDS, TopoDS_Compound
+from OCP.TopoDS import TopoDS, TopoDS_Compound, TopoDS_Iterator
 from OCP.TopTools import TopTools_IndexedMapOfOrientedShape
 
 from cadbal.arrays import Array
@@ -55,6 +55,15 @@ def compound(shapes: Iterable[TopoShape]) -> TopoShape:
     for shape in shapes:
         builder.Add(result, shape)
     return result
+
+
+def members(group: TopoShape) -> list[TopoShape]:
+    """What a compound holds at its first level, each in its place."""
+    found, each = [], TopoDS_Iterator(group)
+    while each.More():
+        found.append(each.Value())
+        each.Next()
+    return found
 
 
 def matrix_of(transform: Transform) -> Array:
