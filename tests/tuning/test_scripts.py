@@ -163,23 +163,26 @@ def test_the_command_out_of_reach(tmp_path):
     assert "4 to 10, at its upper bound" in done.stdout and "59.18 g·mm at 0°" in done.stdout
 
 
+def with_build123d(folder, *flags):
+    python = os.environ.get("BUILD123D_PYTHON") or absent("build123d (BUILD123D_PYTHON)")
+    command = [python, "-P", "-m", "cadbal", "tune", "part.py", *flags, "--json"]
+    return json.loads(subprocess.run(command, cwd=folder, capture_output=True).stdout)
+
+
 @pytest.mark.slow
 def test_a_build123d_script(tmp_path):
-    python = os.environ.get("BUILD123D_PYTHON") or absent("build123d (BUILD123D_PYTHON)")
     (tmp_path / "part.py").write_text(
         "from build123d import *\nfrom ocp_vscode import show\nd = 8 * MM\nwith BuildPart() as wheel:\n"
         "    Cylinder(60, 12)\n    Hole(10)\n    with Locations((35, 0)):\n        Hole(6)\n"
         "    with Locations((-40, 0)):\n        Hole(d / 2)\nshow(wheel)\nexport_step(wheel.part, 'x.step')\n"
         "mesh = Mesher()\nmesh.add_shape(wheel.part)\nmesh.write('x.3mf')\n"
     )
-    command = [python, "-P", "-m", "cadbal", "tune", "part.py", "--vary", "d=4:20", "--json"]
-    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
-    assert json.loads(done.stdout)["parameters"] == {"d": 11.22} and not list(tmp_path.glob("x.*"))
+    result = with_build123d(tmp_path, "--vary", "d=4:20")
+    assert result["parameters"] == {"d": 11.22} and not list(tmp_path.glob("x.*"))
 
 
 @pytest.mark.slow
 def test_a_build123d_assembly_keeps_its_names_and_materials(tmp_path):
-    python = os.environ.get("BUILD123D_PYTHON") or absent("build123d (BUILD123D_PYTHON)")
     (tmp_path / "part.py").write_text(
         "from build123d import *\nlength = 20\n"
         "disc = Cylinder(60, 12) - Cylinder(10, 12) - Pos(35, 0) * Cylinder(6, 12)\n"
@@ -188,10 +191,6 @@ def test_a_build123d_assembly_keeps_its_names_and_materials(tmp_path):
         "result = Pos(5, 6, 7) * Compound(label='rotor', children=[disc, stud])\n"
     )
     (tmp_path / "job.toml").write_text("[model.materials]\ndisc = 2700")
-    flags = "--vary", "length=2:30", "--job", "job.toml", "--json"
-    done = subprocess.run(
-        [python, "-P", "-m", "cadbal", "tune", "part.py", *flags], cwd=tmp_path, capture_output=True
-    )
-    result = json.loads(done.stdout)
+    result = with_build123d(tmp_path, "--vary", "length=2:30", "--job", "job.toml")
     assert result["parameters"]["length"] == approx(2.7 * 6**2 * 12 * 35 / (8.5 * 3**2 * 50), abs=0.02)
     assert result["axis"]["point_mm"][:2] == approx([5, 6])
