@@ -12,6 +12,8 @@ import cadbal
 from tests.support import absent, cli, contents, said
 from tests.tuning.designs import CRANK, CRANK_JOB, ROTOR, crank_radius
 
+pytestmark = pytest.mark.slow  # each script loads the CAD kernel in a process of its own
+
 BODY = """
 disc = cq.Workplane().circle(60).circle(10).center(35, 0).circle(6).extrude(12)
 wheel = disc.cut(cq.Workplane().center(-40, 0).circle(d / 2).extrude(12))
@@ -115,7 +117,6 @@ def test_an_assembly_leaves_the_script_with_its_names_places_and_instances(tmp_p
     assert first.shape.solid.IsPartner(second.shape.solid)
 
 
-@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="it looks in /proc")
 def test_a_rebuild_that_never_ends_stops_with_the_command(tmp_path):
     """Like the CAD kernel, a PyDLL keeps Python's other threads waiting."""
@@ -140,7 +141,6 @@ def test_no_other_command_runs_a_script(tmp_path):
     assert cli("check", tmp_path).returncode == 2 and not (tmp_path / "ran").exists()
 
 
-@pytest.mark.slow
 def test_the_command_writes_a_part_whose_job_repeats_the_verdict(tmp_path):
     flags = "--vary", "web_radius=4cm:62mm", "--set", "web_angle=120", "--step", "0.002", "--json"
     done = cli("tune", CRANK, "--job", CRANK_JOB, *flags, "-o", tmp_path)
@@ -169,7 +169,6 @@ def with_build123d(folder, *flags):
     return json.loads(subprocess.run(command, cwd=folder, capture_output=True).stdout)
 
 
-@pytest.mark.slow
 def test_a_build123d_script(tmp_path):
     (tmp_path / "part.py").write_text(
         "from build123d import *\nfrom ocp_vscode import show\nd = 8 * MM\nwith BuildPart() as wheel:\n"
@@ -181,7 +180,6 @@ def test_a_build123d_script(tmp_path):
     assert result["parameters"] == {"d": 11.22} and not list(tmp_path.glob("x.*"))
 
 
-@pytest.mark.slow
 def test_a_build123d_assembly_keeps_its_names_and_materials(tmp_path):
     (tmp_path / "part.py").write_text(
         "from build123d import *\nlength = 20\n"
