@@ -52,11 +52,7 @@ def _obstacles(trials: Trials, rebuilds: Rebuilds, best: Values, ran_out: bool) 
         if (end := dial.bound_at(own)) and abs(dial.place(wanted) - 0.5) > 0.501
     ]
     yield from ends
-    # The way to the best values may be barred, though no failure lies just beside these.
-    ahead = trials.nearest_failure(exact)
-    if gap < thresholds.NEAR_FAILURE or (
-        ahead and trials.distance(ahead, exact) < trials.distance(best, exact)
-    ):
+    if gap < thresholds.NEAR_FAILURE or trials.barring(best, exact):
         yield wall + f" It would take about {_listed(trials, free, 3)}." * (outlook.usage(free) <= 1)
     elif ends and outlook.usage(free) <= 1:
         yield f"Beyond the range, about {_listed(trials, free, 3)} may do."
@@ -117,8 +113,7 @@ def say_if_cut_short(trials: Trials, rebuilds: Rebuilds, best: Values, least: Le
             f"The balance needs every parameter, so none was left to lessen the {least}. Vary one more."
         )
         return
-    failed = trials.nearest_failure(wanted := outlook.plan(least))
-    if failed and trials.distance(failed, wanted) < trials.distance(best, wanted):
+    if failed := trials.barring(best, wanted := outlook.plan(least)):
         notes.warn(
             f"A design with less {least} may exist. The search stopped short of {rebuilds.log[failed]}, "
             f"which cannot be used: {trials.tried[failed]}."

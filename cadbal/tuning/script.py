@@ -16,10 +16,8 @@ from cadbal.tuning.script_worker import Order, Outcome, assignments
 from cadbal.workers import Worker, WorkerEnded
 
 _MOST_BYTES = 5 * 2**20
-_ENVIRONMENT = {
-    "MPLBACKEND": "agg",
-    "PYTHONUNBUFFERED": "1",
-}  # no plot's window; what it prints comes in turn
+# No plot opens a window, and what the script prints comes in turn with the progress.
+_ENVIRONMENT = {"MPLBACKEND": "agg", "PYTHONUNBUFFERED": "1"}
 
 
 def _stamps(folder: Path) -> set[tuple[Path, int]]:

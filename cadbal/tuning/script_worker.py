@@ -106,19 +106,19 @@ def _shown(run: QuietRun) -> list[object]:
 
 def _variable(order: Order, space: Mapping[str, object], notes: Notes) -> str:
     """The name of the one that holds the part."""
-    part = order["part"]
+    if (part := order["part"]) is not None and part in space:
+        return part
     solids = {name: own for name, own in space.items() if not name.startswith("_") and _is_solid(own)}
-    if part is None:
-        usual = [name for name in _USUAL_NAMES if name in solids or (name == "result" and name in space)]
-        if not usual and len({id(own) for own in solids.values()}) != 1:
-            raise CadbalError(
-                f"{order['name']}: which is the part? Show it, name it `result`, or give --part"
-                + (f" with one of {', '.join(solids)}." if solids else ". The script leaves no solid.")
-            )
-        part = (usual or list(solids))[0]
-        notes.assume(f"The part is the script's `{part}`. --part names another.")
-    if part not in space:
+    if part is not None:
         raise CadbalError(f"{order['name']} has no variable '{part}'. {did_you_mean(part, solids)}")
+    usual = [name for name in _USUAL_NAMES if name in solids or (name == "result" and name in space)]
+    if not usual and len({id(own) for own in solids.values()}) != 1:
+        raise CadbalError(
+            f"{order['name']}: which is the part? Show it, name it `result`, or give --part"
+            + (f" with one of {', '.join(solids)}." if solids else ". The script leaves no solid.")
+        )
+    part = (usual or list(solids))[0]
+    notes.assume(f"The part is the script's `{part}`. --part names another.")
     return part
 
 

@@ -118,6 +118,11 @@ class Trials:
         """None if every rebuild worked."""
         return min(self.failed, key=partial(self.distance, values), default=None)
 
+    def barring(self, start: Values, goal: Values) -> Values | None:
+        """A failure that lies nearer to the goal than the start does, and so may be in the way."""
+        failed = self.nearest_failure(goal)
+        return failed if failed and self.distance(failed, goal) < self.distance(start, goal) else None
+
     def response(self, centre: Values, wary: bool = False) -> Response:
         """About one of the rebuilds that worked."""
         used = [

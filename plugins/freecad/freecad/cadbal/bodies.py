@@ -148,15 +148,13 @@ def _links_from(item: DocumentObject) -> Iterator[DocumentObject]:
 
 def _originals(bodies: Sequence[Body]) -> list[Body]:
     """Those that lie outside an assembly which is on show and links to them. FreeCAD leaves them in view."""
-    placed = [
-        (top, {linked for own in body.chain[1:] for linked in _links_from(own)})
-        for body in bodies
-        if (top := body.chain[0]).Visibility
-        and (top.isDerivedFrom("Assembly::AssemblyObject") or getattr(top, "Type", "") == "Assembly")
-    ]
-    return [
-        b for b in bodies if any(top != b.chain[0] and linked.intersection(b.chain) for top, linked in placed)
-    ]
+    placed_by: dict[DocumentObject, set[DocumentObject]] = {}
+    for top, *inner in (body.chain for body in bodies):
+        is_assembly = top.isDerivedFrom("Assembly::AssemblyObject") or getattr(top, "Type", "") == "Assembly"
+        if is_assembly and top.Visibility:
+            for linked in (linked for own in inner for linked in _links_from(own)):
+                placed_by.setdefault(linked, set()).add(top)
+    return [b for b in bodies if any(placed_by.get(own, set()) - {b.chain[0]} for own in b.chain)]
 
 
 @dataclass(frozen=True)
