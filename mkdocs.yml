@@ -46,6 +46,7 @@ nav:
       - An FE run: tasks/fe-run.md
   - Topics:
       - commands.md
+      - findings.md
       - job.md
       - typing.md
       - files.md
@@ -65,6 +66,7 @@ nav:
   - Reference:
       - glossary.md
       - reference/job-keys.md
+      - reference/codes.md
       - reference/api.md
       - reference/sdk.md
       - theory.md

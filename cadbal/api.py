@@ -19,6 +19,7 @@ from cadbal.job.tuning import least_of, parameters_of
 from cadbal.notes import Notes
 from cadbal.output.brief import verdict
 from cadbal.output.rotor_tables import unbalance_table
+from cadbal.output.wording import Wording
 from cadbal.result import Result
 
 Folder = str | os.PathLike[str]
@@ -106,12 +107,15 @@ def assert_balanced(source: object, **options: Unpack[Options]) -> Result:
     __tracebackhide__ = True
     result = check(source, **options)
     if result.status is None:
-        raise CadbalError("assert_balanced needs a tolerance: give rpm and grade, or limit.")
+        raise CadbalError(
+            "assert_balanced needs a tolerance: give rpm and grade, or limit.", code="needs-tolerance"
+        )
     if result.status != "pass":
-        (table,) = unbalance_table(result)
+        wording = Wording.of(result)
+        (table,) = unbalance_table(result, wording)
         rows = [
             "  ".join(f"{text:>22}" for text in row)
             for row in ([table.title, *table.columns[1:]], *table.rows)
         ]
-        raise AssertionError("\n".join([": ".join(verdict(result)), *rows, *result.warnings]))
+        raise AssertionError("\n".join([": ".join(verdict(result, wording)), *rows, *result.warnings]))
     return result

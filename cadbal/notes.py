@@ -1,14 +1,16 @@
 """What a run has to tell its user beside the numbers, and which files it read."""
 
 import hashlib
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeVar
 
-from cadbal.errors import Answer, CadbalError
+from cadbal.errors import CadbalError
+from cadbal.findings import Doubt, Finding, Severity
+from cadbal.phrases import phrase_of
 
 Found = TypeVar("Found")
 _FOLDERS: ContextVar[Sequence[Path] | None] = ContextVar("folders", default=None)
@@ -37,45 +39,72 @@ def confined_to(folders: Sequence[Path] | None) -> Iterator[None]:
 
 @dataclass
 class Notes:
-    """Collects warnings and assumptions, each once, and passes on progress.
+    """Collects a run's findings, each once, and passes on progress.
 
-    Runs that share a `memory` do each `remembered` step only when its inputs change.
+    With `values`, a finding's text is the template of a `Phrase`. Runs that share a `memory` do each
+    `remembered` step only when its inputs change.
     """
 
     on_progress: Callable[[str], None] | None = None
-    warnings: list[str] = field(default_factory=list)
-    assumptions: list[str] = field(default_factory=list)
-    question: str | None = None  # the first that was asked; it makes the result inconclusive
+    findings: list[Finding] = field(default_factory=list)
     files: list[Path] = field(default_factory=list)  # every file that was read
     digests: dict[Path, str] = field(default_factory=dict)  # of each, as it was then
     _stamps: dict[Path, tuple[int, ...]] = field(default_factory=dict)
-    decisive: list[str] = field(default_factory=list)  # those assumptions that could overturn the answer
-    answers: Sequence[Answer] = ()  # to the question, where there are only a few
     memory: dict[str, tuple[object, Any, "Notes"]] | None = None
 
-    def warn(self, text: str) -> None:
-        """For what may make the answer wrong."""
-        if text not in self.warnings:
-            self.warnings.append(text)
+    def add(self, *findings: Finding) -> None:
+        """Those that have not been said yet."""
+        for finding in findings:
+            if all(own.text != finding.text for own in self.findings):
+                self.findings.append(finding)
 
-    def ask(self, text: str, answers: Sequence[Answer] = ()) -> None:
-        """For what the answer depends on, and only the user knows. It stands first among the warnings."""
-        self.warn(text)
+    def warn(
+        self,
+        text: str,
+        /,
+        code: str = "plugin",
+        bodies: Iterable[int] = (),
+        doubt: Doubt | None = None,
+        **values: object,
+    ) -> None:
+        """For what needs attention. If it may make the answer wrong, its `doubt` says by how much."""
+        self.add(Finding(code, "warning", phrase_of(text, values), tuple(bodies), doubt=doubt))
+
+    def assume(
+        self,
+        text: str,
+        /,
+        decisive: bool = False,
+        code: str = "plugin",
+        bodies: Iterable[int] = (),
+        doubt: Doubt | None = None,
+        **values: object,
+    ) -> None:
+        """For a default that changes the answer. A `decisive` one is to be checked, and is said first."""
+        self.add(Finding(code, "assumption", phrase_of(text, values), tuple(bodies), decisive, doubt))
+
+    def ask(self, question: Finding) -> None:
+        """It makes the result inconclusive. Only the first is asked, and it takes the place of its doubt."""
         if self.question is None:
-            self.question, self.answers = text, answers
-            self.warnings.sort(key=lambda warning: warning != text)
+            others = (
+                own
+                for own in self.findings
+                if own.code != question.code or own.doubt not in (None, question.doubt)
+            )
+            self.findings = [question, *others]
 
-    def assume(self, text: str, decisive: bool = False) -> None:
-        """For a default that changes the answer. A `decisive` one could overturn it, and is said first."""
-        if text not in self.assumptions:
-            self.assumptions.append(text)
-        if decisive and text not in self.decisive:
-            self.decisive.append(text)
+    @property
+    def question(self) -> Finding | None:
+        """What the answer depends on, and only the user knows."""
+        return next((own for own in self.findings if own.severity == "question"), None)
 
-    def take_assumptions(self, other: "Notes") -> None:
-        """With the files that were read for them."""
-        for text in other.assumptions:
-            self.assume(text, text in other.decisive)
+    def withdraw(self, code: str) -> None:
+        """For findings that turn out not to apply to this command."""
+        self.findings = [own for own in self.findings if own.code != code]
+
+    def take(self, other: "Notes", *severities: Severity) -> None:
+        """Its findings of these severities, or else all, with the files that were read for them."""
+        self.add(*(own for own in other.findings if not severities or own.severity in severities))
         self.files += [path for path in other.files if path not in self.files]
         self.digests, self._stamps = other.digests | self.digests, other._stamps | self._stamps
 
@@ -88,9 +117,7 @@ class Notes:
             self.memory.pop(step, None)
             found = work(own := Notes(self.on_progress, memory=self.memory))
             self.memory[step] = inputs, found, own
-        for text in own.warnings:
-            self.warn(text)
-        self.take_assumptions(own)
+        self.take(own)
         return found  # type: ignore[return-value]
 
     def _has_stale_files(self) -> bool:
@@ -106,7 +133,8 @@ class Notes:
         if (folders := _FOLDERS.get()) and not any(path.resolve().is_relative_to(own) for own in folders):
             raise CadbalError(
                 f"it refers to {path.name}, which is not among the files that were uploaded with it. "
-                "Put them all in one folder, or export one whole file."
+                "Put them all in one folder, or export one whole file.",
+                code="not-uploaded",
             )
 
     def record(self, path: Path) -> None:
@@ -127,4 +155,7 @@ class Notes:
         for file in {path, *self.files[earlier:]}:
             self.record(file)  # a reader may have only listed it
             if file in self._stamps and _stamp(file) != self._stamps[file]:
-                raise CadbalError(f"{file} changed while it was being read. Run the command again.")
+                raise CadbalError(
+                    f"{file} changed while it was being read. Run the command again.",
+                    code="changed-while-read",
+                )

@@ -42,13 +42,19 @@ class PluginGroup(Generic[Plugin]):
         entries = installed(self.name)
         if (entry := entries.get(name.lower())) is None:
             raise PluginUnavailable(
-                f"Unknown {self.noun} '{name}'. {did_you_mean(name, [*entries, *self.also])}"
+                "Unknown {noun} '{name}'. {hint}",
+                code="unknown-plugin",
+                noun=self.noun,
+                name=name,
+                hint=did_you_mean(name, [*entries, *self.also]),
             )
         failed = f"The plugin '{name}' from {package_of(entry)} failed to load"
         try:
             plugin: Plugin = entry.load()
         except (Exception, SystemExit) as error:  # another package's import can fail in any way
-            raise PluginUnavailable(f"{failed}: {type(error).__name__}: {error}") from error
+            raise PluginUnavailable(
+                f"{failed}: {type(error).__name__}: {error}", code="plugin-failed"
+            ) from error
         if missing := sorted(m for m in get_protocol_members(self.protocol) if not hasattr(plugin, m)):
-            raise PluginUnavailable(f"{failed}: it lacks {', '.join(missing)}.")
+            raise PluginUnavailable(f"{failed}: it lacks {', '.join(missing)}.", code="plugin-failed")
         return plugin

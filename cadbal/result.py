@@ -5,8 +5,6 @@ from __future__ import annotations
 import dataclasses
 import json
 from collections.abc import Iterator, Mapping, Sequence
-from functools import cached_property
-from operator import attrgetter, itemgetter
 from typing import TYPE_CHECKING, Any
 
 from cadbal.results.document import Document, Sections
@@ -22,29 +20,24 @@ if TYPE_CHECKING:
 class Result(Sections, Mapping[str, Any]):
     """A mapping of the plain `data` that `--json` prints, with each section also as a typed attribute.
 
-    `result["before"]["unbalance_g_mm"]` and `result.before.unbalance_g_mm` are the same number.
+    `result["before"]["unbalance_g_mm"]` and `result.before.unbalance_g_mm` are the same number. Stored data
+    opens as `Result(data)`, which raises ValueError for what is not a whole result.
     """
 
     data: Json
     bodies: tuple[Body, ...] = dataclasses.field(default=(), repr=False)
+    document: Document = dataclasses.field(init=False, repr=False)
+
+    def __post_init__(self) -> None:
+        document = Document.model_validate(self.data)
+        vars(self).update(vars(document), document=document)
 
     @classmethod
     def of(cls, document: Document, bodies: Sequence[Body] = ()) -> Result:
         """From the typed sections, which then need not be read back from the data."""
-        result = cls(document.as_json(), tuple(bodies))
-        vars(result)["_document"] = document
+        result = cls.__new__(cls)
+        vars(result).update(vars(document), document=document, data=document.as_json(), bodies=tuple(bodies))
         return result
-
-    @classmethod
-    def validated(cls, data: Json) -> Result:
-        """From stored data. What is not a whole result raises ValueError now, and not on first use."""
-        result = cls(data)
-        vars(result)["_document"] = Document.model_validate(data)
-        return result
-
-    @cached_property
-    def _document(self) -> Document:
-        return Document.model_validate(self.data)
 
     def __getitem__(self, key: str) -> Any:
         return self.data[key]
@@ -65,9 +58,3 @@ class Result(Sections, Mapping[str, Any]):
         from cadbal.geometry.brep.show import assembly_of
 
         return assembly_of(self.bodies)
-
-
-# Sections are typed on first use, so that part of a result still serves as a mapping with a status.
-for _name in Sections.__annotations__:
-    _is_plain = _name in ("status", "warnings")
-    setattr(Result, _name, property(itemgetter(_name) if _is_plain else attrgetter(f"_document.{_name}")))

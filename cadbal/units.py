@@ -24,6 +24,33 @@ OUNCE = POUND / 16
 INCH = 25.4
 POUND_FORCE = 4.4482216152605
 ATMOSPHERE = 0.101325  # MPa
+# How a result's keys end, and the unit that each ending stands for. The longer of two comes first.
+KEY_ENDINGS = {
+    "g_mm2": "g·mm²",
+    "g_mm": "g·mm",
+    "kg_mm2": "kg·mm²",
+    "kg_m3": "kg/m³",
+    "mm3": "mm³",
+    "mm2": "mm²",
+    "mm_s": "mm/s",
+    "m_s2": "m/s²",
+    "m_s": "m/s",
+    "rad_s2": "rad/s²",
+    "rad_s": "rad/s",
+    "km_h": "km/h",
+    "N_mm": "N/mm",
+    "mm": "mm",
+    "um": "µm",
+    "kg": "kg",
+    "g": "g",
+    "deg": "°",
+    "Nm": "N·m",
+    "N": "N",
+    "MPa": "MPa",
+    "Hz": "Hz",
+    "rpm": "rpm",
+    "J": "J",
+}
 
 
 def rad_per_s(rpm: float) -> float:

@@ -8,9 +8,13 @@ import shutil
 import subprocess
 import sys
 import tomllib
+from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 
 import pytest
+
+from cadbal.errors import BadValue, CadbalError
 
 ROOT = Path(__file__).parent.parent
 SAMPLES = ROOT / "sample_models"
@@ -66,8 +70,97 @@ def omega(rpm):
     return rpm * math.pi / 30
 
 
-def said(result, words):
-    return any(words in line for line in result["warnings"] + result["assumptions"])
+def view(result, full=True):
+    from cadbal.output.wording import Wording
+    from cadbal.presentation.view import View
+
+    return View(result, Wording.of(result), full)
+
+
+def brief_of(result):
+    from cadbal.output.brief import brief
+
+    return brief(result, view(result).wording)
+
+
+def verdict_of(result):
+    from cadbal.output.brief import verdict
+
+    return verdict(result, view(result).wording)
+
+
+def findings(result, code):
+    return [own for own in result["findings"] if own["code"] == code]
+
+
+def _among(given, wanted):
+    return all(
+        key in given
+        and given[key] == (pytest.approx(value, rel=2e-3) if isinstance(value, float | list) else value)
+        for key, value in wanted.items()
+    )
+
+
+def has(result, code, **values):
+    """Whether a result has such a finding, with these among its values."""
+    return any(_among(own["values"], values) for own in findings(result, code))
+
+
+def values_of(result, code):
+    (only,) = findings(result, code)
+    return only["values"]
+
+
+def codes(result, *severities):
+    """Of its questions and warnings, unless other severities are named."""
+    return [
+        own["code"]
+        for own in result["findings"]
+        if own["severity"] in (severities or ("question", "warning"))
+    ]
+
+
+def asked(result):
+    """The code of its question, if it has one."""
+    return next(iter(codes(result, "question")), None)
+
+
+def answered(job, result, number=0):
+    """The job with one of the answers to its result's question."""
+    (question,) = (own for own in result["findings"] if own["severity"] == "question")
+    keys = question["remedies"][number]["keys"]
+    return job | {table: job.get(table, {}) | own for table, own in keys.items()}
+
+
+@contextmanager
+def refused(code, naming="", **values):
+    """`naming` is a pattern for what the message must quote, such as a line or the user's own word."""
+    with pytest.raises((CadbalError, BadValue), match=naming or None) as caught:
+        yield caught
+    assert caught.value.code == code, (caught.value.code, caught.value)
+    assert _among(caught.value.text.values, values), caught.value.text.values
+
+
+def refusal(code, **more):
+    """The same, for a table of cases."""
+    return Refusal(refused, code, **more)
+
+
+class Refusal(partial):
+    def __repr__(self):
+        return self.args[0]
+
+
+def remedies(result, code):
+    """The changes to the job that its first such finding offers."""
+    return [own["keys"] for own in findings(result, code)[0]["remedies"]]
+
+
+def noted(notes, *severities):
+    """The values of what a stage reported, by code."""
+    return {
+        own.code: own.text.values for own in notes.findings if not severities or own.severity in severities
+    }
 
 
 def residual(result):

@@ -74,9 +74,10 @@ def test_the_references_are_current_and_every_key_is_explained():
 def test_the_cheat_sheet_names_only_real_commands_and_flags():
     from typer.main import get_command
 
-    from cadbal.cli.commands import app
+    from cadbal.cli.commands import application
 
-    text, known = (DOCS / "cheat-sheet.md").read_text(), get_command(app).commands
+    text = (DOCS / "cheat-sheet.md").read_text()
+    known = get_command(application(text.replace("`", " ").split())).commands
     for name, rest in [*re.findall(r"`cadbal (\w+)(.*?)`", text), ("balance", text.split("| if |")[1])]:
         flags = {flag for own in known[name].params for flag in own.opts}
         assert set(re.findall(r"--[a-z-]+\b", rest)) <= flags
@@ -85,7 +86,11 @@ def test_the_cheat_sheet_names_only_real_commands_and_flags():
 def test_the_example_of_two_methods():
     (text,) = blocks(ROOT / "docs/corrections.md", "toml")
     result = cadbal.balance(
-        SAMPLES / "pump-rotor.step", job=tomllib.loads(text) | heavy_spot(2, 60, 0, 110), rpm=3000, grade=2.5
+        SAMPLES / "pump-rotor.step",
+        job=tomllib.loads(text) | heavy_spot(2, 60, 0, 110),
+        material="steel",
+        rpm=3000,
+        grade=2.5,
     )
     assert (result.status, [c["method"] for c in result["corrections"]]) == ("pass", ["drill", "sector"])
 

@@ -1,6 +1,5 @@
 """What the first release offered still works, and what it stored still opens."""
 
-import dataclasses
 import json
 import pickle
 
@@ -35,14 +34,6 @@ def test_a_result_of_format_1_opens_whole(stored):
     assert Document.model_validate(stored).as_json() == stored
     assert json.loads(cadbal.Result(stored).to_json()) == stored
     assert cadbal.Result(stored).command == stored["command"]
-
-
-def test_a_result_can_be_made_from_part_of_the_data():
-    result = cadbal.Result({"status": "pass"})
-    assert (result.status, dict(result)) == ("pass", {"status": "pass"})
-    assert dataclasses.replace(result, data={"status": "fail"}).status == "fail"
-    with pytest.raises(AttributeError):
-        result.status = "fail"
 
 
 @pytest.mark.parametrize("stored", RESULTS[:4], ids=lambda stored: stored["input"].split("/")[1])

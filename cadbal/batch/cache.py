@@ -8,10 +8,9 @@ from functools import cached_property
 from pathlib import Path
 
 from cadbal import registry
-from cadbal.batch.task import Answer, Task
+from cadbal.batch.task import Answer, Task, result_of
 from cadbal.notes import digest
 from cadbal.output.files import commit
-from cadbal.result import Result
 from cadbal.version import __version__
 
 
@@ -37,7 +36,8 @@ class Cache:
         with suppress(OSError, ValueError, KeyError, TypeError, AttributeError):
             stored: Answer = json.loads(self._entry(task, digest(Path(task["input"]))).read_bytes())
             if all(digest(Path(path)) == known for path, known in stored["files"].items()):
-                stored["result"] = Result.validated(stored["result"] | {"cached": True}).data
+                stored["result"]["cached"] = True
+                result_of(stored)  # a damaged entry is passed over
                 return stored
         return None
 

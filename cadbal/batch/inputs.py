@@ -56,9 +56,9 @@ def is_pattern(text: str) -> bool:
     return any(sign in text for sign in "*?[") and not Path(text).exists()
 
 
-def gather(given: Sequence[str]) -> list[tuple[str, str | None]]:
+def gather(given: Sequence[str]) -> list[tuple[str, CadbalError | None]]:
     """Each input in order, with the error where a folder or a glob holds nothing."""
-    found: list[tuple[str, str | None]] = []
+    found: list[tuple[str, CadbalError | None]] = []
     for text in given:
         matches = (
             [Path(match) for match in sorted(glob.glob(text, recursive=True))]
@@ -67,6 +67,6 @@ def gather(given: Sequence[str]) -> list[tuple[str, str | None]]:
         )
         paths = [path for match in matches for path in (_in_folder(match) if match.is_dir() else [match])]
         found += [(str(path), None) for path in dict.fromkeys(paths)] or [
-            (text, f"{text}: no model or job was found.")
+            (text, CadbalError(f"{text}: no model or job was found.", code="nothing-found"))
         ]
     return found

@@ -7,6 +7,7 @@ from pathlib import Path
 from cadbal.batch.cache import Cache
 from cadbal.batch.runner import run_here, run_on_dask
 from cadbal.batch.task import Answer, Task, failed
+from cadbal.errors import CadbalError
 from cadbal.job.request import Options
 
 
@@ -21,7 +22,7 @@ class Batch:
 
     def check(
         self,
-        inputs: Sequence[tuple[str, str | None]],
+        inputs: Sequence[tuple[str, CadbalError | None]],
         options: Options,
         wants_report: bool,
         on_done: Callable[[], None],

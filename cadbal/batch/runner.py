@@ -9,8 +9,8 @@ from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import suppress
 
 from cadbal.batch.task import Answer, Task, failed
-from cadbal.errors import CadbalError
-from cadbal.workers import CORES_ARE_BUSY, Worker, WorkerEnded
+from cadbal.errors import CadbalError, crash
+from cadbal.processes import CORES_ARE_BUSY, Worker, WorkerEnded
 
 _IDLE: "queue.SimpleQueue[Worker]" = queue.SimpleQueue()
 _BUSY: set[Worker] = set()
@@ -46,14 +46,14 @@ def run_task(task: Task, cores_are_busy: bool = False) -> Answer:
         child.send(task)
         answer: Answer = child.receive()
     except WorkerEnded as cause:
-        answer = failed(task, f"{task['input']}: it crashed the CAD kernel or its reader ({cause}).")
+        answer = failed(task, crash(task["input"], str(cause)))
     finally:
         _BUSY.discard(child)
         timer.cancel()
     if late.is_set():
         child.dismiss()
         limit = f"the time limit of {task['timeout']:g} s (--timeout)"
-        return failed(task, f"{task['input']}: it took longer than {limit}.")
+        return failed(task, CadbalError(f"{task['input']}: it took longer than {limit}.", code="timed-out"))
     _IDLE.put(child)
     return answer
 
@@ -78,16 +78,18 @@ def run_on_dask(tasks: Sequence[Task], address: str) -> Iterator[tuple[int, Answ
     try:
         import distributed
     except ImportError:
-        raise CadbalError('--scheduler needs Dask. Install cadbal with its "dask" extra.') from None
+        raise CadbalError(
+            '--scheduler needs Dask. Install cadbal with its "dask" extra.', code="missing-extra"
+        ) from None
     try:
         client = distributed.Client(address, timeout=15, set_as_default=False)
     except (OSError, ValueError) as error:
-        raise CadbalError(f"No Dask scheduler answers at {address}: {error}") from None
+        raise CadbalError(f"No Dask scheduler answers at {address}: {error}", code="no-scheduler") from None
     with client:
         try:
             client.wait_for_workers(1, timeout=120)
         except TimeoutError:
-            raise CadbalError(f"The scheduler at {address} has no workers.") from None
+            raise CadbalError(f"The scheduler at {address} has no workers.", code="no-workers") from None
         futures = {
             future: index for index, future in enumerate(client.map(run_task, tasks, pure=False, retries=2))
         }
@@ -96,4 +98,7 @@ def run_on_dask(tasks: Sequence[Task], address: str) -> Iterator[tuple[int, Answ
             try:
                 yield index, future.result()
             except Exception as error:  # Dask gave up on this task
-                yield index, failed(tasks[index], f"{tasks[index]['input']}: {error}")
+                yield (
+                    index,
+                    failed(tasks[index], CadbalError(f"{tasks[index]['input']}: {error}", code="task-lost")),
+                )

@@ -2,9 +2,11 @@
 
 from typing import NotRequired, TypedDict
 
+from cadbal.errors import CadbalError
 from cadbal.job.request import Options
-from cadbal.results.document import error_document
-from cadbal.results.section import Json
+from cadbal.result import Result
+from cadbal.results.document import Document, error_document
+from cadbal.results.section import Json, with_parts
 
 
 class Task(TypedDict):
@@ -18,7 +20,7 @@ class Task(TypedDict):
 
 
 class Answer(TypedDict):
-    """`files` has the digest of each file that was read, as it was at that moment."""
+    """`result` keeps its phrases' parts. `files` has the digest of each file as it was when it was read."""
 
     result: Json
     files: dict[str, str]
@@ -26,6 +28,11 @@ class Answer(TypedDict):
     traceback: NotRequired[str]
 
 
-def failed(task: Task, message: str) -> Answer:
+def failed(task: Task, error: CadbalError) -> Answer:
     """The answer for a part that gave no result."""
-    return {"result": error_document("check", task["input"], message), "files": {}}
+    return {"result": error_document("check", task["input"], error).as_json(with_parts), "files": {}}
+
+
+def result_of(answer: Answer) -> Result:
+    """With its phrases, so that it can be worded for the terminal."""
+    return Result.of(Document.model_validate(answer["result"]))

@@ -16,11 +16,11 @@ def _run() -> None:
         faulthandler.enable()
     # A run is short and makes few cycles: collecting them, and unloading the CAD kernel, only cost time.
     gc.set_threshold(200_000, 50, 100)
-    from cadbal.cli.commands import app
+    from cadbal.cli.commands import application
     from cadbal.cli.flags import with_bearings_spread
 
     try:
-        app(with_bearings_spread(sys.argv[1:]), prog_name="cadbal")
+        application(sys.argv[1:])(with_bearings_spread(sys.argv[1:]), prog_name="cadbal")
     except SystemExit as end:
         if "OCP" not in sys.modules or sys.gettrace() or sys.getprofile():
             gc.freeze()  # or Python would search all the modules for cycles as it ends

@@ -11,14 +11,14 @@ from pathlib import Path
 from cadbal.batch.baseline import compared, read_baseline
 from cadbal.batch.inputs import gather, is_pattern
 from cadbal.batch.run import Batch
-from cadbal.cli.session import complain, console, exit_status, guarded, present
+from cadbal.batch.task import result_of
+from cadbal.cli.session import complain, console, exit_status, guarded, present, warnings_in
 from cadbal.errors import CadbalError
 from cadbal.job.request import Options
 from cadbal.notes import Notes
 from cadbal.output import many
 from cadbal.output.files import Delivery, sealed
-from cadbal.output.terminal import show_table
-from cadbal.result import Result
+from cadbal.presentation.terminal import show_table
 
 
 @contextmanager
@@ -51,7 +51,9 @@ def check_inputs(
     with guarded("check", given[0], as_json, spinning=single) as notes:
         inputs, earlier = gather(given), read_baseline(baseline, notes) if baseline else None
         if report and not single:
-            raise CadbalError("--report is for one part. For many, use --markdown or --junit.")
+            raise CadbalError(
+                "--report is for one part. For many, use --markdown or --junit.", code="report-needs-one-part"
+            )
         notes.files += [Path(name) for name, _ in inputs]
         delivery = Delivery(notes)
         for path in filter(None, (report, junit, markdown)):
@@ -61,18 +63,18 @@ def check_inputs(
             answers = batch.check(inputs, options, report is not None, advance)
         for answer in answers if os.environ.get("CADBAL_DEBUG") else ():
             print(answer.get("traceback", ""), end="", file=sys.stderr)
-        results = [Result(answer["result"]) for answer in answers]
+        results = [result_of(answer) for answer in answers]
         if earlier is not None:
             results = [compared(result, earlier, len(results) == len(earlier) == 1) for result in results]
         texts = {junit: many.junit(results), markdown: many.markdown(results)}
         if report:
-            from cadbal.output.report import render_report
+            from cadbal.presentation.report import render_report
 
             # An error gets its page too, so that an earlier verdict is not left standing.
             texts[report] = answers[0].get("report") or render_report(results[0])
         delivery.deliver({path: sealed(text) for path, text in texts.items() if path})
-    for warning in notes.warnings:
-        print(f"Warning: {warning}", file=sys.stderr)
+    for warning in warnings_in(notes):
+        print(warning, file=sys.stderr)
     if single:
         present(results[0], as_json)
     elif as_json:
@@ -81,5 +83,5 @@ def check_inputs(
         show_table(console(), many.summary_table(results))
         print(f"\n{many.tally(results)}")
     if all(error for _, error in inputs):
-        complain(inputs[0][1] or "")
+        complain(results[0].error or "")
     return exit_status(results)

@@ -1,14 +1,15 @@
 """The commands. Each imports its work only when it runs, so that --help is instant."""
 
 import json
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 from typer import Argument, Option
 
-from cadbal.cli.flags import CORRECTION, EXPORT, ROTOR, AsJson, Report, with_flags
-from cadbal.cli.session import console, execute, exit_status, guarded, present
+from cadbal.cli.flags import CORRECTION, EXPORT, ROTOR, AsJson, Report, flags_named, with_flags
+from cadbal.cli.session import console, execute, exit_status, guarded, present, warnings_in
 from cadbal.version import __version__
 
 if TYPE_CHECKING:
@@ -26,6 +27,32 @@ app = typer.Typer(
 
 Input = Annotated[str, Argument(metavar="INPUT", help="A model or a .toml job.")]
 Output = Annotated[Path | None, Option("--output", "-o", metavar="DIR", help="The folder for the files.")]
+
+
+Command = Callable[..., None]
+_FLAGS_OF: dict[Command, tuple[Sequence[str], Sequence[str]]] = {}
+
+
+def _takes(*names: str, without: Sequence[str] = ()) -> Callable[[Command], Command]:
+    """Register a command with the flags of these keys and tables."""
+
+    def register(command: Command) -> Command:
+        _FLAGS_OF[command] = names, without
+        return app.command()(with_flags(command, ()))
+
+    return register
+
+
+def application(words: Sequence[str]) -> typer.Typer:
+    """Only the command that the `words` name gets its flags, since the job's tables take time to load."""
+    for registered in app.registered_commands:
+        command = getattr(registered.callback, "__wrapped__", None)
+        if command and command.__name__ in words:
+            names, without = _FLAGS_OF[command]
+            registered.callback = with_flags(
+                command, [own for own in flags_named(names) if own.keyword not in without]
+            )
+    return app
 
 
 def _version(wanted: bool) -> None:
@@ -49,8 +76,7 @@ def cadbal(
     """
 
 
-@app.command()
-@with_flags(*ROTOR)
+@_takes(*ROTOR)
 def inspect(source: Input, report: Report = None, as_json: AsJson = False, *, options: "Options") -> None:
     """Show bodies, mass properties, the axis, crankpins and slabs."""
     from cadbal.commands.inspect import inspect
@@ -58,8 +84,7 @@ def inspect(source: Input, report: Report = None, as_json: AsJson = False, *, op
     execute("inspect", inspect, source, options, as_json, report=report)
 
 
-@app.command()
-@with_flags(*ROTOR, "planes")
+@_takes(*ROTOR, "planes")
 def check(
     sources: Annotated[list[str], Argument(metavar="INPUT...", help="Models, jobs, folders or globs.")],
     report: Report = None,
@@ -91,22 +116,23 @@ def check(
     raise typer.Exit(check_inputs(sources, options, batch, report, junit, markdown, baseline, as_json))
 
 
-@app.command()
-@with_flags(*ROTOR, *CORRECTION, *EXPORT)
+@_takes(*ROTOR, *CORRECTION, *EXPORT)
 def balance(source: Input, output: Output = None, as_json: AsJson = False, *, options: "Options") -> None:
     """Correct a part, verify it, and write its files."""
     from cadbal.commands.balance import balance
 
     def work(run: "Run") -> "Result":
         if output is None and (run.request.has_model or "loads" in run.request.tables):
-            run.notes.warn("Nothing was written. Give -o DIR for the model, the drawing and the loads.")
+            run.notes.warn(
+                "Nothing was written. Give -o DIR for the model, the drawing and the loads.",
+                code="nothing-written",
+            )
         return balance(run)
 
     execute("balance", work, source, options, as_json, output)
 
 
-@app.command()
-@with_flags(*(name for name in ROTOR if name not in ("unit", "slabs")), "max_radius")
+@_takes(*ROTOR, "max_radius", without=("unit", "slabs"))
 def tune(
     script: Annotated[str, Argument(metavar="SCRIPT", help="A CadQuery or build123d script, which is run.")],
     vary: Annotated[
@@ -155,8 +181,7 @@ def tune(
     raise typer.Exit(exit_status([result]))
 
 
-@app.command()
-@with_flags(*ROTOR, *EXPORT)
+@_takes(*ROTOR, *EXPORT)
 def loads(
     source: Input,
     output: Annotated[Path, Option("--output", "-o", metavar="DIR", help="The folder for the files.")],
@@ -171,8 +196,7 @@ def loads(
     execute("loads", loads, source, options, as_json, output, report)
 
 
-@app.command()
-@with_flags(*ROTOR, "formats", "units", "id_offset", "speeds")
+@_takes(*ROTOR, "formats", "units", "id_offset", "speeds")
 def shake(
     source: Input,
     rank: Annotated[bool, Option("--rank", help="Rank the firing orders and crank arrangements.")] = False,
@@ -186,15 +210,14 @@ def shake(
     from cadbal.commands.shake import shake
 
     def work(run: "Run") -> "Result":
-        if output is None and options.keys() & set(EXPORT):
-            run.notes.warn("Nothing was written. Give -o DIR for the loads.")
+        if output is None and options.keys() & {flag.keyword for flag in flags_named(EXPORT)}:
+            run.notes.warn("Nothing was written. Give -o DIR for the loads.", code="nothing-written")
         return shake(run, rank)
 
     execute("shake", work, source, options, as_json, output, report)
 
 
-@app.command()
-@with_flags("material", "density", "rpm", "method", "display")
+@_takes("material", "density", "rpm", "accept", "method", "display")
 def field(
     source: Input,
     output: Output = None,
@@ -209,8 +232,7 @@ def field(
     execute("field", field, source, options, as_json, output, report)
 
 
-@app.command()
-@with_flags("rpm", "grade", "limit", "bearings", "display")
+@_takes("rpm", "grade", "limit", "standard", "bearings", "display")
 def tolerance(
     mass: Annotated[str, Option(metavar="KG", help="The whole rotor's mass.")],
     planes: Annotated[
@@ -234,8 +256,7 @@ def tolerance(
     execute("tolerance", tolerance, job, options, as_json)
 
 
-@app.command()
-@with_flags("material", "density", "unit", "include", "axis", "bearings", "rpm", "grade")
+@_takes("material", "density", "unit", "include", "axis", "bearings", "rpm", "grade")
 def init(
     model: Annotated[Path, Argument(metavar="MODEL", help="A CAD or mesh file.")],
     output: Annotated[
@@ -250,15 +271,18 @@ def init(
     """Write a commented job, filled in with what is recognised."""
     from cadbal.commands.init import init
     from cadbal.output.text import printable
+    from cadbal.results.document import Document
 
     with guarded("init", str(model), as_json) as notes:
         job = init(model, options, output, piston, rod, notes)
     if as_json:
-        document = {"schema": 1, "status": None, "warnings": notes.warnings, "files": {"job": str(job)}}
-        print(json.dumps(document, indent=2))
+        document = Document.begin("init", str(model))
+        document.files = {"job": str(job)}
+        document.report(notes.findings)
+        print(json.dumps(document.as_json(), indent=2))
     else:
-        warnings = "".join(f"Warning: {line}\n" for line in notes.warnings)
-        print(printable(f"{warnings}Wrote {job}. Check it, then run: cadbal balance {job} -o out"))
+        done = f"Wrote {job}. Check it, then run: cadbal balance {job} -o out"
+        print(*warnings_in(notes), printable(done), sep="\n")
 
 
 @app.command()
@@ -281,8 +305,8 @@ def plugins(as_json: AsJson = False) -> None:
     from dataclasses import asdict
 
     from cadbal.commands.plugins import plugins as survey
-    from cadbal.output.terminal import show_table
     from cadbal.output.text import Table
+    from cadbal.presentation.terminal import show_table
 
     with guarded("plugins", "", as_json):
         found = survey()
@@ -311,7 +335,7 @@ def freecad(
 
     with guarded("freecad", "", False) as notes:
         folders = install(mod, notes)
-    lines = [*(f"Warning: {line}" for line in notes.warnings), *(f"Installed in {own}" for own in folders)]
+    lines = [*warnings_in(notes), *(f"Installed in {own}" for own in folders)]
     print(printable("\n".join([*lines, "Restart FreeCAD, and choose the cadbal workbench."])))
 
 

@@ -1,6 +1,6 @@
 """`cadbal serve`: one process that stays alive for a CAD program, and trades lines of JSON with it.
 
-It answers each order with any number of `progress`, `rebuild` and `keep` lines, and then its `result`.
+It answers each order with any `progress`, `rebuilt`, `rebuild` and `keep` lines, and then its `result`.
 """
 
 import json
@@ -11,12 +11,14 @@ from collections.abc import Mapping
 from cadbal.commands.hosted import HostOrder, run_hosted
 from cadbal.commands.plugins import plugins
 from cadbal.correction.method import METHODS
-from cadbal.errors import describe_failure
+from cadbal.errors import as_refusal
 from cadbal.job.materials import MATERIALS
 from cadbal.notes import Notes
+from cadbal.output.controls import Fields
+from cadbal.output.wording import Wording
+from cadbal.processes import answer_descriptor
 from cadbal.results.document import error_document
 from cadbal.results.section import Json
-from cadbal.workers import answer_descriptor
 
 
 def _choices() -> Json:
@@ -41,9 +43,14 @@ def serve() -> None:
 
     say(choices=_choices())
     for line in sys.stdin:
+        word = Wording().say
         try:
-            notes = Notes(on_progress=lambda text: say(progress=text))
-            result, corrected = run_hosted(HostOrder.model_validate_json(line), ask, notes)
-            say(result=result.data, corrected=corrected and corrected.model_dump(mode="json"))
+            order, notes = HostOrder.model_validate_json(line), Notes(lambda text: say(progress=text))
+            word = Wording(controls=Fields(order.fields)).say
+            result, corrected = run_hosted(order, ask, notes, lambda text: say(rebuilt=text))
+            say(
+                result=result.document.as_json(word),
+                corrected=corrected and corrected.model_dump(mode="json"),
+            )
         except Exception as error:  # whatever goes wrong costs only this order
-            say(result=error_document("serve", "", describe_failure(error)))
+            say(result=error_document("serve", "", as_refusal(error)).as_json(word))

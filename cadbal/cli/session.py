@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 import typer
 
 from cadbal.cli.progress import showing_progress
-from cadbal.errors import describe_failure
+from cadbal.errors import CadbalError, as_refusal
 from cadbal.notes import Notes
 
 if TYPE_CHECKING:
@@ -38,20 +38,31 @@ def exit_status(results: Sequence["Result"]) -> int:
     )
 
 
-def complain(message: str) -> None:
+def complain(error: str) -> None:
     """On standard error, where it cannot spoil a JSON document."""
+    print(f"Error: {in_words(error)}", file=sys.stderr)
+
+
+def in_words(text: str) -> str:
+    """A finding's text for the terminal, outside any result."""
     from cadbal.output.text import printable
+    from cadbal.output.wording import Wording
 
-    print(f"Error: {printable(message)}", file=sys.stderr)
+    return printable(Wording().say(text))
 
 
-def fail(command: str, source: str, message: str, as_json: bool) -> None:
+def warnings_in(notes: Notes) -> list[str]:
+    """As lines to print, for a command that gives no result."""
+    return [f"Warning: {in_words(own.text)}" for own in notes.findings if own.severity != "assumption"]
+
+
+def fail(command: str, source: str, error: CadbalError, as_json: bool) -> None:
     """Say that there is no result and, with --json, print the document that stands for one."""
-    complain(message)
+    complain(error.text)
     if as_json:
         from cadbal.results.document import error_document
 
-        print(json.dumps(error_document(command, source, message), indent=2))
+        print(json.dumps(error_document(command, source, error).as_json(), indent=2))
 
 
 @contextmanager
@@ -72,7 +83,7 @@ def guarded(command: str, source: str, as_json: bool, spinning: bool = True) -> 
     except Exception as error:
         if os.environ.get("CADBAL_DEBUG"):
             raise
-        fail(command, source, describe_failure(error), as_json)
+        fail(command, source, as_refusal(error), as_json)
         raise typer.Exit(2) from None
 
 
@@ -81,7 +92,7 @@ def present(result: "Result", as_json: bool, folder: Path | None = None) -> None
     if as_json:
         print(result.to_json())
     elif not result.error:
-        from cadbal.output.terminal import show
+        from cadbal.presentation.terminal import show
 
         show(console(), result, folder)
     if result.error:

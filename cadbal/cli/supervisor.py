@@ -6,6 +6,8 @@ import signal
 import sys
 from collections.abc import Callable
 
+from cadbal.processes import fork
+
 _SUPERVISED = "CADBAL_SUPERVISED"
 _STOPPED = ("SIGINT", "SIGTERM", "SIGHUP", "SIGPIPE")  # somebody meant these
 _GRACE = 1  # seconds for which a child may tidy up after Ctrl-C
@@ -13,21 +15,8 @@ _SHOW_CURSOR = "\n\x1b[?25h"  # the spinner hid it
 _WINDOWS_FAULT, _WINDOWS_CTRL_C = 0xC0000000, 0xC000013A
 
 
-def _end_with_parent(lifeline: int) -> None:
-    os.read(lifeline, 1)
-    os.kill(os.getpid(), signal.SIGTERM)  # which waits for a delivery that has begun
-
-
 def _forked(work: Callable[[], None]) -> tuple[int, int]:
-    lifeline, held = os.pipe()
-    if not (child := os.fork()):
-        import threading
-
-        os.close(held)
-        threading.Thread(target=_end_with_parent, args=(lifeline,), daemon=True).start()
-        work()
-        sys.exit(0)
-    interrupted = []
+    child, interrupted = fork(work), []
 
     def interrupt(number: int, _: object) -> None:
         # The terminal sends Ctrl-C to both, and a program that signals the parent alone means the child.
@@ -71,11 +60,11 @@ def _clear_scratch(child: int) -> None:
 
 def _report_crash(cause: str) -> None:
     from cadbal.cli.session import fail
-    from cadbal.errors import describe_crash
+    from cadbal.errors import crash
 
     command, *arguments = sys.argv[1:]
     source = next(filter(os.path.isfile, arguments), "")
-    fail(command, source, describe_crash(source or command, cause), "--json" in arguments)
+    fail(command, source, crash(source or command, cause), "--json" in arguments)
 
 
 def supervise(work: Callable[[], None]) -> None:

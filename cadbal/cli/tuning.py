@@ -16,9 +16,11 @@ def _pairs(flag: str, words: Sequence[str], example: str) -> dict[str, str]:
     for word in words:
         name, _, value = (own.strip() for own in word.partition("="))
         if not (name and value):
-            raise CadbalError(f"{flag} {word}: write a name and its value, as in {flag} {example}.")
+            raise CadbalError(
+                f"{flag} {word}: write a name and its value, as in {flag} {example}.", code="bad-flag"
+            )
         if name in found:
-            raise CadbalError(f"{flag} names '{name}' twice.")
+            raise CadbalError(f"{flag} names '{name}' twice.", code="repeated-flag")
         found[name] = value
     return found
 

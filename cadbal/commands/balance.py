@@ -5,14 +5,15 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+from cadbal.analyses.catalogue import analyse
 from cadbal.commands.exporting import draft_loads, require_exporters
-from cadbal.commands.made_parts import describe_flexibility, describe_scatter
+from cadbal.commands.judging import judge_as_drawn, judge_corrected
 from cadbal.commands.run import Run
 from cadbal.correction.solve.lumped import balance_lumped
 from cadbal.errors import CadbalError
 from cadbal.result import Result
 from cadbal.results.corrections import PlaneCorrection, Shortfall
-from cadbal.results.describe import describe_after, describe_before, describe_plane_limits
+from cadbal.results.describe import describe_engine
 from cadbal.results.locomotive import LocomotiveBalance
 from cadbal.results.unbalance import PointMass
 
@@ -21,33 +22,37 @@ if TYPE_CHECKING:
     from cadbal.job.machines import LocomotiveTable
 
 
+def _not_corrected(run: Run) -> None:
+    run.notes.warn("No correction is given, since it depends on the answer.", code="not-corrected")
+
+
 def _model(run: Run) -> Sequence[Body]:
     from cadbal.commands.correcting import correct_model, draft_corrections
 
-    spec, rotor = run.corrections(), run.rotor()
-    solution, after, bodies = (
-        (None, rotor, rotor.bodies) if run.notes.question else correct_model(run, rotor, spec)
-    )
-    if run.notes.question:  # metal must not be cut on a guess
-        describe_before(run.document, rotor)
-        run.notes.warn("No correction was made, since it depends on the answer.")
+    spec, rotor = run.corrections(), run.rotor(to_be_balanced=True)
+    judge_as_drawn(run, rotor, "correction")
+    # Metal must not be cut on a guess.
+    if run.notes.question or not (corrected := correct_model(run, rotor, spec)):
+        _not_corrected(run)
         return rotor.bodies
-    describe_plane_limits(run.document, after, run.job.planes, run.notes)
-    describe_flexibility(run, rotor)
-    describe_scatter(run, rotor, after, bodies)
+    solution, after, bodies = corrected
+    analyse(run.study(rotor, after, bodies), for_verdict=False)
     draft_corrections(run, solution, after)
-    draft_loads(run, after)
+    effects = [own for correction in solution.corrections for own in correction.effects] if solution else []
+    draft_loads(run, after, rotor, [part for own in effects for part in (own.added, own.removed * -1)])
     return bodies
 
 
 def _masses(run: Run) -> None:
-    document, rotor = run.document, run.rotor()
+    document, rotor = run.document, run.rotor(to_be_balanced=True)
+    judge_as_drawn(run, rotor, "correction")
     solution = balance_lumped(rotor, run.corrections(), run.name, run.notes)
-    describe_before(document, rotor)
-    describe_after(document, solution.after, rotor, run.notes)
+    if not judge_corrected(run, rotor, solution.after, ()):
+        _not_corrected(run)
+        return
+    describe_engine(document, solution.after, run.notes, bare=rotor)
     document.corrections = PlaneCorrection.lumped(solution.planes, solution.masses, rotor.rpm)
-    describe_plane_limits(document, solution.after, run.job.planes, run.notes)
-    describe_scatter(run, rotor, solution.after)
+    analyse(run.study(rotor, solution.after), for_verdict=False)
     if solution.missing:
         document.shortfall, document.status = Shortfall.of(solution.missing), document.status or "fail"
     draft_loads(run, solution.after)
@@ -59,7 +64,8 @@ def _unknowns(run: Run) -> None:
     job, document = run.job, run.document
     if run.request.has_model or (job.engine and job.mass):
         raise CadbalError(
-            f'{run.name}: unknowns ("?") are for [[mass]] entries alone, or for an [engine] alone.'
+            f'{run.name}: unknowns ("?") are for [[mass]] entries alone, or for an [engine] alone.',
+            code="unknowns-mixed",
         )
     found = find_unknowns(job.mass, job.engine, run.notes)
     document.status = "inconclusive" if found is None else None if found else "fail"
@@ -93,7 +99,9 @@ def balance(run: Run) -> Result:
 
         describe_linkage(run, job.linkage)
         if job.loads.model_fields_set:
-            run.notes.warn("[loads] has no effect: a linkage's loads come from `cadbal loads`.")
+            run.notes.warn(
+                "[loads] has no effect: a linkage's loads come from `cadbal loads`.", code="unused-key"
+            )
     else:
         _masses(run)
     return run.finish(bodies, with_report=True, supersede=True)

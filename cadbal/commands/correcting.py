@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import tomli_w
 
+from cadbal.commands.judging import judge_corrected
 from cadbal.commands.loading import load_rotor
 from cadbal.commands.run import Run
 from cadbal.correction.build.written import write_corrected
@@ -12,7 +13,7 @@ from cadbal.correction.datum import find_datum
 from cadbal.correction.remarks import all_missing, as_made, say_choices, still_missing
 from cadbal.correction.review.whole import Review
 from cadbal.correction.solve.candidates import refuse_impossible_planes
-from cadbal.correction.solve.choice import Choice, choose
+from cadbal.correction.solve.choice import Choice, choose_for_any_bearings
 from cadbal.correction.solve.goal import Goal
 from cadbal.correction.solve.shortfall import Missing
 from cadbal.correction.solve.solution import Solution
@@ -29,10 +30,12 @@ from cadbal.notes import Notes
 from cadbal.output.checking_job import checking_job
 from cadbal.output.picture import Picture
 from cadbal.results.corrections import PlaneCorrection, Shortfall, Workshop
-from cadbal.results.describe import describe_after, describe_before, describe_rotor, describe_slabs
+from cadbal.results.describe import (
+    describe_engine,
+    describe_slabs,
+)
 from cadbal.results.review import Alternative, DrawingDatum, ProtectedPlace, ReviewCheck
 from cadbal.rotor.alignment import as_surface_mesh
-from cadbal.rotor.bobweights import ask_for_bobweights
 from cadbal.rotor.rotor import Rotor
 
 
@@ -44,7 +47,7 @@ def write_and_read_back(run: Run, rotor: Rotor, bodies: Sequence[Body], with_job
     run.files["model"] = written.path.name
     run.notes.progress("Measuring the written model")
     checking = make_request(checking_job(written, rotor, run.request.tables, None), {}, Notes())
-    after = load_rotor(checking, Notes())
+    after = replace(load_rotor(checking, Notes()), bearings_given=rotor.bearings_given)
     if with_job and run.folder:
         text = tomli_w.dumps(checking_job(written, rotor, run.request.tables, run.folder))
         run.files["job"] = "balanced.toml"
@@ -77,67 +80,71 @@ def _describe_places(run: Run, workpiece: Workpiece) -> None:
     run.document.protected = [ProtectedPlace.of(place, workpiece.features) for place in workpiece.places]
     run.picture = Picture(places=workpiece.guarded, cloud=workpiece.anatomy.cloud)
     for place in (place for place in workpiece.places if place.released):
-        run.notes.assume(f"The job releases {place}, so it is not protected.")
+        run.notes.assume(
+            "The job releases {place}, so it is not protected.", code="place-released", place=place.described
+        )
 
 
 def _describe_review(run: Run, review: Review) -> None:
     run.document.review = [ReviewCheck.of(check) for check in review.checks]
     run.picture = replace(run.picture, changes=review.changes)
     for fault in review.faults:
-        run.notes.warn(f"The review fails: {fault}")
+        run.notes.warn("The review fails: {fault}", code="review-fails", fault=fault)
         run.document.status = "fail"
 
 
 def _choose(
     run: Run, original: Rotor, rotor: Rotor, spec: CorrectionSpec, measured: Sequence[complex] | None
 ) -> Choice | None:
-    """None where the part needs nothing, or where what it needs depends on a question.
+    """None where the part needs nothing.
 
     `rotor` is the `original` as it can be worked on, which for an FE mesh is its surface.
     """
     assert rotor.features
-    notes, anatomy = run.notes, Anatomy.of(rotor)
-    workpiece = None
-    is_needless = needs_nothing(original, spec) if measured is None else not any(measured)
-    if not is_needless:
-        notes.progress("Finding the protected places")
-        workpiece = survey(rotor, anatomy, spec, notes)
-        refuse_impossible_planes(spec.positions, workpiece)
-    if measured is None and rotor.features.pins and anatomy.webs:
-        ask_for_bobweights(rotor, bool(anatomy.rod_paths), notes)
-    if workpiece is None or (notes.question and measured is None):
+    notes = run.notes
+    if needs_nothing(original, spec) if measured is None else not any(measured):
         return None
+    notes.progress("Finding the protected places")
+    workpiece = survey(rotor, Anatomy.of(rotor), spec, notes)
+    refuse_impossible_planes(spec.positions, workpiece)
     _describe_places(run, workpiece)
     notes.progress("Fitting the corrections")
-    return choose(Goal.of(rotor, spec, workpiece, measured), spec, workpiece, notes)
+    return choose_for_any_bearings(Goal.of(rotor, spec, workpiece, measured), spec, workpiece, notes)
 
 
 def correct_model(
     run: Run, original: Rotor, spec: CorrectionSpec, measured: Sequence[complex] | None = None
-) -> tuple[Solution | None, Rotor, list[Body]]:
-    """Gives the solution, the written rotor and its bodies. `measured` corrections get no verdict."""
+) -> tuple[Solution | None, Rotor, list[Body]] | None:
+    """The solution, the written rotor and its bodies, or None if its verdict depends on a question.
+
+    `measured` corrections get no verdict.
+    """
     document, notes, rotor = run.document, run.notes, original
-    (describe_before if measured is None else describe_rotor)(document, original)
+    uncorrected = list(notes.findings)
     try:
         describe_slabs(document, original)
     except Untriangulated as error:  # no correction depends on the slabs
-        notes.warn(f"{error} The slabs are left out.")
+        notes.warn("{error} The slabs are left out.", code="slabs-left-out", error=error.text)
     if original.aligned and (meshed := as_surface_mesh(original.aligned)):
         what = "FE mesh" if original.aligned.part.model.kind == "fe-mesh" else "model, with its true solids,"
-        notes.assume(f"The {what} is corrected and written as a surface mesh.")
+        notes.assume(
+            "The {what} is corrected and written as a surface mesh.", code="written-as-mesh", what=what
+        )
         rotor = replace(original, aligned=meshed)
 
     choice = _choose(run, original, rotor, spec, measured)
-    if notes.question and measured is None:
-        return None, original, original.bodies
     solution = choice.solution if choice else None
     bodies = solution.bodies if solution else rotor.bodies
     after = write_and_read_back(run, rotor, bodies, with_job=measured is None)
     assert after.aligned and rotor.aligned
     review = (solution.review if solution else Review.of_nothing()).of_written(after.aligned, rotor.aligned)
-    document.corrections = []
     if measured is None:
-        describe_after(document, after, original, notes)
+        findings, notes.findings = notes.findings, uncorrected  # those of a correction go if it does
+        if not judge_corrected(run, original, after, bodies):
+            return None
+        notes.add(*findings)
+        describe_engine(document, after, notes, bare=original)
+    document.corrections = []
     if choice and choice.runners_up:
         document.alternatives = [Alternative.of(other) for other in choice.runners_up]
     if choice and solution:
@@ -148,8 +155,7 @@ def correct_model(
     elif choice:
         _fall_short(run, all_missing(rotor, spec, choice.remedies, notes), spec)
     else:
-        start = "As far as its model can show, the" if document.status == "inconclusive" else "The"
-        notes.assume(f"{start} part needs no correction, so none was made.")
+        notes.assume("The part needs no correction, so none was made.", code="needs-no-correction")
     _describe_review(run, review)
     return solution, after, bodies
 

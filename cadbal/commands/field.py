@@ -10,11 +10,14 @@ from cadbal.commands.run import Run
 from cadbal.correction.solve.lumped import lumps_for
 from cadbal.correction.solve.measured import field_shortfall, in_planes, plan_weights
 from cadbal.errors import CadbalError
+from cadbal.findings import Finding
 from cadbal.job.field_runs import coefficients_text, measurements_of
 from cadbal.output.files import MEASUREMENTS
 from cadbal.result import Result
 from cadbal.results.corrections import PlaneCorrection, Shortfall
+from cadbal.results.describe import describe_rotor
 from cadbal.results.field import FieldBalancing, TwoAnswers
+from cadbal.rotor.verdict import verdict
 
 if TYPE_CHECKING:
     from cadbal.geometry.model import Body
@@ -24,11 +27,13 @@ def field(run: Run) -> Result:
     """The vibration is predicted from the weights as they are fitted, and not from the ideal ones."""
     document, notes, has_model = run.document, run.notes, run.request.has_model
     if (table := run.job.field) is None:
-        raise CadbalError(f"{run.name}: `cadbal field` needs a job with a [field] table.")
+        raise CadbalError(
+            f"{run.name}: `cadbal field` needs a job with a [field] table.", code="needs-field-table"
+        )
     measured = measurements_of(table, notes)
     if measured.influence.other is not None:  # no metal is moved on a guess
         document.two_answers, document.corrections = TwoAnswers.of(measured), []
-        notes.ask(document.two_answers.question)
+        notes.ask(Finding("two-answers", "question", document.two_answers.question))
         return run.finish()
     plan = plan_weights(measured, table.max_mass, run.corrections(), has_model, notes)
     spec, wanted = plan.spec, plan.weights * plan.levers
@@ -36,7 +41,13 @@ def field(run: Run) -> Result:
     if has_model:
         from cadbal.commands.correcting import correct_model, draft_corrections
 
-        solution, after, bodies = correct_model(run, run.rotor(), spec, wanted.tolist())
+        describe_rotor(document, rotor := run.rotor(to_be_balanced=True))
+        if question := verdict(rotor, notes.findings, "figures").question:
+            notes.ask(question)
+            return run.finish(rotor.bodies)
+        corrected = correct_model(run, rotor, spec, wanted.tolist())
+        assert corrected
+        solution, after, bodies = corrected
         made = (
             [(spec.planes.index(c.candidate.spec), c.net) for c in solution.corrections] if solution else []
         )

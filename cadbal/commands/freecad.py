@@ -41,10 +41,18 @@ def mod_folders() -> list[Path]:
 
 def _install(drafts: Path, target: Path, notes: Notes) -> None:
     if target.is_symlink():
-        notes.warn(f"{target} was a link to {target.readlink()}, and is now a copy.")
+        notes.warn(
+            "{target} was a link to {source}, and is now a copy.",
+            code="link-replaced",
+            target=target,
+            source=target.readlink(),
+        )
         target.unlink()
     elif (target / "package.xml").exists() and not (target / RECORD).exists():
-        raise CadbalError(f"{target} holds a copy that this command did not make. Delete it, and try again.")
+        raise CadbalError(
+            f"{target} holds a copy that this command did not make. Delete it, and try again.",
+            code="foreign-addon",
+        )
     delivery = Delivery(notes)
     names = [own.relative_to(drafts).as_posix() for own in drafts.rglob("*") if own.is_file()]
     delivery.claim_folder(target, drafts, names, supersede=True)
@@ -55,7 +63,11 @@ def install(mod: Path | None, notes: Notes) -> list[Path]:
     """Gives the add-on's folders. It replaces only files that it wrote itself."""
     targets = [own / "cadbal" for own in ([mod] if mod else mod_folders())]
     for sandbox in (Path.home() / own for own in _SANDBOXED if not mod and (Path.home() / own).is_dir()):
-        notes.warn(f"The FreeCAD in {sandbox} runs in a sandbox, and was left out. See docs/freecad.md.")
+        notes.warn(
+            "The FreeCAD in {sandbox} runs in a sandbox, and was left out. See docs/freecad.md.",
+            code="freecad-in-sandbox",
+            sandbox=sandbox,
+        )
     with scratch_folder() as scratch:
         drafts = Path(scratch, "addon")
         shutil.copytree(_addon(), drafts, ignore=shutil.ignore_patterns("__pycache__", ".*"))

@@ -14,7 +14,8 @@ from cadbal.commands.balance import balance
 from cadbal.commands.check import check
 from cadbal.commands.run import Run
 from cadbal.commands.tune import Wanted, tune
-from cadbal.errors import CadbalError
+from cadbal.errors import CadbalError, bad_value
+from cadbal.findings import Doubt, Finding
 from cadbal.geometry.brep.bodies import cad_model
 from cadbal.geometry.brep.shape import BrepShape
 from cadbal.geometry.brep.topology import compound, solids
@@ -24,6 +25,7 @@ from cadbal.job.materials import Material, material
 from cadbal.job.request import Live
 from cadbal.job.tuning import least_of, parameters_of
 from cadbal.notes import Notes
+from cadbal.phrases import phrase_of
 from cadbal.result import Result
 from cadbal.results.section import Json
 from cadbal.tuning.design import RebuildFailed, refusal_fails
@@ -49,18 +51,36 @@ class HostModel(BaseModel):
     bodies: list[HostBody]
 
 
+class HostFinding(BaseModel):
+    """How the program took the bodies. One with a `question` may have changed them by any amount."""
+
+    code: str
+    severity: Literal["warning", "assumption"]
+    text: str
+    question: str = ""
+    subject: str = ""
+
+    def finding(self) -> Finding:
+        """As cadbal's own."""
+        doubt = Doubt(self.question, as_taken="No", subject=self.subject) if self.question else None
+        return Finding(self.code, self.severity, phrase_of(self.text), doubt=doubt)
+
+
 class HostOrder(BaseModel):
-    """`material` is for bodies that have none. `options` are the flags, and `tables` go over the job's."""
+    """`material` is for bodies that have none. `options` are the flags, and `tables` go over the job's.
+
+    `fields` are the labels of the program's controls, by the job keys that they set.
+    """
 
     command: Literal["check", "balance", "tune"]
     name: str
     folder: Path
     model: HostModel
-    material: str = "steel"
+    material: str = ""
     options: Any = {}
     tables: dict[str, Json] = {}
-    warnings: list[str] = []
-    assumptions: list[str] = []
+    findings: list[HostFinding] = []
+    fields: dict[str, str] = {}
     vary: Json = {}
     step: Json = {}
     drawn: dict[str, float] = {}
@@ -71,28 +91,32 @@ def _material(text: str, of: str) -> Material:
     try:
         return material(text)
     except ValueError as error:
-        raise CadbalError(f"The material of {of}: {error}.") from None
+        raise bad_value(f"The material of {of}", error) from None
 
 
-def _body(own: HostBody, shape: BrepShape, usual: Material) -> Body:
+def _body(own: HostBody, shape: BrepShape, usual: Material | None) -> Body:
     given = f"{own.density!r} kg/m^3" if own.density else own.material
     made_of = _material(given, f"'{own.name}'") if given else usual
+    if made_of is None:
+        return Body(own.name, shape, None)
     body = Body(own.name, shape, made_of.density, material=own.material, correction=own.added)
     return body if own.density else replace(body, density_source="job", material=made_of.name)
 
 
 def _model(sent: HostModel, usual: str, notes: Notes) -> Model:
     refuse_too_many(len(sent.bodies))
-    shape, fallback = TopoDS_Shape(), _material(usual, "bodies that have none")
+    shape, fallback = TopoDS_Shape(), _material(usual, "bodies that have none") if usual else None
     BRepTools.Read_s(shape, str(sent.file), BRep_Builder())
     found = [] if shape.IsNull() else solids(shape)
     if len(found) != len(sent.bodies):
-        raise CadbalError("The solids could not be read back from the CAD program.")
+        raise CadbalError("The solids could not be read back from the CAD program.", code="solids-not-read")
     model = cad_model(
         [_body(own, BrepShape(solid), fallback) for own, solid in zip(sent.bodies, found)], notes
     )
     if model.sheets:  # the bodies' numbers would no longer be the document's
-        raise CadbalError(f"'{model.sheets[0][0]}' is not a closed solid. Repair it, or hide it.")
+        raise CadbalError(
+            f"'{model.sheets[0][0]}' is not a closed solid. Repair it, or hide it.", code="open-solid"
+        )
     return model
 
 
@@ -134,9 +158,11 @@ def _sent_back(bodies: Sequence[Body], file: Path) -> HostModel:
     return HostModel(file=file, bodies=listed)
 
 
-def run_hosted(order: HostOrder, ask: Ask, notes: Notes) -> tuple[Result, HostModel | None]:
+def run_hosted(
+    order: HostOrder, ask: Ask, notes: Notes, rebuilt: Callable[[str], None]
+) -> tuple[Result, HostModel | None]:
     """The result and, after a correction, the bodies that turn: the document's own, then the added ones."""
-    notes.warnings, notes.assumptions = list(order.warnings), list(order.assumptions)
+    notes.add(*(own.finding() for own in order.findings))
     model = _model(order.model, order.material, notes)
     report = order.folder / "report.html" if order.command == "check" else None
     with Run(
@@ -149,17 +175,20 @@ def run_hosted(order: HostOrder, ask: Ask, notes: Notes) -> tuple[Result, HostMo
             for i, own in enumerate(order.model.bodies)
             if not (own.density or own.material or i in given)
         ]
-        if bare and not table.substance:
+        if bare and order.material and not table.substance:
             notes.assume(
-                f"The document gives {first_few(bare)} no material, so {order.material} was taken.",
+                "The document gives {names} no material, so {material} was taken.",
+                code="usual-material",
                 decisive=True,
+                names=first_few(bare),
+                material=order.material,
             )
         elif table.substance and any(own.density or own.material for own in order.model.bodies):
-            notes.warn("The job's material replaces that of every body in the document.")
-        if order.command == "tune":
-            wanted = Wanted(
-                parameters_of(order.vary, order.step), least_of(order.minimise), progress=notes.progress
+            notes.warn(
+                "The job's material replaces that of every body in the document.", code="material-replaced"
             )
+        if order.command == "tune":
+            wanted = Wanted(parameters_of(order.vary, order.step), least_of(order.minimise), progress=rebuilt)
             design = _HostDesign(order, model, ask)
             return tune(run, design, wanted, design.keep), None
         result = check(run) if order.command == "check" else balance(run)

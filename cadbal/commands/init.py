@@ -1,9 +1,10 @@
 """`cadbal init`: a commented job, filled in with what was recognised."""
 
 import os
+import textwrap
 from pathlib import Path
 
-from cadbal.commands.loading import load_rotor
+from cadbal.commands.loading import doubt_model, load_rotor
 from cadbal.errors import CadbalError
 from cadbal.job.request import Options, is_job, make_request
 from cadbal.notes import Notes
@@ -17,8 +18,7 @@ from cadbal.output.starter_job import (
     rotor_lines,
 )
 from cadbal.recognition.spin_axis import NoAxisError
-from cadbal.rotor.assemble import NO_ENGINE
-from cadbal.rotor.doubts import raise_doubts
+from cadbal.rotor.verdict import verdict
 
 
 def init(
@@ -29,9 +29,11 @@ def init(
         output / f"{model.stem}.toml" if output and output.is_dir() else output or model.with_suffix(".toml")
     )
     if is_job(model):
-        raise CadbalError(f"{model}: init takes a model, not a job.")
+        raise CadbalError(f"{model}: init takes a model, not a job.", code="needs-model")
     if os.path.lexists(target):
-        raise CadbalError(f"{target} exists already. Delete it, or name another file with -o.")
+        raise CadbalError(
+            f"{target} exists already. Delete it, or name another file with -o.", code="job-exists"
+        )
     request = make_request(model, options, notes)
     job = request.job
     given, folder = request.tables["model"], target.parent
@@ -40,23 +42,27 @@ def init(
     except NoAxisError as error:
         if error.part is None:
             raise
-        notes.warn(str(error))
+        notes.warn(error.text, code=error.code)
         lines = [*model_lines(error.part, given, folder), *rotor_lines(job.rotor, None)]
-        lines += [f"# {line.strip()}" for line in str(error).splitlines()]
+        lines += [f"# {line}" for line in textwrap.wrap(str(error), 108)]
         aligned = None
     else:
         aligned = rotor.aligned
         assert aligned
-        raise_doubts(rotor, notes, "shaking")
+        doubt_model(request, rotor, notes)
+        notes.withdraw("no-rods")  # the job offers an engine
+        if question := verdict(rotor, notes.findings, "loads").question:
+            notes.ask(question)
         lines = [*model_lines(aligned.part, given, folder), *role_lines(aligned, given)]
         lines += [*rotor_lines(job.rotor, rotor), *correction_lines(aligned.features)]
-    notes.warnings = [warning for warning in notes.warnings if warning != NO_ENGINE]  # the job offers one
     if aligned and rotor.engine:
         lines += ["", *modelled_engine_lines(rotor.engine, piston, rod, folder)]
     elif aligned and aligned.features.pins:
         lines += ["", *engine_lines(aligned.features.pins, piston, rod, folder, notes)]
     elif piston or rod:
-        notes.warn("No crankpin was recognised, so the piston and the rod were left out.")
+        notes.warn(
+            "No crankpin was recognised, so the piston and the rod were left out.", code="parts-left-out"
+        )
     delivery = Delivery(notes)
     delivery.claim_file(target)
     delivery.deliver({target: "\n".join([*lines, ""]).encode()})

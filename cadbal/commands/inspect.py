@@ -1,36 +1,32 @@
 """`cadbal inspect`: bodies and their roles, mass properties, the axis, crankpins and slabs."""
 
-from cadbal.commands.made_parts import describe_flexibility
+from cadbal.commands.judging import judge_as_drawn
 from cadbal.commands.run import Run
 from cadbal.geometry.contact import find_overlaps, overlap_error
 from cadbal.recognition.machine import BodyRole, Machine
 from cadbal.recognition.spin_axis import NoAxisError
 from cadbal.result import Result
-from cadbal.results.describe import describe_before, describe_engine, describe_slabs
+from cadbal.results.describe import describe_engine, describe_slabs
 from cadbal.results.machine import MachineRoles
 from cadbal.results.model import MassProperties
-from cadbal.rotor.verdict import explain_verdict
 
 
 def inspect(run: Run) -> Result:
     """A part that shows no axis still gets its mass properties."""
     document, notes = run.document, run.notes
     try:
-        rotor = run.rotor("verdict")
+        rotor = run.rotor()
     except NoAxisError as error:
         if (part := error.part) is None:
             raise
         overlap_error(part, find_overlaps(part, notes), notes)
-        notes.warn(str(error))
+        notes.warn(error.text, code=error.code)
         roles = dict.fromkeys(part.left_out, BodyRole("excluded", "the job leaves it out"))
         roles |= dict.fromkeys(part.chosen, BodyRole("unknown", "no axis was found"))
         document.model, document.axis = MassProperties.of(part), None
         document.machine = MachineRoles.of(Machine(roles), part, None)
         return run.finish(part.bodies)
-    document.status = explain_verdict(rotor, notes)
-    describe_before(document, rotor)
-    if rotor.rpm:
-        describe_flexibility(run, rotor)
+    judge_as_drawn(run, rotor, "verdict")
     describe_slabs(document, rotor)
     describe_engine(document, rotor, notes)
     return run.finish(rotor.bodies)

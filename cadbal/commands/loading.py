@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from cadbal.rotor.alignment import AlignedPart
 
 
-def _aligned(request: Request, like: Rotor | None, notes: Notes) -> AlignedPart:
+def _aligned(request: Request, notes: Notes, like: Rotor | None = None) -> AlignedPart:
     from cadbal.rotor.alignment import align
     from cadbal.rotor.loading import load_machine
 
@@ -34,7 +34,7 @@ def load_rotor(
     job, name, aligned, size = request.job, request.name, None, ModelSize()
     if request.has_model:
         inputs = (job.model, request.shape, job.rotor.shaft, job.rotor.axis, name, like)
-        aligned = notes.remembered("aligning", inputs, lambda own: _aligned(request, like, own))
+        aligned = notes.remembered("aligning", inputs, lambda own: _aligned(request, own, like))
         features = aligned.features
         size = ModelSize(aligned.moments.mass, features.radius, features.end - features.start)
     elif not (job.mass or job.engine):
@@ -44,11 +44,28 @@ def load_rotor(
             ("linkage", "shake", job.linkage),
         )
         for key, command, _ in (entry for entry in tables if entry[2]):
-            raise CadbalError(f"{name}: a job with a [{key}] table is run with `cadbal {command}`.")
+            raise CadbalError(
+                f"{name}: a job with a [{key}] table is run with `cadbal {command}`.", code="other-command"
+            )
         raise CadbalError(
-            f"{name}: there is nothing to balance. Give a [model], [[mass]] entries or an [engine]."
+            f"{name}: there is nothing to balance. Give a [model], [[mass]] entries or an [engine].",
+            code="nothing-to-balance",
         )
     if aligned or not job.engine:  # an engine has sizes of its own to be judged by
         warn_of_absurd_rotor(job.rotor, job.mass, job.planes, size, notes)
     table = job.rotor.model_copy(update={"bearings": list(like.bearings)}) if like else job.rotor
     return assemble(aligned, table, job.mass, job.engine, notes, to_be_balanced)
+
+
+def doubt_model(request: Request, rotor: Rotor, notes: Notes) -> None:
+    """What may be wrong in the way that a model was read as this rotor."""
+    if aligned := rotor.aligned:
+        from cadbal.commands.other_shaft import doubt_other_shaft
+        from cadbal.rotor.bobweights import doubt_bobweights
+        from cadbal.rotor.role_doubts import doubt_roles
+        from cadbal.rotor.sector import doubt_sector
+
+        doubt_other_shaft(request, aligned, _aligned, notes)
+        doubt_sector(aligned, notes)
+        doubt_roles(rotor, aligned, notes)
+        doubt_bobweights(rotor, aligned.features, notes)

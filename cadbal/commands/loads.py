@@ -1,10 +1,11 @@
 """`cadbal loads`: FEA loads for the model as it is."""
 
 from cadbal.commands.exporting import draft_loads, require_exporters
+from cadbal.commands.judging import judge_as_drawn
 from cadbal.commands.run import Run
 from cadbal.commands.shake import shake
 from cadbal.result import Result
-from cadbal.results.describe import describe_before, describe_engine
+from cadbal.results.describe import describe_engine
 
 
 def loads(run: Run) -> Result:
@@ -14,8 +15,8 @@ def loads(run: Run) -> Result:
         run.document.command = "shake"
         return shake(run)
     run.job.rotor.speed("Loads")
-    rotor = run.rotor("shaking")
-    describe_before(run.document, rotor)
+    rotor = run.rotor()
+    judge_as_drawn(run, rotor, "loads")
     describe_engine(run.document, rotor, run.notes)
     draft_loads(run, rotor)
     return run.finish(rotor.bodies)

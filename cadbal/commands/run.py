@@ -11,15 +11,17 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
-from cadbal.commands.loading import load_rotor
+from cadbal.analyses.study import Study
+from cadbal.commands.loading import doubt_model, load_rotor
 from cadbal.correction.spec import CorrectionSpec, plane_specs
-from cadbal.job.display import IN_INCHES, Display, display_of
+from cadbal.job.display import Display, display_of
+from cadbal.job.keys import warn_of_unused_keys
 from cadbal.job.request import Options, make_request
-from cadbal.job.typed import recording, say_readings
-from cadbal.job.unused import warn_of_unused_keys
+from cadbal.job.typed import recording
 from cadbal.notes import Notes
 from cadbal.output.files import Delivery, sealed
 from cadbal.output.picture import Picture
+from cadbal.phrases import Phrase
 from cadbal.registry import PluginUnavailable
 from cadbal.result import Result
 from cadbal.results.display import DisplayUnits
@@ -54,7 +56,7 @@ class Run:
                 with suppress(PluginUnavailable):
                     self.corrections()
         self.display = display_of(self.job.display, typed)
-        say_readings(typed, self.notes)
+        self.notes.take(typed.readings)
         self.document = Document.begin(command, self.name)
         self.files: dict[str, str] = {}  # the main drafts, by their roles
         self.picture = Picture()
@@ -62,7 +64,13 @@ class Run:
         if self.display != Display():
             self.document.display = DisplayUnits.of(self.display)
         if self.display.inch:
-            self.notes.assume(IN_INCHES)
+            self.notes.assume(
+                Phrase(
+                    "Figures and tools are in inches; {display.units=metric} changes that. A plain number "
+                    "that you type is still in millimetres or kilograms."
+                ),
+                code="in-inches",
+            )
 
     def __enter__(self) -> Self:
         return self
@@ -80,14 +88,23 @@ class Run:
 
         return Path(tempfile.mkdtemp(prefix=scratch_prefix(os.getpid())))
 
-    def rotor(self, needs: str = "unbalance") -> Rotor:
-        """The job's model, masses and engine, read and measured. It asks about what the command `needs`."""
-        rotor = load_rotor(self.request, self.notes, needs == "unbalance")
-        if rotor.aligned:
-            from cadbal.rotor.doubts import raise_doubts
-
-            raise_doubts(rotor, self.notes, needs)
+    def rotor(self, to_be_balanced: bool = False) -> Rotor:
+        """The job's model, masses and engine, read and measured, with the doubts about them in the notes."""
+        rotor = load_rotor(self.request, self.notes, to_be_balanced)
+        doubt_model(self.request, rotor, self.notes)
         return rotor
+
+    def study(self, drawn: Rotor, corrected: Rotor | None = None, bodies: Sequence[Body] = ()) -> Study:
+        """For the analyses. `bodies` are those of the `corrected` rotor before it was written."""
+        return Study(
+            self.job,
+            self.document,
+            self.notes,
+            drawn,
+            corrected or drawn,
+            bodies or drawn.bodies,
+            self.corrections,
+        )
 
     def corrections(self) -> CorrectionSpec:
         """What the job asks of the corrections, with every method's keys checked."""
@@ -109,6 +126,12 @@ class Run:
             for path in files
         }
 
+    def discard_drafts(self) -> None:
+        """So that nothing is delivered which could be made."""
+        self.__exit__()
+        vars(self).pop("scratch", None)
+        self.files, self.picture = {}, Picture()
+
     def finish(
         self, bodies: Sequence[Body] = (), with_report: bool = False, supersede: bool = False
     ) -> Result:
@@ -117,8 +140,6 @@ class Run:
         `with_report` puts report.html in the folder, and `supersede` clears it of cadbal's earlier files.
         """
         document, delivery = self.document, Delivery(self.notes)
-        if self.notes.question:
-            document.status, document.question = "inconclusive", self.notes.question
         if self.report:
             delivery.claim_file(self.report)
         if self.folder:
@@ -128,12 +149,11 @@ class Run:
             document.outputs = sorted({*to_come.values(), *(path.as_posix() for path in drafts)})
             delivery.claim_folder(self.folder, self.scratch, document.outputs, supersede)
         document.cadbal_version, document.sha256 = __version__, self._digests()
-        document.warnings, decisive = list(self.notes.warnings), self.notes.decisive
-        document.assumptions = sorted(self.notes.assumptions, key=lambda line: line not in decisive)
-        document.decisive_assumptions = [line for line in document.assumptions if line in decisive]
+        document.report(self.notes.findings)
+
         result, page = Result.of(document, bodies), b""
         if self.report or (self.folder and with_report):
-            from cadbal.output.report import render_report
+            from cadbal.presentation.report import render_report
 
             self.notes.progress("Writing the report")
             page = sealed(render_report(result, self.picture))

@@ -11,6 +11,6 @@ from cadbal.results.section import Json
 def json_schema(kind: str) -> Json:
     """`kind` is "job" or "result"."""
     if kind not in ("job", "result"):
-        raise CadbalError(f"There is no schema for '{kind}'. Ask for job or result.")
+        raise CadbalError(f"There is no schema for '{kind}'. Ask for job or result.", code="unknown-schema")
     schema = TypeAdapter(Job if kind == "job" else Document | Documents).json_schema()
     return {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema}

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from cadbal.commands.exporting import draft_loads, require_exporters
+from cadbal.commands.judging import judge_as_drawn
 from cadbal.commands.run import Run
 from cadbal.dynamics.engine import Cycle
 from cadbal.dynamics.linkage import ORDERS, Linkage
@@ -13,13 +14,12 @@ from cadbal.geometry.axis import NAMED_AXES
 from cadbal.job.machines import LinkageTable
 from cadbal.job.mechanisms import linkage_of, mounted, pendulum_of
 from cadbal.result import Result
-from cadbal.results.describe import describe_before, describe_engine
+from cadbal.results.describe import describe_engine
 from cadbal.results.engine_options import CrankArrangement
 from cadbal.results.linkage import LinkageMotion
 from cadbal.results.mounts import MountsResponse
-from cadbal.results.shaking import Order, ShakingCycle
-from cadbal.rotor.assemble import NO_BEARINGS, given_axis
-from cadbal.rotor.rotor import Rotor
+from cadbal.results.shaking import ShakingCycle, ShakingOrder
+from cadbal.rotor.assemble import given_axis
 from cadbal.rotor.running import plain_shaking, run_engine
 
 
@@ -31,25 +31,20 @@ def describe_linkage(run: Run, table: LinkageTable) -> Linkage:
     document.linkage = LinkageMotion.of(linkage, table)
     if linkage.masses and linkage.shaking:
         document.orders, document.cycle = (
-            Order.table(linkage.shaking, ORDERS),
+            ShakingOrder.table(linkage.shaking, ORDERS),
             ShakingCycle.of(linkage.shaking),
         )
     return linkage
 
 
-def _rotor(run: Run) -> Rotor:
-    rotor = run.rotor("shaking")
-    run.notes.assumptions = [
-        line for line in run.notes.assumptions if line != NO_BEARINGS
-    ]  # shaking needs none
-    return rotor
-
-
 def shaking_by_factor(run: Run, factors: Sequence[float], step: float) -> list[ShakingCycle]:
     """The engine's shaking every `step` degrees, were each throw counterweighted exactly to each factor."""
-    rpm, setup = run.job.rotor.speed("Shaking forces"), _rotor(run).engine
+    rpm, setup = run.job.rotor.speed("Shaking forces"), run.rotor().engine
     if setup is None:
-        raise CadbalError("A balance factor needs an [engine], or an assembly with its rods and pistons.")
+        raise CadbalError(
+            "A balance factor needs an [engine], or an assembly with its rods and pistons.",
+            code="needs-engine",
+        )
     cycle = Cycle(setup.engine, rpm, np.arange(0.0, 360.0, step))
     return [ShakingCycle.of(cycle.shaking(setup.engine.ideal_counterweights(own))) for own in factors]
 
@@ -58,13 +53,13 @@ def shake(run: Run, rank: bool = False) -> Result:
     """It judges nothing. `rank` compares the crank's possible arrangements."""
     job, document, notes = run.job, run.document, run.notes
     if job.rotor.rpm is None and job.engine and job.engine.hung_weight is not None and not run.folder:
-        describe_engine(document, _rotor(run), notes)  # the balance factor needs no speed
+        describe_engine(document, run.rotor(), notes)  # the balance factor needs no speed
         return run.finish()
     document.rpm = rpm = job.rotor.speed("Shaking forces")
     rotor, shaking, torque, orders = None, None, None, [1]
     require_exporters(run)
     if rank and not (job.engine or run.request.has_model):
-        raise CadbalError("--rank needs an [engine].")
+        raise CadbalError("--rank needs an [engine].", code="needs-engine")
     if job.linkage:
         linkage = describe_linkage(run, job.linkage)
         shaking, orders = linkage.shaking, list(ORDERS)
@@ -75,8 +70,9 @@ def shake(run: Run, rank: bool = False) -> Result:
             loads = linkage_loads(linkage, given_axis(job.rotor) or NAMED_AXES["z"], job.loads)
             run.files |= export(loads, job.loads.formats, run.scratch)
     elif run.request.has_model or job.mass or job.engine or not (job.mounts and job.mounts.ground_motion):
-        rotor = _rotor(run)
-        describe_before(document, rotor)
+        rotor = run.rotor()
+        notes.withdraw("no-bearings")  # shaking needs none
+        judge_as_drawn(run, rotor, "loads")
         describe_engine(document, rotor, notes, each_cylinder=True)
         document.tolerance = None
         if setup := rotor.engine:
@@ -85,13 +81,17 @@ def shake(run: Run, rank: bool = False) -> Result:
             if rank:
                 document.arrangements = CrankArrangement.ranked(setup.engine, rpm, setup.table.strokes)
         elif rank:
-            raise CadbalError("--rank needs an [engine], or an assembly with its rods and pistons.")
+            raise CadbalError(
+                "--rank needs an [engine], or an assembly with its rods and pistons.", code="needs-engine"
+            )
         else:
             shaking = plain_shaking(rotor, rpm)
-            document.orders, document.cycle = Order.table(shaking, orders), ShakingCycle.of(shaking)
+            document.orders, document.cycle = ShakingOrder.table(shaking, orders), ShakingCycle.of(shaking)
         draft_loads(run, rotor)
     elif run.folder:
-        raise CadbalError("Motion of the ground makes no loads to export. Leave out -o.")
+        raise CadbalError(
+            "Motion of the ground makes no loads to export. Leave out -o.", code="nothing-to-export"
+        )
     if job.mounts:
         machine = mounted(job.mounts, shaking, orders, rpm, notes)
         document.mounts = MountsResponse.of(machine, pendulum_of(job.mounts, torque, rpm, notes))

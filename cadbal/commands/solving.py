@@ -15,8 +15,8 @@ from cadbal.fea.model import LoadModel
 from cadbal.fea.stress import Peak, Place, find_peaks
 from cadbal.job.materials import known_material
 from cadbal.notes import Notes
-from cadbal.output.shown import Shown
 from cadbal.output.stress_picture import draw_stress
+from cadbal.output.wording import Wording
 from cadbal.results.mesh import SolvedBearing, SolvedSpin, StressPeak
 from cadbal.rotor.rotor import Rotor
 from cadbal.units import centrifugal
@@ -56,7 +56,8 @@ def _compare(
         expected = np.array([-own.couple(high), own.couple(low)]) / (high - low)
     if len(rows) > 2:
         notes.assume(
-            "On more than two bearings the solver shares the load by stiffness, so only the sums must agree."
+            "On more than two bearings the solver shares the load by stiffness, so only the sums must agree.",
+            code="only-sums-compared",
         )
     allowed = thresholds.AGREEMENT * np.abs(ours).max()
     allowed += abs(centrifugal(thresholds.MESH_NOISE * model.mass * model.gyration, rpm))
@@ -73,32 +74,48 @@ def _compare(
             if is_mesh
             else "and the mesh's own unbalance does not explain it. Do not trust this deck or its stresses"
         )
-        notes.warn(f"{solved.solver}'s reactions are up to {worst:.4g} N from cadbal's, {why}.")
+        notes.warn(
+            "{solver}'s reactions are up to {worst:.4g N} from cadbal's, {why}.",
+            code="reactions-differ",
+            solver=solved.solver,
+            worst=worst,
+            why=why,
+        )
     return [SolvedBearing.of(*row) for row in rows], bool(worst <= allowed)
 
 
 def _say_worth(peak: Peak, meshed: RotorMesh, is_stated: bool, notes: Notes) -> None:
     if peak.place in _WORTH:
-        notes.warn(f"The peak stress is {_WORTH[peak.place]}.")
+        notes.warn("The peak stress is {worth}.", code="stress-at-singularity", worth=_WORTH[peak.place])
     if meshed.ties:
         notes.warn(
             "The deck bonds the joints, so a shaft holds its hub in. A real hub can lift off, and then its "
-            "bore has about twice the stress shown, besides that of any press fit."
+            "bore has about twice the stress shown, besides that of any press fit.",
+            code="joints-bonded-in-stress",
         )
     if any(not block.quadratic for block in meshed.mesh.blocks):
-        notes.warn("First-order elements can understate a peak stress by half. Use second order for it.")
+        notes.warn(
+            "First-order elements can understate a peak stress by half. Use second order for it.",
+            code="first-order-stress",
+        )
     if not peak.strength:
         notes.warn(
-            f"No yield strength is known for '{peak.body.name}'. Give loads.yield_strength for a speed."
+            "No yield strength is known for '{name}'. Give loads.yield_strength for a speed.",
+            code="no-yield-strength",
+            name=peak.body.name,
         )
     elif not is_stated and (material := known_material(peak.body.material)):
         notes.assume(
-            f"The yield strength is {peak.strength:g} MPa, that of a soft grade of {material.name}. Give "
-            "loads.yield_strength for yours."
+            "The yield strength is {strength:g MPa}, that of a soft grade of {name}. Give "
+            "loads.yield_strength for yours.",
+            code="usual-yield-strength",
+            strength=peak.strength,
+            name=material.name,
         )
     notes.assume(
         "A yield speed is where the elastic stress of the spin alone first reaches the yield strength. It "
-        "has no margin, and allows for no fatigue, torque, heat or critical speed."
+        "has no margin, and allows for no fatigue, torque, heat or critical speed.",
+        code="yield-has-no-margin",
     )
 
 
@@ -126,7 +143,7 @@ def solve_spin(run: Run, rotor: Rotor, rpm: float, meshed: RotorMesh, loads: Loa
     if plain and plain is not peak:
         run.document.solved.peak_in_plain_metal = StressPeak.of(plain, rpm)
     run.picture = replace(
-        run.picture, stress=draw_stress(mesh, stresses, rotor.axis, peak, rpm, Shown(run.display))
+        run.picture, stress=draw_stress(mesh, stresses, rotor.axis, peak, rpm, Wording(run.display))
     )
     (run.scratch / "stress.png").write_bytes(run.picture.stress)
     run.files["stress"] = "stress.png"

@@ -8,8 +8,8 @@ from cadbal.arrays import Array, runs_round
 from cadbal.correction import thresholds
 from cadbal.correction.space.anatomy import Anatomy
 from cadbal.correction.space.fixings import hole_circles
-from cadbal.correction.space.places import figure
 from cadbal.geometry.sections import RAY_ANGLES
+from cadbal.phrases import Phrase
 from cadbal.rotor.rotor import Rotor
 from cadbal.units import angle_between, angle_of
 
@@ -27,14 +27,14 @@ def _at(what: str, direction: complex, to_be_marked: bool = False) -> Datum:
     return Datum(what, round(angle_of(direction), 1) % 360, to_be_marked)
 
 
-def _agreeing(middles: Array, shown: Array) -> Array | None:
+def _agreeing(middles: Array, is_clear: Array) -> Array | None:
     """Where a feature's middle lies at the angle that most places give. A twisted blade has no such angle."""
-    angles, slack = np.sort(middles[shown] % 360), thresholds.SAME_MIDDLE
+    angles, slack = np.sort(middles[is_clear] % 360), thresholds.SAME_MIDDLE
     around = np.r_[angles - 360, angles, angles + 360]
     votes = np.searchsorted(around, RAY_ANGLES + slack) - np.searchsorted(around, RAY_ANGLES - slack, "right")
     if 2 * votes.max() < len(angles):
         return None
-    return shown & (np.abs(angle_between(middles, RAY_ANGLES[votes.argmax()])) < slack)
+    return is_clear & (np.abs(angle_between(middles, RAY_ANGLES[votes.argmax()])) < slack)
 
 
 def _odd_feature(anatomy: Anatomy) -> Datum | None:
@@ -42,9 +42,11 @@ def _odd_feature(anatomy: Anatomy) -> Datum | None:
     sections, turns = anatomy.sections, np.exp(1j * np.radians(RAY_ANGLES))
     points = anatomy.corners.reshape(-1, 3)
     arms = points[:, 0] + 1j * points[:, 1]
-    tips = arms[np.abs(arms) > (1 - thresholds.TRESPASS) * np.abs(arms).max()]
-    if np.abs(tips - tips.mean()).max() < thresholds.TRESPASS * abs(tips[0]):
-        return _at(f"the corner that stands out farthest, at R{figure(float(abs(tips[0])))}", tips.mean())
+    tips = arms[np.abs(arms) > (1 - thresholds.INTRUSION) * np.abs(arms).max()]
+    if np.abs(tips - tips.mean()).max() < thresholds.INTRUSION * abs(tips[0]):
+        return _at(
+            Phrase("the corner that stands out farthest, at R{radius:(mm)}", radius=abs(tips[0])), tips.mean()
+        )
     # In one ring of one slice, a lone lug or gap has a middle that can be found with a rule.
     offsets = np.array([own @ turns for own in anatomy.solid]) / len(turns)
     # A ring that only grazes a round face's facets differs from its neighbours.
@@ -52,8 +54,8 @@ def _odd_feature(anatomy: Anatomy) -> Datum | None:
     weights = np.min([sizes[:, :-2], sizes[:, 1:-1], sizes[:, 2:]], axis=0) * anatomy.radii
     if weights.max() < 2 * anatomy.radii[-1] / len(turns):
         return None
-    shown = weights > thresholds.FAINT_FEATURE * weights.max()
-    if (agreed := _agreeing(np.angle(offsets, deg=True), shown)) is None:
+    is_clear = weights > thresholds.FAINT_FEATURE * weights.max()
+    if (agreed := _agreeing(np.angle(offsets, deg=True), is_clear)) is None:
         return None
     at, ring = np.unravel_index((weights * agreed).argmax(), weights.shape)
     metal = anatomy.solid[at, ring]
@@ -67,8 +69,16 @@ def _odd_feature(anatomy: Anatomy) -> Datum | None:
         middle = turns[starts[widths.argmax()]] * np.exp(1j * np.pi * (widths.max() - 1) / len(turns))
     else:
         middle = offsets[at, ring] * (-1 if is_gap else 1)
-    where = f"at R{figure(float(anatomy.radii[ring]))} and position {figure(float(sections.middles[at]))}"
-    return _at(f"a mark to be scribed in line with the middle of the {noun} {where}", middle, True)
+    where = Phrase(
+        "at R{radius:(mm)} and position {position:(mm)}",
+        radius=anatomy.radii[ring],
+        position=sections.middles[at],
+    )
+    return _at(
+        Phrase("a mark to be scribed in line with the middle of the {noun} {where}", noun=noun, where=where),
+        middle,
+        True,
+    )
 
 
 def _heavy_side(rotor: Rotor) -> Datum | None:
@@ -85,10 +95,17 @@ def find_datum(rotor: Rotor, anatomy: Anatomy) -> Datum:
     """Crankpin 1, a keyway, a hole that has no like, or a mark that is to be made first."""
     if anatomy.webs:
         first = anatomy.features.pins[0]
-        return _at(f"the centre of crankpin 1, at position {figure(first.cylinder.middle)}", first.centre)
+        return _at(
+            Phrase("the centre of crankpin 1, at position {position:(mm)}", position=first.cylinder.middle),
+            first.centre,
+        )
     for keyway in rotor.keys.keyways if rotor.keys else ():
         return _at(
-            f"the middle of the keyway at position {figure((keyway.start + keyway.end) / 2)}", keyway.towards
+            Phrase(
+                "the middle of the keyway at position {position:(mm)}",
+                position=(keyway.start + keyway.end) / 2,
+            ),
+            keyway.towards,
         )
     lone = [
         (own.hole, own.centres[0], "hole")
@@ -98,8 +115,16 @@ def find_datum(rotor: Rotor, anatomy: Anatomy) -> Datum:
     lone += [(pin.cylinder, pin.centre, "stub") for pin in anatomy.features.pins]
     lone = [own for own in lone if abs(own[1]) > own[0].radius]  # one over the axis shows no direction
     for seat, centre, noun in sorted(lone, key=lambda own: -abs(own[1])):
-        size = f"Ø{figure(2 * seat.radius)} {noun} on R{figure(abs(centre))}"
-        return _at(f"the centre of the {size}, at position {figure(seat.middle)}", centre)
+        size = Phrase(
+            "Ø{diameter:(mm)} {noun} on R{radius:(mm)}",
+            diameter=2 * seat.radius,
+            noun=noun,
+            radius=abs(centre),
+        )
+        return _at(
+            Phrase("the centre of the {size}, at position {position:(mm)}", size=size, position=seat.middle),
+            centre,
+        )
     return (
         _odd_feature(anatomy)
         or _heavy_side(rotor)

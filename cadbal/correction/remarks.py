@@ -14,6 +14,7 @@ from cadbal.dynamics.moments import Moments
 from cadbal.dynamics.planes import remaining
 from cadbal.job.corrections import WorkshopTable
 from cadbal.notes import Notes
+from cadbal.phrases import Phrase
 from cadbal.rotor.rotor import Rotor
 from cadbal.units import G_MM
 
@@ -23,7 +24,7 @@ def _say_what_holds(solution: Solution, notes: Notes) -> None:
     kinds = {place.kind for place in solution.workpiece.places}
     on_rim = any(op.cut is not None and not op.direction for op in solution.operations.values())
     if on_rim and not (solution.workpiece.anatomy.webs or kinds & FREE_RIM_KINDS):
-        notes.assume("The rim is cut, so no belt, seal or bearing is taken to run on it.")
+        notes.assume("The rim is cut, so no belt, seal or bearing is taken to run on it.", code="rim-cut")
     unscrewed = {
         name: joint
         for name, joint in solution.review.joints.items()
@@ -32,8 +33,12 @@ def _say_what_holds(solution: Solution, notes: Notes) -> None:
     if unscrewed:
         name, joint = max(unscrewed.items(), key=lambda pair: pair[1].pull or 0)
         notes.warn(
-            f"{name} pulls with {joint.pull:,.0f} N and is only {joint.how}, and such a joint cannot be "
-            "inspected. Secure each such weight with screws or a dovetail too."
+            "{name} pulls with {pull:,.0f N} and is only {how}, and such a joint cannot be inspected. "
+            "Secure each such weight with screws or a dovetail too.",
+            code="weight-not-screwed",
+            name=name,
+            pull=joint.pull,
+            how=joint.how,
         )
 
 
@@ -42,14 +47,21 @@ def say_choices(solution: Solution, rotor: Rotor, spec: CorrectionSpec, notes: N
     assert rotor.features
     corrections, radius, steps = solution.corrections, rotor.features.radius, solution.steps
     if corrections and not spec.positions:
-        chosen = ", ".join(f"{correction.position:.5g}" for correction in corrections)
-        notes.assume(f"The planes were chosen at {chosen} mm. Set them with --plane.")
+        notes.assume(
+            "The planes were chosen at {positions:.5g mm}. Set them with {plane.position}.",
+            code="planes-chosen",
+            positions=[correction.position for correction in corrections],
+        )
     for correction in corrections if spec.positions else ():
         given, at = correction.position, correction.design.operations[0].position
         if (away := abs(at - given)) > thresholds.SAME_POSITION:
             tell = notes.warn if away > thresholds.FAR_FROM_PLANE * radius else notes.assume
             tell(
-                f"The plane at {given:g} mm is corrected at {at:.6g} mm, the nearest place that can carry it."
+                "The plane at {given:g mm} is corrected at {position:.6g mm}, the nearest place that can "
+                "carry it.",
+                code="plane-moved",
+                given=given,
+                position=at,
             )
     weights = [op for op in solution.operations.values() if op.material and op.cut is None]
     limit, limited_by = solution.workpiece.radius_limit, solution.workpiece.limited_by
@@ -57,40 +69,70 @@ def say_choices(solution: Solution, rotor: Rotor, spec: CorrectionSpec, notes: N
         reach := max((op.radius for op in weights if op.integral), default=0)
     ) > limit + thresholds.SAME_POSITION:
         notes.warn(
-            f"The counterweights grow to R{reach:g}, beyond the part's own R{limit:.5g}. "
-            "Check that against the crankcase and the pistons' skirts, or give --max-radius."
+            "The counterweights grow to R{radius:g (mm)}, beyond the part's own R{own_radius:.5g (mm)}. "
+            "Check that against the crankcase and the pistons' skirts, or give {correction.max_radius}.",
+            code="counterweights-grow",
+            radius=reach,
+            own_radius=limit,
         )
     elif weights and not (spec.table.max_radius or spec.table.envelope):
         room = f"{limited_by}'s" if limited_by else "the part's own"
-        notes.assume(f"Weights stay within {room} radius, {limit:.5g} mm. Change that with --max-radius.")
+        notes.assume(
+            "Weights stay within {room} radius, {limit:.5g mm}. Change that with {correction.max_radius}.",
+            code="radius-limit",
+            room=room,
+            limit=limit,
+        )
     if solution.workpiece.anatomy.webs and weights and not any(plane.keys.method for plane in spec.planes):
-        notes.assume("The weights are separate parts. With --method auto they are drawn as part of the webs.")
+        notes.assume(
+            Phrase(
+                "The weights are separate parts. With {correction.method=auto} they are drawn as part of "
+                "the webs."
+            ),
+            code="weights-are-separate",
+        )
     if (
         weights
         and spec.seats_on_blades
         and any(place.kind == "blades" for place in solution.workpiece.guarded)
     ):
-        notes.assume("The job gives the weights' radius, so they may sit on the blades.")
+        notes.assume(
+            "The job gives the weights' radius, so they may sit on the blades.", code="weights-on-blades"
+        )
     if (
         corrections
         and not solution.spec.chosen
         and not any(op.material or op.integral for op in solution.operations.values())
     ):
         for key in sorted({"max_radius", "envelope"} & spec.table.model_fields_set):
-            notes.warn(f"correction.{key} has no effect: it is for what is added, and metal is only cut.")
+            notes.warn(
+                "correction.{key} has no effect: it is for what is added, and metal is only cut.",
+                code="unused-key",
+                key=key,
+            )
     if len(solution.plan.candidates) == 1 and (spec.positions or not rotor.bearings):
-        notes.assume("One plane corrects the static unbalance only; the couple that remains is reported.")
+        notes.assume(
+            "One plane corrects the static unbalance only; the couple that remains is reported.",
+            code="one-plane",
+        )
     if steps.angle < spec.workshop.angle_step:
         notes.assume(
-            f"The weights are dimensioned to {steps.length:g} mm and {steps.angle:g}°, since coarser steps "
-            "would leave too much."
+            "The weights are dimensioned to {length:g mm} and {angle:g}°, since coarser steps would leave "
+            "too much.",
+            code="finer-steps",
+            length=steps.length,
+            angle=steps.angle,
         )
     for stub in (place for place in solution.workpiece.guarded if place.kind in ("stub", "crankpin")):
         (zone,) = stub.no_adding
         if np.isfinite(zone.outer) and any(
             zone.overlaps(*change.added.extent) for change in solution.review.changes
         ):
-            notes.warn(f"A weight stands beside {stub.what}. If a rod runs there, give the job an [engine].")
+            notes.warn(
+                "A weight stands beside {what}. If a rod runs there, give the job an [engine].",
+                code="weight-beside-stub",
+                what=stub.what,
+            )
     _say_what_holds(solution, notes)
     warn_if_fighting(solution.target, np.array([c.net.unbalance for c in corrections]), notes)
 
@@ -107,11 +149,15 @@ def _short_of_rate(solution: Solution, notes: Notes) -> Missing | None:
     if not planes:
         return None
     worst = min(planes, key=lambda plane: plane.capacity / abs(plane.needed))
-    message = (
-        f"The counterweight_rate is out of reach: at {worst.position:.5g} mm, {abs(worst.needed) * G_MM:.5g} "
-        f"g·mm is needed and {worst.capacity * G_MM:.5g} g·mm was made. It is held by {worst.limit}."
+    message = Phrase(
+        "The counterweight_rate is out of reach: at {position:.5g mm}, {needed:.5g g·mm} is needed and "
+        "{capacity:.5g g·mm} was made. It is held by {limit}.",
+        position=worst.position,
+        needed=abs(worst.needed) * G_MM,
+        capacity=worst.capacity * G_MM,
+        limit=worst.limit,
     )
-    notes.warn(message)
+    notes.warn(message, code="rate-out-of-reach")
     return Missing(sum(abs(plane.needed) - plane.capacity for plane in planes), planes, message)
 
 
@@ -138,24 +184,37 @@ def still_missing(
             else "The part has no place for a second, so add its flywheel or its pulley to the model. "
             "With bearings = [] under [rotor], only the force is judged."
         )
-        notes.warn(f"The couple that one plane leaves is out of tolerance. {cure}")
+        notes.warn(
+            "The couple that one plane leaves is out of tolerance. {cure}", code="couple-left", cure=cure
+        )
     elif fails or is_short:
         planes, limits = [c.plane for c in plan.candidates], [c.site.limit for c in plan.candidates]
         return shortfall(solution.target, reached, planes, plan.corrections, limits, notes, remedies)
     if not is_met:
-        cause = "the stock sizes" if discrete else f"steps of {steps.length:g} mm and {steps.angle:g}°"
-        notes.assume(f"{left:.2%} of the initial unbalance remains, which is as near as {cause} come.")
+        cause = (
+            "the stock sizes"
+            if discrete
+            else Phrase("steps of {length:g mm} and {angle:g}°", length=steps.length, angle=steps.angle)
+        )
+        notes.assume(
+            "{left:.2%} of the initial unbalance remains, which is as near as {cause} come.",
+            code="remainder",
+            left=left,
+            cause=cause,
+        )
     return None
 
 
 def all_missing(rotor: Rotor, spec: CorrectionSpec, remedies: Sequence[str], notes: Notes) -> Missing:
     """Where nothing was made, since nothing sound would do."""
     missing = sum(abs(plane.unbalance) for plane in rotor.judgement.decisive)
-    lacks = f"all {missing * G_MM:.5g} g·mm is missing"
+    lacks: str = Phrase("all {missing:.5g g·mm} is missing", missing=missing * G_MM)
     if spec.table.counterweight_rate is not None:
         lacks = "the counterweight_rate is not met"
-    message = f"No sound correction was found, so {lacks}. {would_do_it(remedies)}"
-    notes.warn(message)
+    message = Phrase(
+        "No sound correction was found, so {lacks}. {remedies}", lacks=lacks, remedies=would_do_it(remedies)
+    )
+    notes.warn(message, code="no-sound-correction")
     return Missing(missing, [], message, remedies)
 
 
@@ -175,9 +234,11 @@ def as_made(
     planes = judgement.bearings if target.references else (judgement.static,)
     limits = [plane.permissible for plane in planes if plane.permissible is not None]
     within = bool((worst <= limits).all()) if len(limits) == len(worst) else None
-    if within is False and judgement.verdict == "pass":
+    if within is False and judgement.status == "pass":
         notes.warn(
-            f"Made to the workshop's tolerances, up to {worst.max() * G_MM:.4g} g·mm may remain, which "
-            "is over the limit: expect to trim it on a balancing machine."
+            "Made to the workshop's tolerances, up to {worst:.4g g·mm} may remain, which is over the limit: "
+            "expect to trim it on a balancing machine.",
+            code="workshop-tolerances",
+            worst=worst.max() * G_MM,
         )
     return float(worst.max()), within

@@ -147,17 +147,17 @@ def plane_specs(
         keys = MethodKeys.model_construct(None, **_written(correction) | (_written(plane) if plane else {}))
         own, name = dict((plane and plane.model_extra) or {}), (keys.method or DEFAULT_METHOD).lower()
         own |= {"radius": keys.radius} if keys.radius else {}
-        label = f"{source}: {f'plane {number}' if plane else 'correction'} ({name})"
+        where = f"{source}: {f'plane {number}' if plane else 'correction'}"
         names = AUTO_METHODS if name == AUTO else [name]
         loads = needs_methods or set(own) - {"radius"} or shared or name not in (DEFAULT_METHOD, AUTO)
         schemas = [METHODS.load(name).settings if loads else MethodSettings for name in names]
         known |= (fields := set().union(*map(_keys_of, schemas)))
         own = {key: value for key, value in shared.items() if key in fields} | own
         if name == AUTO:
-            _refuse_unknown(own, fields, PlaneTable, label)
+            _refuse_unknown(own, fields, PlaneTable, f"{where} ({name})")
         for method, schema in zip(names, schemas):
             given = {key: own[key] for key in own if name != AUTO or key in _keys_of(schema)}
-            settings = validated(schema, given, label.replace(AUTO, method), folder, PlaneTable.model_fields)
+            settings = validated(schema, given, f"{where} ({method})", folder, PlaneTable.model_fields)
         settings = MethodSettings(radius=keys.radius) if name == AUTO else settings
         planes.append(PlaneSpec(plane.position if plane else None, keys, settings, own))
     methods = " or ".join(dict.fromkeys(plane.method_name for plane in planes))
@@ -169,4 +169,10 @@ def _refuse_unknown(
     given: Mapping[str, object], known: set[str], table: type[MethodKeys], label: str
 ) -> None:
     for key in (key for key in given if key not in known):
-        raise CadbalError(f"{label}: unknown key '{key}'. {did_you_mean(key, [*known, *table.model_fields])}")
+        raise CadbalError(
+            "{label}: unknown key '{key}'. {hint}",
+            code="unknown-key",
+            label=label,
+            key=key,
+            hint=did_you_mean(key, [*known, *table.model_fields]),
+        )

@@ -147,7 +147,7 @@ MESH_BITE = 4e-6  # of the largest coordinate; a mesh's flat faces are flat only
 READ_BACK_MASS = 1e-4  # of the mass; writing and reading lose far less, so more is damage
 
 # The review
-TRESPASS = 2e-3  # of the part's radius; metal that enters a zone by less only touches it
+INTRUSION = 2e-3  # of the part's radius; metal that enters a zone by less only touches it
 FACET_SAG = 8e-3  # of the part's radius; a curved face lies within this of its facets
 REVIEW_POINTS = 400  # on each piece and each cut
 LEAST_SEAT = 0.02  # of a weight's surface; one that touches with less hangs by an edge

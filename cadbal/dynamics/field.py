@@ -84,7 +84,8 @@ class Measurements:
         )
         if (found := within_reach(problem, scaled)) is None:
             raise CadbalError(
-                "The solver did not converge on these coefficients. Leave out a dependent plane."
+                "The solver did not converge on these coefficients. Leave out a dependent plane.",
+                code="not-converged",
             )
         return found / scale
 
@@ -115,7 +116,8 @@ def _without_phase(initial: float, weights: Array, amplitudes: Array, notes: Not
     if (rank := np.linalg.matrix_rank(rows, 1e-6)) < 2:
         raise CadbalError(
             "field.trial: with no phase, one trial run cannot show the angle. Move the weight and run "
-            "again: two trial runs leave two answers, and three or more at different angles settle it."
+            "again: two trial runs leave two answers, and three or more at different angles settle it.",
+            code="too-few-trials",
         )
     found, free = np.linalg.lstsq(rows, gains, rcond=1e-6)[0], np.linalg.svd(rows)[2][-1]
     if rank == 2:
@@ -139,7 +141,11 @@ def _best_fit(effect: complex, initial: float, weights: Array, amplitudes: Array
         effect += 0.7 * complex(*step)
     misfit = np.sqrt(np.mean((np.abs(initial + effect * weights) - amplitudes) ** 2)) / initial
     if misfit > _MISFIT:
-        notes.warn(f"The runs do not agree: they miss the best fit by {misfit:.0%} of the initial reading.")
+        notes.warn(
+            "The runs do not agree: they miss the best fit by {misfit:.0%} of the initial reading.",
+            code="runs-disagree",
+            misfit=misfit,
+        )
     return effect
 
 
@@ -157,14 +163,17 @@ def influence_of(
             row[plane] += weight * (radius / first if radius and first else 1)
     on, others = np.cumsum(weights, axis=0) if left_on else weights, list[complex]()
     if not weights.any(axis=1).all():
-        raise CadbalError("field.trial: the weights of one run cancel each other.")
+        raise CadbalError(
+            "field.trial: the weights of one run cancel each other.", code="trial-weights-cancel"
+        )
     if not phased:
         effect, *others = _without_phase(initial[0].real, on[:, 0], runs[:, 0].real, notes)
         per_kg = np.array([[effect]])
     elif np.linalg.matrix_rank(on) < count:
         raise CadbalError(
             f"field.trial: every plane needs a trial run of its own, or the {count} planes need {count} runs "
-            "whose weights differ by more than a common turn or size."
+            "whose weights differ by more than a common turn or size.",
+            code="too-few-trials",
         )
     else:
         per_kg = np.linalg.lstsq(on, runs - initial, rcond=None)[0].T
@@ -172,8 +181,11 @@ def influence_of(
     for number, row in enumerate(weights, 1):
         if (change := np.linalg.norm(per_kg @ row)) < _WEAK_TRIAL * size:
             notes.warn(
-                f"Trial {number} barely changed the readings ({change / size:.0%}), so the result is "
-                "sensitive to noise. Repeat it with a larger weight."
+                "Trial {number} barely changed the readings ({change:.0%}), so the result is sensitive to "
+                "noise. Repeat it with a larger weight.",
+                code="weak-trial",
+                number=number,
+                change=change / size,
             )
     return Influence(
         per_kg, radii, on[-1] if left_on else None, next(iter(others), None), float(np.abs(weights[-1]).max())
@@ -185,19 +197,24 @@ def require_independent_planes(per_kg: Array, notes: Notes) -> None:
     readings, planes = per_kg.shape
     if readings < planes:
         raise CadbalError(
-            f"field: {planes} planes need at least {planes} readings a run; there are {readings}."
+            f"field: {planes} planes need at least {planes} readings a run; there are {readings}.",
+            code="too-few-readings",
         )
     sizes = np.linalg.norm(per_kg, axis=0)
     for plane, own in enumerate(_independence(per_kg), 1):
         if own < 1e-9 or sizes[plane - 1] <= 1e-12 * sizes.max():
             raise CadbalError(
                 f"field: plane {plane} has no effect of its own on the readings. Repeat its trial, or "
-                "leave it out."
+                "leave it out.",
+                code="plane-has-no-effect",
             )
         if own < _DEPENDENT:
             notes.warn(
-                f"Plane {plane} is nearly dependent on the others (only {own:.0%} of its effect is its "
-                "own), so the weights may be large and fight each other. Consider leaving it out."
+                "Plane {plane} is nearly dependent on the others (only {share:.0%} of its effect is its "
+                "own), so the weights may be large and fight each other. Consider leaving it out.",
+                code="dependent-plane",
+                plane=plane,
+                share=own,
             )
 
 

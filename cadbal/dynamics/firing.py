@@ -33,7 +33,8 @@ def firing_angles(cylinders: Sequence[Cylinder], order: Sequence[int], strokes: 
         raise CadbalError(
             f"engine.firing_order: this crank cannot fire {'-'.join(map(str, order))}. Cylinders count from "
             "the lowest position as `numbering` says, and the shaft turns right-handed about the axis's "
-            "direction."
+            "direction.",
+            code="cannot-fire",
         )
     centres = np.array([cylinder.top_dead_centre for cylinder in cylinders])
     turns = np.round((first + np.array(since)[np.argsort(order)] - centres) / 360)
@@ -66,13 +67,15 @@ def rank_arrangements(engine: Engine, rpm: float, strokes: int, most: int = 12) 
     The score is the forces plus the couples over the engine's length.
     """
     if any(cylinder.knuckle for cylinder in engine.cylinders):
-        raise CadbalError("Ranking is not for an engine with master and link rods.")
+        raise CadbalError("Ranking is not for an engine with master and link rods.", code="cannot-rank")
     along = np.argsort([round(cylinder.position, 6) for cylinder in engine.cylinders], kind="stable")
     cylinders = [engine.cylinders[index] for index in along]
     banks = len({cylinder.bank_angle % 360 for cylinder in cylinders})
     throws = [cylinders[at : at + banks] for at in range(0, len(cylinders), banks)]
     if not 2 <= len(throws) <= _MOST_THROWS:
-        raise CadbalError(f"Ranking needs 2 to {_MOST_THROWS} throws; this engine has {len(throws)}.")
+        raise CadbalError(
+            f"Ranking needs 2 to {_MOST_THROWS} throws; this engine has {len(throws)}.", code="cannot-rank"
+        )
     angles = np.round([throw[0].crank_angle for throw in throws], 4)
     pools = {tuple(np.sort(np.round(np.delete(angles, i) - angles[i], 3) % 360)) for i in range(len(angles))}
     deals = np.unique([(0.0, *deal) for pool in pools for deal in set(permutations(pool))], axis=0)

@@ -157,7 +157,8 @@ class Linkage:
         if not self._moves_through(np.array([angle])):
             raise CadbalError(
                 f"linkage.angle: at {angle:g}° the links do not meet, or lie in one line and lock. "
-                "Choose another angle."
+                "Choose another angle.",
+                code="links-lock",
             )
         return self._links(np.array([angle]))
 

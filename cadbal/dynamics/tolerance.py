@@ -5,13 +5,15 @@ from dataclasses import dataclass
 from typing import Literal
 
 from cadbal.dynamics.moments import Moments
+from cadbal.phrases import Phrase
 from cadbal.units import G_MM, rad_per_s
 
-Verdict = Literal["pass", "fail", "inconclusive"]
+Status = Literal["pass", "fail", "inconclusive"]
 _API_G_MM = 6350.0  # 4W/N in oz·in and lb, for W in kg
 API_FASTEST = 25_000  # rpm; above this the limit stays at W/3.937, an eccentricity of 0.254 µm
 API_LEAST_SHARE = 0.1  # of the rotor's weight: cadbal's own floor, for a bearing that carries next to none
 _LEAST_SHARE, _MOST_INBOARD, _MOST_OUTBOARD = 0.3, 0.7, 1.3  # ISO 21940-11's bounds on a bearing's share
+_SLIGHTLY_OVER = 1.1  # of a bearing's limit, with both planes at theirs and in line
 _NARROW = 1 / 3  # of the bearings' span; between planes closer than this a couple loads them little
 
 
@@ -44,7 +46,7 @@ class Tolerance:
             return "API 4W/N"
         if self.grade:
             return f"G{self.grade:g}"
-        return f"{self.limit * G_MM:g} g·mm" if self.limit else None
+        return Phrase("{limit:g g·mm}", limit=self.limit * G_MM) if self.limit else None
 
 
 @dataclass(frozen=True)
@@ -71,8 +73,8 @@ class Judgement:
         return self.bearings or (self.static,)
 
     @property
-    def verdict(self) -> Verdict | None:
-        """Inconclusive where the uncertainty straddles a limit, and None with no limit."""
+    def status(self) -> Status | None:
+        """For a search to steer by. What users are told is from `rotor.verdict`, which knows the doubts."""
         limits = [(r, r.permissible) for r in self.decisive if r.permissible is not None]
         if not limits:
             return None
@@ -129,24 +131,23 @@ def narrow_allowances(judgement: Judgement, planes: Sequence[float]) -> tuple[fl
     return static / 2, min(limits) / 2 * (last - first) / apart
 
 
-def plane_allowances(
-    rotor: Moments, judgement: Judgement, planes: Sequence[float]
-) -> tuple[list[float], float]:
-    """What may be left in each of one or two correction planes, and the most of a limit that this uses.
+def plane_allowances(rotor: Moments, judgement: Judgement, planes: Sequence[float]) -> list[float]:
+    """What may be left in each of one or two correction planes.
 
-    The whole is shared as it is between bearings. It is cut where the planes' leverage would load a bearing
-    beyond both its limit and what the whole would put on it from the centre of mass.
+    The whole is shared as it is between bearings. It is then cut until no bearing is beyond its own limit
+    when every plane is at its own, and at the worst angle. The usual shares stand if they are
+    only slightly over, as they are for a wheel that overhangs a little more than the standard's bounds allow.
     """
     whole, centre = judgement.static.permissible or 0.0, float(rotor.centre[2])
     shares = [1.0]
     if len(planes) == 2:
         first = min(max((centre - planes[1]) / (planes[0] - planes[1]), _LEAST_SHARE), _MOST_INBOARD)
         shares = [first, 1 - first]
-    loads, bearings = [], judgement.bearings
+    cut, bearings = 1.0, judgement.bearings
     for here, other in zip(bearings, bearings[::-1]):
-        at, far, limit = here.position or 0.0, other.position or 0.0, here.permissible or 0.0
-        worst = whole * sum(share * abs((plane - far) / (at - far)) for share, plane in zip(shares, planes))
-        loads.append((worst, limit, max(limit, whole * abs((centre - far) / (at - far)))))
-    cut = min([1.0, *(most / worst for worst, _, most in loads if worst)])
-    used = max((cut * worst / limit for worst, limit, _ in loads if limit), default=1.0)
-    return [cut * whole * share for share in shares], used
+        at, far = here.position or 0.0, other.position or 0.0
+        if worst := whole * sum(
+            share * abs((plane - far) / (at - far)) for share, plane in zip(shares, planes)
+        ):
+            cut = min(cut, (here.permissible or 0.0) / worst)
+    return [(cut if cut * _SLIGHTLY_OVER < 1 else 1) * whole * share for share in shares]

@@ -8,8 +8,10 @@ from typing import TYPE_CHECKING
 from cadbal.dynamics.numbering import Numbering, likeliest, readings, unevenness
 from cadbal.engine.implied_crank import implied_crank
 from cadbal.errors import CadbalError
+from cadbal.findings import Doubt
 from cadbal.job.engine import CylinderTable, EngineTable
 from cadbal.notes import Notes
+from cadbal.phrases import Phrase
 from cadbal.units import angle_of, polar
 
 if TYPE_CHECKING:
@@ -38,8 +40,15 @@ def _against_pin(
     radius = table.crank_radius or radius or abs(pin.centre)
     if abs(polar(radius, angle) - pin.centre) > _OTHER_PIN * abs(pin.centre):
         notes.warn(
-            f"Cylinder {number} has its pin at radius {radius:g} mm and {angle:g}°, but the model's is at "
-            f"{abs(pin.centre):.5g} mm and {angle_of(pin.centre):.4g}°. The job's figures are used."
+            "Cylinder {number} has its pin at radius {radius:g mm} and {angle:g}°, but the model's is at "
+            "{model_radius:.5g mm} and {model_angle:.4g}°. The job's figures are used.",
+            code="pin-differs",
+            doubt=Doubt("Are the job's figures for its pin right?", as_taken="Yes"),
+            number=number,
+            radius=radius,
+            angle=angle,
+            model_radius=abs(pin.centre),
+            model_angle=angle_of(pin.centre),
         )
     return table.model_copy(update={"crank_angle": angle, "crank_radius": radius})
 
@@ -54,7 +63,9 @@ def _with_pins(
     engine: EngineTable, tables: list[CylinderTable], numbering: Numbering, pins: Sequence[Pin], notes: Notes
 ) -> list[CylinderTable]:
     if engine.pitch is not None:
-        notes.warn("engine.pitch has no effect: the cylinders stand at the model's crankpins.")
+        notes.warn(
+            "engine.pitch has no effect: the cylinders stand at the model's crankpins.", code="unused-key"
+        )
     seats, found = _on_pins(len(tables), pins), []
     for index, table in enumerate(tables):
         if (position := table.position) is None:
@@ -62,7 +73,8 @@ def _with_pins(
                 raise CadbalError(
                     f"engine: {len(tables)} cylinders cannot be shared among the model's {len(pins)} "
                     "crankpins. "
-                    "Give each [[engine.cylinder]] its position."
+                    "Give each [[engine.cylinder]] its position.",
+                    code="cylinders-do-not-fit-pins",
                 )
             position, pin = seats[_place_in_row(numbering, index)]
         else:
@@ -71,9 +83,18 @@ def _with_pins(
             if pin.cylinder.convex and not pin.cylinder.start <= position <= pin.cylinder.end:
                 if table.crank_angle is None and len(pins) > 1:
                     raise CadbalError(
-                        f"engine.cylinder {index + 1}: there is no crankpin at {position:g} mm."
+                        "engine.cylinder {number}: there is no crankpin at {position:g mm}.",
+                        code="no-crankpin",
+                        number=index + 1,
+                        position=position,
                     )
-                notes.warn(f"Cylinder {index + 1}, at {position:g} mm, is not on a crankpin of the model.")
+                notes.warn(
+                    "Cylinder {number}, at {position:g mm}, is not on a crankpin of the model.",
+                    code="cylinder-off-pin",
+                    doubt=Doubt("Is the cylinder's position right?", as_taken="Yes"),
+                    number=index + 1,
+                    position=position,
+                )
         placed = table.model_copy(update={"position": round(position, 6)})
         found.append(_against_pin(index + 1, placed, engine.crank_radius, pin, notes))
     return found
@@ -92,9 +113,14 @@ def _without_pins(
 def _readings(engine: EngineTable, banks: Sequence[float], count: int) -> list[Numbering]:
     """Only one, unless a firing order can tell them apart and the job places no cylinder itself."""
     if engine.firing_order and sorted(engine.firing_order) != list(range(1, count + 1)):
-        raise CadbalError(f"engine.firing_order must name each of the {count} cylinders once.")
+        raise CadbalError(
+            f"engine.firing_order must name each of the {count} cylinders once.", code="bad-firing-order"
+        )
     if engine.numbering not in (None, "alternate") and count % len(banks):
-        raise CadbalError(f"engine.numbering: {count} cylinders cannot be shared among {len(banks)} banks.")
+        raise CadbalError(
+            f"engine.numbering: {count} cylinders cannot be shared among {len(banks)} banks.",
+            code="uneven-banks",
+        )
     placed = any(own.model_fields_set & {"position", "crank_angle", "bank_angle"} for own in engine.cylinder)
     is_open = engine.firing_order and 1 < len(banks) < count and not placed
     return readings(banks, count, engine.numbering)[: None if is_open else 1]
@@ -102,14 +128,12 @@ def _readings(engine: EngineTable, banks: Sequence[float], count: int) -> list[N
 
 def _say_numbering(engine: EngineTable, numbering: Numbering, notes: Notes) -> None:
     notes.assume(
-        f'The numbering is "{numbering.scheme}", with cylinders {numbering}. '
-        + (
-            "That bank order suits"
-            if engine.numbering
-            else "Of all the numberings and bank orders, that suits"
-        )
-        + " the firing order best."
-        + " Set numbering to choose." * (not engine.numbering),
+        'The numbering is "{scheme}", with cylinders {banks}. {which} suits the firing order best.{advice}',
+        scheme=numbering.scheme,
+        banks=numbering,
+        which="That bank order" if engine.numbering else "Of all the numberings and bank orders, that",
+        advice="" if engine.numbering else Phrase(" Set {engine.numbering} to choose."),
+        code="numbering-chosen",
         decisive=True,
     )
 
@@ -120,15 +144,25 @@ def _banks(engine: EngineTable, count: int, pins: int, notes: Notes) -> list[flo
     if engine.master_rod and count and not given:
         each = count // pins if pins and not count % pins else count
         notes.assume(
-            f"The engine is a radial, with {each} cylinders evenly spaced. Set bank_angles otherwise."
+            "The engine is a radial, with {each} cylinders evenly spaced. Set bank_angles otherwise.",
+            code="radial-assumed",
+            each=each,
         )
         return [360 * index / each for index in range(each)]
     if pins and not given:
-        notes.assume("The cylinders all stand at 0°. Set bank_angles for the direction of the shaking force.")
+        notes.assume(
+            "The cylinders all stand at 0°. Set bank_angles for the direction of the shaking force.",
+            code="banks-assumed",
+        )
     if len(engine.bank_angles) == 1 and (vee := abs(engine.bank_angles[0])) and count and not count % 2:
         (notes.warn if count >= _LONGEST_LINE else notes.assume)(
-            f"The {count} cylinders stand in one line, at {engine.bank_angles[0]:g}°. For a V of that "
-            f"angle, write `bank_angles = [{-vee / 2:g}, {vee / 2:g}]`."
+            "The {count} cylinders stand in one line, at {bank_angles:g}°. For a V of that angle, write "
+            "`bank_angles = [{first:g}, {second:g}]`.",
+            code="one-bank",
+            count=count,
+            bank_angles=engine.bank_angles[0],
+            first=-vee / 2,
+            second=vee / 2,
         )
     return engine.bank_angles
 
@@ -138,7 +172,8 @@ def place_cylinders(engine: EngineTable, pins: Sequence[Pin] | None, notes: Note
     if pins is not None and not pins and not (engine.cylinder or engine.cylinders):
         raise CadbalError(
             "No crankpin was recognised on the model. Give engine.crank_radius, and each [[engine.cylinder]] "
-            "its position and crank_angle."
+            "its position and crank_angle.",
+            code="no-crankpin",
         )
     count = len(engine.cylinder) or engine.cylinders or len(engine.firing_order or ())
     banks = _banks(engine, count, len(pins or ()), notes)
@@ -198,8 +233,11 @@ def with_modelled(
     sizes = [key for key in ("crank_radius", "rod_length", "offset", "bore") if getattr(engine, key) is None]
     if count != len(modelled):
         notes.assume(
-            f"The job has {count} cylinders and the assembly {len(modelled)}, so each takes the first one's "
-            "rod and piston."
+            "The job has {count} cylinders and the assembly {modelled}, so each takes the first one's "
+            "rod and piston.",
+            code="cylinders-copied",
+            count=count,
+            modelled=len(modelled),
         )
         banks = list(dict.fromkeys(cylinder.table.bank_angle for cylinder in modelled))
         if "bank_angles" not in engine.model_fields_set:
@@ -208,7 +246,10 @@ def with_modelled(
     else:
         in_row, modelled = list(modelled), _as_numbered(engine, modelled, notes)
         if engine.pitch is not None:
-            notes.warn("engine.pitch has no effect: the cylinders stand where the assembly has them.")
+            notes.warn(
+                "engine.pitch has no effect: the cylinders stand where the assembly has them.",
+                code="unused-key",
+            )
         tables, keys = (
             engine.cylinder or [CylinderTable()] * count,
             [*sizes, "position", "crank_angle", "bank_angle"],

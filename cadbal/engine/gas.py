@@ -28,8 +28,11 @@ def _trace(gas: GasTable, column: str | None, period: float, notes: Notes) -> tu
     peak = (angles[pressures.argmax()] - gas.firing_tdc + period / 2) % period - period / 2
     if abs(peak) > 90 and column == gas.column:
         notes.warn(
-            f"The pressure in {gas.file.name} peaks {peak:+.0f}° from firing top dead centre. "
-            "Set engine.gas.firing_tdc to the table's angle for it."
+            "The pressure in {name} peaks {peak:+.0f}° from firing top dead centre. Set "
+            "engine.gas.firing_tdc to the table's angle for it.",
+            code="pressure-peak-misplaced",
+            name=gas.file.name,
+            peak=peak,
         )
     return angles - gas.firing_tdc, pressures
 
@@ -44,7 +47,8 @@ def _firing(table: EngineTable, engine: Engine, strokes: int) -> list[float]:
     else:
         raise CadbalError(
             "engine.firing_order is required with a pressure table for a four-stroke. A compressor has "
-            "strokes = 2."
+            "strokes = 2.",
+            code="needs-firing-order",
         )
     return [
         angle + (angle_between(engine.dead_centres(index)[0], angle) if cylinder.knuckle else 0.0)
@@ -58,13 +62,16 @@ def _compressing(gas: GasTable, swept: Array, closing: Array, notes: Notes) -> A
     if suction <= 0 or not delivers(discharge / suction, gas.clearance, gas.exponent):
         raise CadbalError(
             f"engine.gas: with a clearance of {gas.clearance:.0%}, the cylinder never gets from that "
-            "suction to that discharge. Check the two pressures, and give the true clearance."
+            "suction to that discharge. Check the two pressures, and give the true clearance.",
+            code="pressure-not-reached",
         )
     if not {"clearance", "exponent"} <= gas.model_fields_set:
         notes.assume(
-            f"The gas is compressed with an exponent of {gas.exponent:g}, from a clearance of "
-            f"{gas.clearance:.0%} of the swept volume, and the valves lose nothing. Set exponent and "
-            "clearance under [engine.gas]."
+            "The gas is compressed with an exponent of {exponent:g}, from a clearance of {clearance:.0%} of "
+            "the swept volume, and the valves lose nothing. Set exponent and {engine.gas.clearance}.",
+            code="ideal-compression",
+            exponent=gas.exponent,
+            clearance=gas.clearance,
         )
     return chamber_pressure(swept, closing, suction, discharge, gas.clearance, gas.exponent) - ATMOSPHERE
 
@@ -78,14 +85,19 @@ def _both_ends(
     if gas.head_end is not None and gas.crank_end is not None:
         notes.assume(
             "The head_end and crank_end pressures act as the piston moves towards the head, and change "
-            "sides at each dead centre. For a compressor's true cycle, give suction and discharge."
+            "sides at each dead centre. For a compressor's true cycle, give suction and discharge.",
+            code="end-pressures",
         )
         head, crank = gas.head_end - gas.crankcase, gas.crank_end - gas.crankcase
         return np.where(rising, head, crank), np.where(rising, crank, head)
     acting = gas.acting or ("double" if has_piston_rod else "head-end")
     if not gas.acting:
         how = "double-acting, since it has a" if has_piston_rod else "single-acting, since it has no"
-        notes.assume(f"A cylinder is taken as {how} piston_rod_diameter. Set acting under [engine.gas].")
+        notes.assume(
+            "A cylinder is taken as {how} piston_rod_diameter. Set {engine.gas.acting}.",
+            code="acting-assumed",
+            how=how,
+        )
     # Behind a packing, an idle end stands at the suction pressure.
     idle = np.full(len(swept), (gas.suction or 0.0) - gas.crankcase) if has_piston_rod else None
     return (
@@ -109,11 +121,12 @@ def gas_forces(
 
     def force(index: int, own: CylinderTable, gas: GasTable) -> GasForce:
         if (bore := engine.cylinders[index].bore) is None:
-            raise CadbalError("engine.bore is required with [engine.gas].")
+            raise CadbalError("engine.bore is required with [engine.gas].", code="needs-bore")
         rod = table.piston_rod_diameter if own.piston_rod_diameter is None else own.piston_rod_diameter
         if (rod or 0) >= bore:
             raise CadbalError(
-                f"engine: cylinder {index + 1}'s piston_rod_diameter must be less than its bore."
+                f"engine: cylinder {index + 1}'s piston_rod_diameter must be less than its bore.",
+                code="piston-rod-too-thick",
             )
         head: Array | None
         angles, period, crank = _DEGREES, 360.0, None
@@ -128,11 +141,17 @@ def gas_forces(
         else:
             head, crank = _both_ends(gas, engine, index, rod is not None, notes)
         if (most := max(np.abs(own).max() for own in (head, crank) if own is not None)) > _HIGHEST:
-            notes.warn(f"A pressure of {most:.4g} MPa is absurd for all but a few machines. {CHECK_UNITS}")
+            notes.warn(
+                "A pressure of {most:.4g MPa} is absurd for all but a few machines. {check_units}",
+                code="absurd-pressure",
+                most=most,
+                check_units=CHECK_UNITS,
+            )
         if crank is not None and rod is None:
             notes.warn(
                 "No piston_rod_diameter is given, so the gas acts on the whole bore at the crank end. That "
-                "understates the rod's compression, and overstates its tension."
+                "understates the rod's compression, and overstates its tension.",
+                code="no-piston-rod",
             )
         net = (0.0 if head is None else head * bore**2) - (
             0.0 if crank is None else crank * (bore**2 - (rod or 0) ** 2)

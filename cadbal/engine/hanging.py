@@ -37,11 +37,15 @@ def hung_factor(
     if table.hung_weight is None:
         return None
     if not _in_line(cylinders):
-        raise CadbalError("engine.hung_weight is for a crank whose pins are in one line, with no link rods.")
+        raise CadbalError(
+            "engine.hung_weight is for a crank whose pins are in one line, with no link rods.",
+            code="hung-weight-unsuited",
+        )
     if not (can_hang(cylinders, parts) and reciprocating(parts)):
         raise CadbalError(
             "engine.hung_weight needs the rod's small end, which hangs on the pin too. Give [engine.rod] "
-            "with big_end and small_end, and the piston apart."
+            "with big_end and small_end, and the piston apart.",
+            code="needs-small-end",
         )
     factor = (table.hung_weight + bare_rods(parts, pins * table.oil)) / reciprocating(parts)
     rods = (
@@ -50,11 +54,16 @@ def hung_factor(
         else f"small ends of all {len(parts)} bare rods together"
     )
     notes.assume(
-        f"The crank is balanced to a factor of {factor:.1%}. The hung_weight is taken as all that hung from "
-        f"the {rods}, a hook or a piston included, when the crank stayed at any angle."
+        "The crank is balanced to a factor of {factor:.1%}. The hung_weight is taken as all that hung from "
+        "the {rods}, a hook or a piston included, when the crank stayed at any angle.",
+        code="hung-weight",
+        factor=factor,
+        rods=rods,
     )
     if not 0 < factor < _MOST_FACTOR:
         notes.warn(
-            f"The hung_weight gives a balance factor of {factor:.0%}, which no crank has. Check its unit."
+            "The hung_weight gives a balance factor of {factor:.0%}, which no crank has. Check its unit.",
+            code="absurd-hung-weight",
+            factor=factor,
         )
     return factor

@@ -9,17 +9,17 @@ import numpy as np
 
 from cadbal.arrays import Array
 from cadbal.dynamics.slider_crank import Cylinder
-from cadbal.errors import Answer
+from cadbal.findings import EVERY_PURPOSE, Doubt
 from cadbal.job.engine import EngineTable
 from cadbal.notes import Notes
+from cadbal.phrases import Remedy
 
 if TYPE_CHECKING:
     from cadbal.engine.modelled import ModelledCylinder
     from cadbal.recognition.features import Pin
 
 USUAL_FACTOR = 0.5
-# Its words, what it changes (the "unbalance" or the "shaking"), and its answers.
-OpenQuestion = tuple[str, str, Sequence[Answer]]
+
 _CANCELS = 0.01  # of the cylinders' forces in step
 
 
@@ -41,56 +41,55 @@ def say_usual_factor(cylinders: Sequence[Cylinder], pins: Sequence[Sequence[int]
     else:
         reason = "No factor cancels the primary shaking of this layout, and half leaves the least at its peak"
     notes.assume(
-        f"The bobweights hold half of the reciprocating mass, the usual balance factor. {reason}. "
-        "Set balance_factor to change that.",
+        "The bobweights hold half of the reciprocating mass, the usual balance factor. {reason}. Set "
+        "{engine.balance_factor} to change that.",
+        code="usual-balance-factor",
         decisive=not cancel(forces),
+        reason=reason,
     )
     return USUAL_FACTOR
 
 
-def open_questions(
-    table: EngineTable, modelled: Sequence[ModelledCylinder], pins: Sequence[Pin]
-) -> list[OpenQuestion]:
-    """What the assembly does not show and the job does not say, each with the figure that it changes."""
-    found: list[OpenQuestion] = []
+def doubt_assembly(
+    table: EngineTable, modelled: Sequence[ModelledCylinder], pins: Sequence[Pin], notes: Notes
+) -> None:
+    """What the assembly does not show and the job does not say."""
     positions = [cylinder.table.position or 0.0 for cylinder in modelled]
     throws = [pin.cylinder for pin in pins if pin.cylinder.shoulders == 2]
     sizes = [pin.radius for pin in throws if any(pin.start <= at <= pin.end for at in positions)]
     like = [pin for pin in throws if any(np.isclose(pin.radius, size, rtol=_CANCELS) for size in sizes)]
     if len(like) > len(sizes) and not (table.cylinder or table.cylinders or table.firing_order):
-        count = len(like) * len(modelled) // len(sizes)
-        found.append((
-            f"Do all {len(like)} crankpins carry rods? The assembly has rods on {len(sizes)}, and only "
-            "those are counted. "
-            f"Under [engine] in a job, write `cylinders = {count}` to put the same on each, or `cylinders = "
-            f"{len(modelled)}` if not.",
-            "unbalance",
-            [Answer(f"{own} cylinders", {"engine": {"cylinders": own}}) for own in (count, len(modelled))],
-        ))  # fmt: skip
-    typed = (
-        table.piston
-        or table.reciprocating_mass is not None
-        or any(c.piston or c.reciprocating_mass is not None for c in table.cylinder)
-    )
+        answers = [
+            Remedy({"engine.cylinders": len(like) * len(modelled) // len(sizes)}, "The same on each"),
+            Remedy({"engine.cylinders": len(modelled)}, "Only those"),
+        ]
+        notes.warn(
+            "The assembly has rods on {count} crankpin(s), and only those are counted.",
+            code="pins-without-rods",
+            doubt=Doubt(
+                f"Do all {len(like)} crankpins carry rods?", answers=answers, matters_to=EVERY_PURPOSE
+            ),
+            count=len(sizes),
+        )
+    typed = any(own.piston or own.reciprocating_mass is not None for own in (table, *table.cylinder))
     if not typed and any(not cylinder.piston for cylinder in modelled):
-        found.append((
-            "What reciprocates on the rod that has no piston? Nothing is counted there. Under [engine] in "
-            "a job, "
-            'write `reciprocating_mass = "450 g"` with your own figure for the piston and the small end.',
-            "unbalance",
-            [],
-        ))  # fmt: skip
+        answers = [Remedy({"engine.reciprocating_mass": None}, "The piston with the small end")]
+        notes.warn(
+            "Nothing is counted for a piston that is not in the model.",
+            code="rod-without-piston",
+            doubt=Doubt(
+                "What reciprocates on the rod that has no piston?", answers=answers, matters_to=EVERY_PURPOSE
+            ),
+        )
     placed = "bank_angles" in table.model_fields_set or any(c.bank_angle is not None for c in table.cylinder)
     if not placed and any(cylinder.loose for cylinder in modelled):
         banks = [round(cylinder.table.bank_angle or 0.0, 3) for cylinder in modelled]
         banks = banks[:1] if len(set(banks)) == 1 else banks
-        listed = ", ".join(f"{bank:g}" for bank in banks)
-        found.append((
-            "Where do the cylinders stand? No bore holds the pistons, and they are not in line with the "
-            "crank. "
-            f"Under [engine] in a job, write `bank_angles = [{listed}]` if those angles are right, with no "
-            "offset.",
-            "shaking",
-            [Answer(f"At {listed}°", {"engine": {"bank_angles": banks}})],
-        ))  # fmt: skip
-    return found
+        answer = Remedy(
+            {"engine.bank_angles": banks}, f"At {', '.join(f'{bank:g}' for bank in banks)}°, with no offset"
+        )
+        notes.warn(
+            "No piston in a bore, or in line with the crank, shows the banks. That changes only the shaking.",
+            code="loose-pistons",
+            doubt=Doubt("Where do the cylinders stand?", answers=[answer], matters_to=("loads",)),
+        )

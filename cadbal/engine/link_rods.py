@@ -9,6 +9,7 @@ from cadbal.dynamics.slider_crank import Knuckle
 from cadbal.errors import CadbalError
 from cadbal.job.engine import CylinderTable, MasterRodTable
 from cadbal.notes import Notes
+from cadbal.phrases import Phrase
 from cadbal.units import angle_between, polar
 
 
@@ -27,24 +28,31 @@ def with_links(
     found, knuckles = list(tables), {}
     if min(map(len, pins)) < 2:
         raise CadbalError(
-            "engine.master_rod needs two or more cylinders on each crankpin. Give the bank_angles."
+            "engine.master_rod needs two or more cylinders on each crankpin. Give the bank_angles.",
+            code="too-few-links",
         )
     named = {number - 1 for number in master.cylinders}
     if named and (len(named) != len(pins) or any(len(named.intersection(pin)) != 1 for pin in pins)):
         raise CadbalError(
-            f"engine.master_rod.cylinders must name one on each of the {len(pins)} crankpin(s)."
+            f"engine.master_rod.cylinders must name one on each of the {len(pins)} crankpin(s).",
+            code="bad-master-rods",
         )
     named = named or {_usual_master(tables, pin) for pin in pins}
     ordered = [sorted(pin, key=lambda index: (index not in named, index)) for pin in pins]
     if len(pins) > 1 and not master.cylinders:
         listed = " and ".join(str(pin[0] + 1) for pin in ordered)
-        notes.assume(f"Cylinders {listed} have the master rods. Set cylinders under [engine.master_rod].")
+        notes.assume(
+            "Cylinders {cylinders} have the master rods. Set {engine.master_rod.cylinders}.",
+            code="master-rods-assumed",
+            cylinders=listed,
+        )
     for first, *links in ordered:
         banks = [(tables[i].bank_angle or 0.0) - (tables[first].bank_angle or 0.0) for i in links]
         values = [master.knuckle_radius, master.knuckle_angles or banks, master.link_length]
         if any(len(own) != len(links) and (len(own) > 1 or own is master.knuckle_angles) for own in values):
             raise CadbalError(
-                f"engine.master_rod: a list needs one value for each of the {len(links)} link(s)."
+                f"engine.master_rod: a list needs one value for each of the {len(links)} link(s).",
+                code="wrong-count",
             )
         for index, radius, angle, length in zip(
             links, *(np.resize(own, len(links)).tolist() for own in values)
@@ -54,13 +62,18 @@ def with_links(
         found[first] = tables[first].model_copy(update={"rod": tables[first].rod or master.rod})
     if not master.knuckle_angles:
         notes.assume(
-            "Each knuckle pin lies as far round the master rod as its cylinder is round the engine. "
-            "Set knuckle_angles under [engine.master_rod]."
+            Phrase(
+                "Each knuckle pin lies as far round the master rod as its cylinder is round the engine. Set "
+                "{engine.master_rod.knuckle_angles}."
+            ),
+            code="knuckles-assumed",
         )
     if not all(master.rod or tables[pin[0]].rod for pin in ordered):
         notes.assume(
-            "The master rod weighs as much as a link. Give its big_end and small_end under "
-            "[engine.master_rod]."
+            Phrase(
+                "The master rod weighs as much as a link. Give its big_end and {engine.master_rod.small_end}."
+            ),
+            code="master-rod-mass",
         )
     return found, knuckles
 
@@ -72,6 +85,8 @@ def require_links_turn(engine: Engine) -> None:
             lean = engine.motion(index, np.arange(360.0)).lean if cylinder.knuckle else 0.0
         if not np.all(np.abs(lean) < np.radians(85)):
             raise CadbalError(
-                f"engine: cylinder {index + 1} cannot turn: its link, {cylinder.rod_length:g} mm, is too "
-                "short."
+                "engine: cylinder {number} cannot turn: its link, {rod_length:g mm}, is too short.",
+                code="rod-too-short",
+                number=index + 1,
+                rod_length=cylinder.rod_length,
             )

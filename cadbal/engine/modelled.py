@@ -30,6 +30,7 @@ class ModelledCylinder:
     rod: Rod
     piston: float
     loose: bool = False
+    capped: bool = True
     knuckle: Knuckle | None = None  # for a link rod; its master is an index among the modelled cylinders
 
 
@@ -42,14 +43,12 @@ def _measured(gear: RunningGear, bodies: Sequence[Body], axis: Axis, notes: Note
         wrist / abs(wrist) if gear.slide is None else complex(across(axis.from_model[:3, :3] @ gear.slide))
     )
     throw, name = abs(complex(across(pin))), label(bodies, gear.rod[0])
-    if not gear.capped:
-        notes.warn(
-            f"The rod {name} has no cap, so its big end is too light. Add the cap, or give rotating_mass "
-            "under [engine]."
-        )
     if abs(across(pin - big)) > _LOOSE_EYE * throw:
         notes.warn(
-            f"The rod {name} lies {abs(across(pin - big)):.3g} mm off its crankpin. The pin gives the throw."
+            "The rod {name} lies {offset:.3g mm} off its crankpin. The pin gives the throw.",
+            code="rod-off-pin",
+            name=name,
+            offset=abs(across(pin - big)),
         )
     offset = (wrist / slide).imag
     table = CylinderTable(
@@ -66,6 +65,7 @@ def _measured(gear: RunningGear, bodies: Sequence[Body], axis: Axis, notes: Note
         Rod(rod.mass * (1 - share), rod.mass * share, table.rod_length, float(rod.inertia[2, 2])),
         sum(bodies[index].moments.mass for index in gear.piston),
         loose=gear.slide is None or (not gear.guided and abs(offset) > _MOST_OFFSET * throw),
+        capped=gear.capped,
     )
 
 

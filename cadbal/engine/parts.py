@@ -7,8 +7,10 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from cadbal.engine.rod import Rod, piston_mass, read_rod
+from cadbal.findings import Doubt
 from cadbal.job.engine import CylinderTable, EngineTable, PistonTable, RodTable
 from cadbal.notes import Notes
+from cadbal.phrases import Phrase
 
 if TYPE_CHECKING:
     from cadbal.engine.modelled import ModelledCylinder
@@ -24,6 +26,7 @@ class Parts:
     rotating: dict[str, float]
     rod: Rod | None
     has_piston: bool
+    lacks_cap: bool = False  # its big end is that of a modelled rod which has none
 
 
 class _Weighing:
@@ -42,7 +45,10 @@ class _Weighing:
         rod = self._rods[key] = self._rods.get(key) or read_rod(table, length, self.notes)
         if rod.length and length and abs(rod.length / length - 1) > _SAME_LENGTH:
             self.notes.warn(
-                f"The rod's model is {rod.length:.5g} mm between centres; rod_length, {length:g} mm, is used."
+                "The rod's model is {length:.5g mm} between centres; rod_length, {given:g mm}, is used.",
+                code="rod-length-differs",
+                length=rod.length,
+                given=length,
             )
         return rod
 
@@ -68,18 +74,25 @@ def _parts(
         rotating = rotating or {"big_end": modelled.rod.big_end}
     if piston := own.piston or table.piston:
         if lump is not None:
-            scales.notes.warn("[engine.piston] is added to a cylinder's own reciprocating_mass.")
+            scales.notes.warn(
+                "[engine.piston] is added to a cylinder's own reciprocating_mass.",
+                code="piston-added",
+                doubt=Doubt("Are both masses meant?", as_taken="Yes"),
+            )
         reciprocating["piston"] = scales.piston(piston)
         reciprocating |= {key: _extra(key, piston, table.piston) for key in ("pin", "rings", "clips")}
     rod = modelled.rod if modelled else None
     if typed := own.rod or table.rod:
         rod = scales.rod(typed, own.rod_length or table.rod_length)
         if lump is not None or turning is not None:
-            scales.notes.assume("The rod's two ends are added to reciprocating_mass and rotating_mass.")
+            scales.notes.assume(
+                "The rod's two ends are added to reciprocating_mass and rotating_mass.", code="rod-added"
+            )
         reciprocating.pop("small_end", None)
         reciprocating["small_end"] = rod.small_end
         rotating |= {"big_end": rod.big_end, "bearing": _extra("bearing", typed, table.rod)}
-    return Parts(reciprocating, rotating, rod, bool(piston or modelled) or lump is not None)
+    lacks_cap = bool(modelled and not modelled.capped and turning is None and not typed)
+    return Parts(reciprocating, rotating, rod, bool(piston or modelled) or lump is not None, lacks_cap)
 
 
 def moving_parts(
@@ -89,5 +102,9 @@ def moving_parts(
     scales = _Weighing(notes)
     parts = [_parts(own, table, modelled[i] if modelled else None, scales) for i, own in enumerate(tables)]
     if not any(own.rotating for own in parts):
-        notes.assume("Nothing rotates with the crankpin: give rotating_mass, or [engine.rod].", decisive=True)
+        notes.assume(
+            Phrase("Nothing rotates with the crankpin: give {engine.rotating_mass}, or [engine.rod]."),
+            code="no-rotating-mass",
+            decisive=True,
+        )
     return parts

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cadbal.errors import CadbalError
+from cadbal.findings import Doubt
 from cadbal.job.engine import PistonTable, RodTable
 from cadbal.notes import Notes
 
@@ -60,18 +61,22 @@ def _measured(table: RodTable, notes: Notes) -> Rod:
     if big is None or not eyes:
         raise CadbalError(
             f"{table.file}: the rod's two parallel bores cannot be found. Include its cap, or give "
-            "big_end and small_end in place of the file."
+            "big_end and small_end in place of the file.",
+            code="no-rod-bores",
         )
     small, moments = max(eyes, key=abs), part.moments.moved(big.axis.from_model)
     share = complex(across(moments.centre)) / small
     if not 0 < share.real < 1:
         raise CadbalError(
-            f"{table.file}: the centre of mass is not between the two bores, so this is no connecting rod."
+            f"{table.file}: the centre of mass is not between the two bores, so this is no connecting rod.",
+            code="not-a-rod",
         )
     if abs(share.imag) > _OFF_LINE:
         notes.warn(
-            f"The rod's centre of mass lies {abs(share.imag * small):.3g} mm off its centre line; that "
-            "is ignored."
+            "The rod's centre of mass lies {offset:.3g mm} off its centre line; that is ignored.",
+            code="rod-centre-off-line",
+            doubt=Doubt("May the rod be taken as symmetric?", as_taken="Yes"),
+            offset=abs(share.imag * small),
         )
     inertia = float(moments.inertia[2, 2]) if table.inertia is None else table.inertia
     return Rod(
@@ -92,7 +97,8 @@ def read_rod(table: RodTable, length: float | None, notes: Notes) -> Rod:
         or table.centre_from_big_end > length
     ):
         raise CadbalError(
-            "engine.rod.centre_from_big_end needs an engine.rod_length that is at least as long."
+            "engine.rod.centre_from_big_end needs an engine.rod_length that is at least as long.",
+            code="needs-rod-length",
         )
     small = table.mass * table.centre_from_big_end / length
     return Rod(table.mass - small, small, None, table.inertia)

@@ -13,7 +13,7 @@ from cadbal.dynamics.slider_crank import Cylinder, Knuckle
 from cadbal.engine.cylinders import pin_groups, place_cylinders, with_modelled
 from cadbal.engine.gas import gas_forces
 from cadbal.engine.hanging import bare_rods, can_hang, hung_factor, reciprocating
-from cadbal.engine.layout import OpenQuestion, open_questions, say_usual_factor
+from cadbal.engine.layout import doubt_assembly, say_usual_factor
 from cadbal.engine.link_rods import require_links_turn, with_links
 from cadbal.engine.parts import Parts, moving_parts
 from cadbal.engine.sense import warn_of_absurd_engine, warn_of_absurd_layout
@@ -38,7 +38,6 @@ class EngineSetup:
     balance_factor: float
     parts: Sequence[Parts]
     pins: list[list[int]]  # the indices of the cylinders that share each crankpin
-    questions: Sequence[OpenQuestion] = ()
     from_assembly: bool = False
     hung_factor: float | None = None
 
@@ -46,6 +45,16 @@ class EngineSetup:
     def bobweights(self) -> list[Moments]:
         """One for each cylinder, at the balance factor."""
         return self.engine.bobweights(self.balance_factor)
+
+    @property
+    def is_weighed_from_model(self) -> bool:
+        """Whether any of its masses are those of the assembly's rods and pistons."""
+        table = self.table
+        has_piston, has_rod = (
+            table.piston or table.reciprocating_mass is not None,
+            table.rod or table.rotating_mass is not None,
+        )
+        return self.from_assembly and not (has_piston and has_rod)
 
     def hung_weight(self, pin: Sequence[int]) -> float | None:
         """What balances the crank at its factor when it hangs from the small ends of this pin's bare rods."""
@@ -68,7 +77,8 @@ def _cylinder(
         missing = [f"engine.{key}" for key, value in needed.items() if not value]
         raise CadbalError(
             f"{' and '.join(missing)} {'are' if missing[1:] else 'is'} required, under [engine] or for "
-            f"cylinder {number}."
+            f"cylinder {number}.",
+            code="engine-incomplete",
         )
     cylinder = Cylinder(
         own.position or 0.0,
@@ -86,8 +96,12 @@ def _cylinder(
     )
     if not knuckle and length <= 1.001 * (cylinder.crank_radius + abs(cylinder.offset)):
         raise CadbalError(
-            f"engine: cylinder {number} cannot turn: its rod_length, {length:g} mm, must exceed "
-            f"the crank_radius of {cylinder.crank_radius:g} mm plus any offset."
+            "engine: cylinder {number} cannot turn: its rod_length, {length:g mm}, must exceed the "
+            "crank_radius of {crank_radius:g mm} plus any offset.",
+            code="rod-too-short",
+            number=number,
+            length=length,
+            crank_radius=cylinder.crank_radius,
         )
     return cylinder
 
@@ -101,7 +115,10 @@ def set_up_engine(
 ) -> EngineSetup:
     """What the table leaves out is taken from the assembly's cylinders, or else the crank's `features`."""
     if table.has_unknowns:
-        raise CadbalError('The engine has an unknown ("?"), which only `cadbal balance` solves for.')
+        raise CadbalError(
+            'The engine has an unknown ("?"), which only `cadbal balance` solves for.',
+            code="unknowns-need-balance",
+        )
     crankpins, knuckles = features.pins if features else None, dict[int, Knuckle]()
     if modelled:
         placed, sources = with_modelled(table, modelled, crankpins or (), notes)
@@ -140,5 +157,5 @@ def set_up_engine(
         factor = best_factor(engine, table.direction_weights, table.orders == [1])
     if factor is None:
         factor = say_usual_factor(cylinders, pins, notes)
-    questions = open_questions(table, modelled, crankpins or ())
-    return EngineSetup(table, engine, factor, parts, pins, questions, bool(modelled), hung)
+    doubt_assembly(table, modelled, crankpins or (), notes)
+    return EngineSetup(table, engine, factor, parts, pins, bool(modelled), hung)

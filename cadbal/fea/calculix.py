@@ -11,9 +11,10 @@ import numpy as np
 from cadbal.arrays import Array
 from cadbal.errors import CadbalError
 from cadbal.fea import thresholds
-from cadbal.fea.child import run_child
 from cadbal.fea.exporters import EXPORTERS
 from cadbal.fea.model import LoadModel
+from cadbal.phrases import Phrase
+from cadbal.processes import run_program
 from cadbal.scratch import scratch_folder
 
 _MOST_SECONDS = 3600
@@ -34,8 +35,11 @@ def find_calculix() -> str:
     """The solver's path, under any of the names that it is installed by."""
     if (found := next(filter(None, map(shutil.which, _NAMES)), None)) is None:
         raise CadbalError(
-            "--solve needs CalculiX, and no ccx is on the PATH. Install it (on Debian it is calculix-ccx), "
-            "or leave --solve out and run the deck elsewhere."
+            Phrase(
+                "{loads.solve} needs CalculiX, and no ccx is on the PATH. Install it (on Debian it is "
+                "calculix-ccx), or leave {loads.solve} out and run the deck elsewhere."
+            ),
+            code="no-solver",
         )
     return str(Path(found).absolute())
 
@@ -67,23 +71,28 @@ def solve(loads: LoadModel) -> Solved:
     assert case.mesh
     if len(case.mesh.node_ids) > thresholds.MOST_SOLVED_NODES:
         raise CadbalError(
-            f"The mesh has {len(case.mesh.node_ids):,} nodes, and --solve takes up to "
-            f"{thresholds.MOST_SOLVED_NODES:,}. Raise loads.element_size, or leave --solve out."
+            "The mesh has {count:,} nodes, and {loads.solve} takes up to {most_solved_nodes:,}. Raise "
+            "loads.element_size, or leave {loads.solve} out.",
+            code="over-limit",
+            count=len(case.mesh.node_ids),
+            most_solved_nodes=thresholds.MOST_SOLVED_NODES,
         )
     with scratch_folder() as folder:
         deck, *_ = EXPORTERS.load("calculix").write(replace(loads, cases=[case]), Path(folder))
         try:
-            log = run_child([find_calculix(), deck.stem], Path(folder), _MOST_SECONDS)
+            log = run_program([find_calculix(), deck.stem], Path(folder), _MOST_SECONDS)
         except subprocess.TimeoutExpired:
             raise CadbalError(
-                f"CalculiX did not finish in {_MOST_SECONDS} s. Raise loads.element_size."
+                f"CalculiX did not finish in {_MOST_SECONDS} s. Raise loads.element_size.", code="timed-out"
             ) from None
         if "*ERROR" in log or "Job finished" not in log:
             reason = re.search(r"\*ERROR(.*\n.*)", log)
             words = " ".join(reason[1].split()) if reason else "it crashed, or ran out of memory"
             raise CadbalError(
-                f"CalculiX could not solve the deck: {words}. Try another loads.element_size, or leave "
-                "--solve out to get the deck."
+                "CalculiX could not solve the deck: {words}. Try another loads.element_size, or leave "
+                "{loads.solve} out to get the deck.",
+                code="solver-failed",
+                words=words,
             )
         totals = re.findall(
             r"for set (\w+) and time\s+\S+\s+(\S+)\s+(\S+)\s+(\S+)", deck.with_suffix(".dat").read_text()
@@ -95,7 +104,10 @@ def solve(loads: LoadModel) -> Solved:
         or not np.isfinite(stresses).all()
         or any(n.name not in reactions for n in case.mesh.supports)
     ):
-        raise CadbalError("CalculiX gave no stresses or no reactions. Leave --solve out to get the deck.")
+        raise CadbalError(
+            Phrase("CalculiX gave no stresses or no reactions. Leave {loads.solve} out to get the deck."),
+            code="solver-failed",
+        )
     version = re.search(r"CalculiX Version ([\d.]*\d)", log)
     name = f"CalculiX {version[1]}" if version else "CalculiX"
     return Solved(name, reactions, ids, stresses * units.length**2 / units.force)

@@ -14,6 +14,7 @@ from cadbal.geometry.element_mesh import Block, Connection, ElementMesh, nodes_o
 from cadbal.geometry.mesh.elements import outer_faces
 from cadbal.geometry.part import first_few
 from cadbal.notes import Notes
+from cadbal.phrases import Phrase
 
 
 def _pieces(mesh: ElementMesh) -> list[tuple[list[Block], list[int]]]:
@@ -134,11 +135,17 @@ class _Joining:
         ]
         links = [own for own in every if own.onto is None and (self.owner[own.nodes] >= 0).sum() > 1]
         if carried := list(dict.fromkeys(carried + self._carry_links(links))):
-            notes.assume(f"In the whole deck, your deck's {', '.join(carried)} are bonded joints.")
+            notes.assume(
+                "In the whole deck, your deck's {cards} are bonded joints.",
+                code="links-bonded",
+                cards=", ".join(carried),
+            )
         if idle := dict.fromkeys(link.name for link in links if link.name not in carried):
             notes.warn(
-                f"Your deck's {', '.join(idle)} are not needed to hold the rotor together, and are left out "
-                "of the whole deck. Its stresses may differ from yours."
+                "Your deck's {cards} are not needed to hold the rotor together, and are left out of the "
+                "whole deck. Its stresses may differ from yours.",
+                code="links-left-out",
+                cards=", ".join(idle),
             )
 
     def names(self, pieces: Array) -> str:
@@ -172,7 +179,8 @@ def join(
             first, second = sorted(joining.sets[piece][0] for piece in pair)
             joining.bond(pair, thresholds.GAP_MARGIN * gaps.get((first, second), 0.0))
         notes.assume(
-            "In the FE deck the rotor's bodies are bonded at their joints, with no stress from a fit."
+            "In the FE deck the rotor's bodies are bonded at their joints, with no stress from a fit.",
+            code="joints-bonded",
         )
     label = joining.wholes()
     for gap in (0.0, *reaches):
@@ -182,17 +190,26 @@ def join(
         widest = max((joining.bond(pair, gap) for pair in apart), default=0.0)
         label = joining.wholes()
         if len(held := np.setdiff1d(loose, _loose(label))):
-            where = f"across a gap of up to {widest:.2g} mm" if gap else "where it touches"
+            where = (
+                Phrase("across a gap of up to {widest:.2g mm}", widest=widest) if gap else "where it touches"
+            )
             advice = " Your own deck must hold it too, or its load is lost there." * (gaps is None)
             notes.warn(
-                f"Nothing that cadbal can read or recognise holds {joining.names(held)} to the rest of the "
-                f"rotor, so the whole deck bonds it {where}.{advice}"
+                "Nothing that cadbal can read or recognise holds {names} to the rest of the rotor, so the "
+                "whole deck bonds it {where}.{advice}",
+                code="loose-body-bonded",
+                names=joining.names(held),
+                where=where,
+                advice=advice,
             )
     if len(loose := _loose(label)):
         raise CadbalError(
-            f"No deck is written, since its load would never reach the bearings: all or part of "
-            f"{joining.names(loose)} is not held to the rest of the rotor, and lies over "
-            f"{max(reaches):.2g} mm from it or meets it only along a line. Model what "
-            "holds it, or leave it out with model.exclude and give it as a [[mass]]."
+            "No deck is written, since its load would never reach the bearings: all or part of {names} is "
+            "not held to the rest of the rotor, and lies over {reaches:.2g mm} from it or meets it only "
+            "along a line. Model what holds it, or leave it out with model.exclude and give it as a "
+            "[[mass]].",
+            code="load-has-no-path",
+            names=joining.names(loose),
+            reaches=max(reaches),
         )
     return list(joining.ties.values())

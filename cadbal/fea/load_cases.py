@@ -141,7 +141,10 @@ def rotor_loads(
     on_bearings = spin_on_bearings(rotor, rpm)
     crank = _crank_steps(running, table.angles) if running else {}
     if not rotor.bearings:
-        notes.assume("With no bearings, the exported forces act at the two ends, as SUPPORT_1 and SUPPORT_2.")
+        notes.assume(
+            "With no bearings, the exported forces act at the two ends, as SUPPORT_1 and SUPPORT_2.",
+            code="forces-at-ends",
+        )
     if meshed and rotor.features:
         frame = mesh_frame(meshed.mesh, rotor.axis, table)
         loader = MeshLoader(meshed.mesh, meshed.ties, frame, rotor.features, rotor.bearings, table, notes)
@@ -162,8 +165,10 @@ def rotor_loads(
         frame = _plain_frame(rotor.axis, table)
         if table.id_offset is None:
             notes.assume(
-                f"The load files number their nodes from {frame.first_id}. If your FE model reaches "
-                "that, give --id-offset."
+                "The load files number their nodes from {first_id}. If your FE model reaches that, give "
+                "{loads.id_offset}.",
+                code="node-numbers",
+                first_id=frame.first_id,
             )
         cases = [frame.static("spin", SPIN_ON_BEARINGS, {"spin": on_bearings})]
         cases += (
@@ -187,7 +192,10 @@ def rotor_loads(
 def linkage_loads(linkage: Linkage, axis: Axis, table: LoadsTable) -> LoadModel:
     """The shaking force on the crank's pivot, and its moment as a pair of forces across the two pivots."""
     if not linkage.masses or (shaking := linkage.shaking) is None:
-        raise CadbalError("Loads need a linkage with masses, under [linkage.links], whose crank turns fully.")
+        raise CadbalError(
+            "Loads need a linkage with masses, under [linkage.links], whose crank turns fully.",
+            code="linkage-gives-no-loads",
+        )
     frame, span = _plain_frame(axis, table), linkage.ground or linkage.coupler
     pair = 1j * shaking.roll / span
     loads = [

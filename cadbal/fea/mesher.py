@@ -12,13 +12,14 @@ import numpy as np
 from cadbal.arrays import Array, norm
 from cadbal.errors import CadbalError
 from cadbal.fea import thresholds
-from cadbal.fea.child import run_child
 from cadbal.fea.unfolding import unfolded
 from cadbal.geometry.axis import transformed
 from cadbal.geometry.cells import FAMILIES
 from cadbal.geometry.element_mesh import Block, ElementMesh, ElementSet
 from cadbal.geometry.formats import write_model
 from cadbal.geometry.model import Body, Model, Shape, area_vectors, original
+from cadbal.phrases import Phrase
+from cadbal.processes import run_program
 from cadbal.scratch import scratch_folder
 from cadbal.units import significant
 
@@ -40,9 +41,14 @@ def _sizes(bodies: Sequence[Body], size: float) -> list[float]:
         )
         hint = f' A plain number is in mm: for metres, write "{size:g} m".' * bool(100 * size < least)
         raise CadbalError(
-            f"Elements of {size:g} mm would number about {significant(elements(size), 2):,.0f}, and the "
-            f"limit is {thresholds.MOST_ELEMENTS:,}. Give a loads.element_size of "
-            f"{1.05 * least:.2g} or more.{hint}"
+            "Elements of {size:g mm} would number about {elements:,.0f}, and the limit is "
+            "{most_elements:,}. Give a loads.element_size of {least:.2g} or more.{hint}",
+            code="over-limit",
+            size=size,
+            elements=significant(elements(size), 2),
+            most_elements=thresholds.MOST_ELEMENTS,
+            least=1.05 * least,
+            hint=hint,
         )
     return [size * finer for finer in thresholds.FINER if elements(size * finer) <= thresholds.MOST_ELEMENTS]
 
@@ -56,10 +62,10 @@ def _run_gmsh(names: Mapping[Shape, str], sizes: Sequence[float]) -> dict[Shape,
         output, script = folder / "mesh.npz", Path(__file__).with_name("run_gmsh.py")
         command: list[str | Path] = [sys.executable, "-P", script, output, ",".join(map(str, sizes)), *files]
         try:
-            log = run_child(command, folder, _MOST_SECONDS)
+            log = run_program(command, folder, _MOST_SECONDS)
         except subprocess.TimeoutExpired:
             raise CadbalError(
-                f"gmsh did not finish in {_MOST_SECONDS} s. Raise loads.element_size."
+                f"gmsh did not finish in {_MOST_SECONDS} s. Raise loads.element_size.", code="timed-out"
             ) from None
         if not output.is_file():
             begun = re.findall(r"^body (\d+)$", log, re.MULTILINE)
@@ -67,7 +73,8 @@ def _run_gmsh(names: Mapping[Shape, str], sizes: Sequence[float]) -> dict[Shape,
             what = f"'{list(names.values())[int(begun[-1])]}'" if begun else "the model"
             raise CadbalError(
                 f"gmsh could not mesh {what}: {'it crashed' if last.startswith('body ') else last}. Try "
-                "another loads.element_size, or give a mesh file."
+                "another loads.element_size, or give a mesh file.",
+                code="mesher-failed",
             )
         with np.load(output) as saved:
             arrays = [saved[f"arr_{index}"] for index in range(2 * len(names))]
@@ -78,13 +85,17 @@ def mesh_bodies(bodies: Sequence[Body], size: float) -> ElementMesh:
     """A set of elements for each body. They share no nodes, so a gap or an overlap makes no slivers."""
     if importlib.util.find_spec("gmsh") is None:
         raise CadbalError(
-            '--mesh auto needs gmsh. Install cadbal with its "mesh" extra, or give a mesh file.'
+            Phrase(
+                '{loads.mesh=auto} needs gmsh. Install cadbal with its "mesh" extra, or give a mesh file.'
+            ),
+            code="missing-extra",
         )
     meshes = _run_gmsh({original(body.shape)[0]: body.name for body in bodies}, _sizes(bodies, size))
     if (count := sum(len(meshes[original(b.shape)[0]][1]) for b in bodies)) > thresholds.MOST_ELEMENTS:
         raise CadbalError(
             f"The model's small features need {count:,} elements, and the limit is "
-            f"{thresholds.MOST_ELEMENTS:,}. Raise loads.element_size, or simplify its threads and fillets."
+            f"{thresholds.MOST_ELEMENTS:,}. Raise loads.element_size, or simplify its threads and fillets.",
+            code="over-limit",
         )
     points, sets, nodes, elements = [], [], 0, 0
     for body in bodies:

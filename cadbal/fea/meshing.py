@@ -23,7 +23,8 @@ from cadbal.geometry.model import Body, Model
 from cadbal.geometry.part import Part, names_of
 from cadbal.job.loads import LoadsTable
 from cadbal.notes import Notes
-from cadbal.recognition.meetings import find_joints
+from cadbal.phrases import Phrase
+from cadbal.recognition.contacts import find_joints
 from cadbal.rotor.alignment import AlignedPart
 from cadbal.units import G_MM
 
@@ -63,14 +64,21 @@ def _turning_sets(model: Model, part: Part, notes: Notes) -> dict[int, Body]:
             and unlike.min() < thresholds.OTHER_MASS
         ):
             notes.assume(
-                f"The mesh's '{meshed.name}' is '{part.model.bodies[unlike.argmin()].name}', and is not spun."
+                "The mesh's '{name}' is '{body}', and is not spun.",
+                code="mesh-body-not-spun",
+                name=meshed.name,
+                body=part.model.bodies[unlike.argmin()].name,
             )
             continue
         found[index] = body = part.bodies[int(unlike[list(part.chosen)].argmin())]
         if meshed.density and abs(meshed.density / (body.density or 1) - 1) > thresholds.OTHER_DENSITY:
-            notes.warn(f"The mesh gives '{meshed.name}' another density than the model; the model's is used.")
+            notes.warn(
+                "The mesh gives '{name}' another density than the model; the model's is used.",
+                code="mesh-density-differs",
+                name=meshed.name,
+            )
     if not found:
-        raise CadbalError("The mesh holds none of the bodies that turn.")
+        raise CadbalError("The mesh holds none of the bodies that turn.", code="mesh-has-no-rotor")
     return found
 
 
@@ -81,15 +89,20 @@ def _weighed(own: Moments, aligned: AlignedPart, notes: Notes) -> tuple[Moments,
         or np.linalg.norm(own.centre - model.centre) > thresholds.OTHER_CENTRE * model.gyration
     ):
         raise CadbalError(
-            f"The mesh is not of this model: it weighs {own.mass:.4g} kg against {model.mass:.4g} kg, "
-            "and its centre "
-            f"is {np.linalg.norm(own.centre - model.centre):.3g} mm away. Check loads.mesh_unit and "
-            "the mesh's pose."
+            "The mesh is not of this model: it weighs {mass:.4g kg} against {model_mass:.4g kg}, and its "
+            "centre is {offset:.3g mm} away. Check loads.mesh_unit and the mesh's pose.",
+            code="mesh-of-other-model",
+            mass=own.mass,
+            model_mass=model.mass,
+            offset=np.linalg.norm(own.centre - model.centre),
         )
     if abs(own.mass / model.mass - 1) > thresholds.VISIBLE_MASS:
         notes.warn(
-            f"The mesh weighs {own.mass:.4g} kg against the model's {model.mass:.4g} kg. It is coarse, or "
-            "its bodies are not the model's. All of it that is not named as left out is spun."
+            "The mesh weighs {mass:.4g kg} against the model's {model_mass:.4g kg}. It is coarse, or its "
+            "bodies are not the model's. All of it that is not named as left out is spun.",
+            code="mesh-mass-differs",
+            mass=own.mass,
+            model_mass=model.mass,
         )
     difference = abs(own.unbalance - model.unbalance)
     tell = (
@@ -100,9 +113,11 @@ def _weighed(own: Moments, aligned: AlignedPart, notes: Notes) -> tuple[Moments,
         else notes.assume
     )
     tell(
-        f"The mesh's own unbalance, {abs(own.unbalance) * G_MM:.5g} g·mm, is {difference * G_MM:.3g} "
-        "g·mm from the "
-        "model's; the spin deck's reactions follow the mesh."
+        "The mesh's own unbalance, {unbalance:.5g g·mm}, is {difference:.3g g·mm} from the model's; the "
+        "spin deck's reactions follow the mesh.",
+        code="mesh-unbalance-differs",
+        unbalance=abs(own.unbalance) * G_MM,
+        difference=difference * G_MM,
     )
     return own, difference
 
@@ -130,9 +145,11 @@ def _mass_matched(volumes: Sequence[Moments], bodies: Sequence[Body], notes: Not
         matched.append(replace(body, density=(body.density or 0.0) * ratio) if is_off else body)
     if changes:
         notes.warn(
-            f"The mesh is coarse on {names_of(list(changes))}, and misses the volume by up to "
-            f"{max(changes.values()):.1%}. The deck's density makes up the mass. For their stress, lower "
-            "loads.element_size."
+            "The mesh is coarse on {names}, and misses the volume by up to {share:.1%}. The deck's density "
+            "makes up the mass. For their stress, lower loads.element_size.",
+            code="mesh-is-coarse",
+            names=names_of(list(changes)),
+            share=max(changes.values()),
         )
     return matched
 
@@ -140,7 +157,11 @@ def _mass_matched(volumes: Sequence[Moments], bodies: Sequence[Body], notes: Not
 def _generated(aligned: AlignedPart, table: LoadsTable, notes: Notes) -> ElementMesh:
     if aligned.part.model.kind != "cad":
         raise CadbalError(
-            "--mesh auto needs a CAD model. For a surface mesh, give a solid mesh with --mesh FILE."
+            Phrase(
+                "{loads.mesh=auto} needs a CAD model. For a surface mesh, give a solid mesh with "
+                "{loads.mesh} FILE."
+            ),
+            code="needs-cad-model",
         )
     notes.progress("Meshing")
     volume = sum(body.shape.moments.mass for body in aligned.part.bodies)
@@ -153,17 +174,27 @@ def _generated(aligned: AlignedPart, table: LoadsTable, notes: Notes) -> Element
 def mesh_rotor(aligned: AlignedPart | None, table: LoadsTable, notes: Notes) -> RotorMesh:
     """The mesh that `table.mesh` asks for. It must weigh about what the model does, and hold together."""
     if aligned is None:
-        raise CadbalError("--mesh and --solve need a model.")
+        raise CadbalError(Phrase("{loads.mesh} and {loads.solve} need a model."), code="needs-model")
     part, gaps = aligned.part, None
     is_source = isinstance(table.mesh, Path) and part.file and table.mesh.resolve() == part.file.resolve()
     if part.model.mesh and (table.mesh == "auto" or is_source):
         if table.element_size or table.mesh_unit:
-            notes.warn("loads.element_size and loads.mesh_unit have no effect: the model is itself the mesh.")
+            notes.warn(
+                "loads.element_size and loads.mesh_unit have no effect: the model is itself the mesh.",
+                code="unused-key",
+            )
         source, turning = part.model.mesh, dict(zip(part.chosen, part.bodies))
         volumes = [body.shape.moments for body in part.model.bodies]
     elif isinstance(table.mesh, Path):
-        if (model := read_model(table.mesh, table.mesh_unit, notes)).mesh is None:
-            raise CadbalError(f"{table.mesh}: --mesh needs solid elements, as in an .inp, .bdf or .msh file.")
+        model = read_model(table.mesh, table.mesh_unit, read := Notes(notes.on_progress))
+        read.withdraw("unit-assumed")  # its mass is compared with the model's
+        notes.take(read)
+        if model.mesh is None:
+            raise CadbalError(
+                "{mesh}: {loads.mesh} needs solid elements, as in an .inp, .bdf or .msh file.",
+                code="needs-solid-elements",
+                mesh=table.mesh,
+            )
         source, turning = model.mesh, _turning_sets(model, part, notes)
         volumes = [body.shape.moments for body in model.bodies]
     else:
@@ -196,5 +227,8 @@ def mesh_frame(mesh: ElementMesh, axis: Axis, table: LoadsTable) -> DeckFrame:
     highest = int(mesh.node_ids.max())
     offset = -(-highest // 1000) * 1000 if table.id_offset is None else table.id_offset
     if ((mesh.node_ids > offset) & (mesh.node_ids <= offset + 1000)).any():
-        raise CadbalError(f"The id offset {offset} collides with the mesh's nodes, which run to {highest}.")
+        raise CadbalError(
+            f"The id offset {offset} collides with the mesh's nodes, which run to {highest}.",
+            code="ids-collide",
+        )
     return DeckFrame(axis, UNIT_SYSTEMS[table.units] if table.units else deck_system(mesh), offset + 1)

@@ -154,7 +154,7 @@ class ShaftLine:
 
 
 def _no_shaft_line() -> ShaftLine:
-    raise CadbalError("A rotordynamic model needs a rotor's CAD model or mesh.")
+    raise CadbalError("A rotordynamic model needs a rotor's CAD model or mesh.", code="needs-model")
 
 
 @dataclass(frozen=True, eq=False)

@@ -39,7 +39,8 @@ class MeshLoader:
     def _named(self, names: list[str], count: int, key: str) -> list[str]:
         if names and len(names) != count:
             raise CadbalError(
-                f"loads.{key} names {len(names)} sets, but {count} are needed, in order of position."
+                f"loads.{key} names {len(names)} sets, but {count} are needed, in order of position.",
+                code="wrong-count",
             )
         return names
 
@@ -50,7 +51,11 @@ class MeshLoader:
             bore = min(seats, key=lambda seat: seat.radius, default=None)
             start, end = (bore.start, bore.end) if bore else (features.start, features.end)
             positions = [(start + end) / 2]
-            self.notes.assume(f"With no bearings, the deck is held at its hub, at {positions[0]:.6g} mm.")
+            self.notes.assume(
+                "With no bearings, the deck is held at its hub, at {positions:.6g mm}.",
+                code="held-at-hub",
+                positions=positions[0],
+            )
         names, found = self._named(self.table.bearing_sets, len(positions), "bearing_sets"), []
         for index, at in enumerate(positions):
             cylinder = next((seat for seat in seats if seat.start <= at <= seat.end), None)
@@ -63,7 +68,9 @@ class MeshLoader:
                 )
             else:
                 self.notes.warn(
-                    f"No journal lies at the support at {at:g} mm, so it holds the nearest surface."
+                    "No journal lies at the support at {position:g mm}, so it holds the nearest surface.",
+                    code="no-journal-at-support",
+                    position=at,
                 )
                 found.append((at, self._finder.near(axis.place(0j, at))))
         return found
@@ -73,7 +80,11 @@ class MeshLoader:
         if element_set.modulus:
             material = replace(STEEL, modulus=element_set.modulus, poisson=element_set.poisson)
         elif material is None:
-            self.notes.assume(f"In the FE deck, '{element_set.name}' has the stiffness of steel.")
+            self.notes.assume(
+                "In the FE deck, '{name}' has the stiffness of steel.",
+                code="stiffness-of-steel",
+                name=element_set.name,
+            )
         material = material or STEEL
         return SolidPart(
             element_set.name,
@@ -123,7 +134,9 @@ class MeshLoader:
                 found.append(self._finder.named(names[index], centre))
             elif pin is None:
                 raise CadbalError(
-                    f"No crankpin lies at {load.position:g} mm. Name its nodes with loads.pin_sets."
+                    "No crankpin lies at {position:g mm}. Name its nodes with loads.pin_sets.",
+                    code="no-crankpin",
+                    position=load.position,
                 )
             else:
                 width = 2 * min(load.position - pin.cylinder.start, pin.cylinder.end - load.position)

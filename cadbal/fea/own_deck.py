@@ -17,8 +17,13 @@ def _spins_itself(meshed: RotorMesh, loads: LoadModel, notes: Notes) -> bool:
     mesh, units, own = meshed.mesh, loads.units, deck_system(meshed.mesh)
     if not np.allclose([units.length, units.force], [own.length, own.force], rtol=1e-6, atol=0):
         notes.warn(
-            f"Your deck is in {own.length_name} and {own.force_name}, but the loads are in "
-            f"{units.length_name} and {units.force_name}, as was asked. They do not suit it as it is."
+            "Your deck is in {length_name} and {force_name}, but the loads are in {loads_length} and "
+            "{loads_force}, as was asked. They do not suit it as it is.",
+            code="deck-units-differ",
+            length_name=own.length_name,
+            force_name=own.force_name,
+            loads_length=units.length_name,
+            loads_force=units.force_name,
         )
         return True
     if not any(meshed.deck_densities):
@@ -33,8 +38,11 @@ def _spins_itself(meshed: RotorMesh, loads: LoadModel, notes: Notes) -> bool:
     else:
         return True
     notes.warn(
-        f"Your deck's {reason}, so the loads for it give the spin as forces on its nodes, in "
-        f"{units.force_name}. Any times and frequencies in the load files are in seconds."
+        "Your deck's {reason}, so the loads for it give the spin as forces on its nodes, in {force_name}. "
+        "Any times and frequencies in the load files are in seconds.",
+        code="spin-as-nodal-forces",
+        reason=reason,
+        force_name=units.force_name,
     )
     return False
 
@@ -45,8 +53,10 @@ def for_own_deck(whole: LoadCase, meshed: RotorMesh, loads: LoadModel, notes: No
     deck, steps = meshed.mesh.deck, whole.steps
     if deck.unfit:
         notes.warn(
-            f"No loads are written to include in your own deck, since {deck.unfit}. Run the whole deck, or "
-            "export yours as one flat mesh."
+            "No loads are written to include in your own deck, since {unfit}. Run the whole deck, or export "
+            "yours as one flat mesh.",
+            code="no-loads-for-own-deck",
+            unfit=deck.unfit,
         )
         return []
     if not _spins_itself(meshed, loads, notes):
@@ -57,7 +67,8 @@ def for_own_deck(whole: LoadCase, meshed: RotorMesh, loads: LoadModel, notes: No
             if node in on_axis and np.abs(force).max() > 1e-6 * np.abs(step.forces).max():
                 raise CadbalError(
                     f"Node {node} is to be loaded, but lies on the axis of its own *TRANSFORM, where no "
-                    "direction is radial. Take it out of that set."
+                    "direction is radial. Take it out of that set.",
+                    code="node-on-transform-axis",
                 )
     return [
         replace(

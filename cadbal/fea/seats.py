@@ -71,16 +71,24 @@ class SeatFinder:
         if sum(map(len, chosen)) < 4:
             raise CadbalError(
                 f"The mesh has no surface at {what}. Check that it has the model's unit and pose, "
-                "or name its nodes with loads.bearing_sets and loads.pin_sets."
+                "or name its nodes with loads.bearing_sets and loads.pin_sets.",
+                code="no-mesh-surface",
             )
         return self._seat(chosen, self.axis.place(centre, position))
 
     def named(self, name: str, centre: Array) -> Seat:
         """A node set of 8 or more, named in any case. If it covers under 4 faces, nodes share alike."""
         if (nodes := self.mesh.node_sets.get(name.upper())) is None:
-            raise CadbalError(f"The mesh has no node set '{name}'. {did_you_mean(name, self.mesh.node_sets)}")
+            raise CadbalError(
+                "The mesh has no node set '{name}'. {hint}",
+                code="unknown-node-set",
+                name=name,
+                hint=did_you_mean(name, self.mesh.node_sets),
+            )
         if len(nodes) < 8:
-            raise CadbalError(f"The node set '{name}' has {len(nodes)} nodes; at least 8 are needed.")
+            raise CadbalError(
+                f"The node set '{name}' has {len(nodes)} nodes; at least 8 are needed.", code="too-few-nodes"
+            )
         chosen = [faces[np.isin(faces, nodes).all(1)] for faces in self._faces]
         return (
             self._seat(chosen, centre)

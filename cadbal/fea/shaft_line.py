@@ -9,7 +9,9 @@ from cadbal.errors import CadbalError
 from cadbal.fea.model import ShaftLine
 from cadbal.job.rotor import RotorTable
 from cadbal.notes import Notes
-from cadbal.rotor.flexibility import NoBeam, explain_flexing, flexing_of
+from cadbal.phrases import Phrase
+from cadbal.rotor.flexibility import NoBeam, flexing_of
+from cadbal.rotor.rigidity import explain_flexing
 from cadbal.rotor.rotor import Rotor
 from cadbal.units import significant
 
@@ -24,7 +26,7 @@ def shaft_line(rotor: Rotor, table: RotorTable, permitted: bool, notes: Notes) -
     try:
         flexing = flexing_of(rotor, table, notes)
     except NoBeam as reason:
-        raise CadbalError(f"No rotordynamic model can be written, since {reason}.") from None
+        raise CadbalError(f"No rotordynamic model can be written, since {reason}.", code="no-beam") from None
     explain_flexing(flexing, rotor, table, notes)
     assert rotor.aligned
     beam = flexing.bending.beam
@@ -44,7 +46,11 @@ def shaft_line(rotor: Rotor, table: RotorTable, permitted: bool, notes: Notes) -
         remarks.append("The unbalance is the whole that is permitted, at the centre of mass.")
     elif not unbalances.any():
         notes.warn(
-            "The model has no unbalance, so its beam has none to respond to. Give --unbalance permitted."
+            Phrase(
+                "The model has no unbalance, so its beam has none to respond to. Give "
+                "{loads.unbalance=permitted}."
+            ),
+            code="beam-has-no-unbalance",
         )
     return ShaftLine(beam, unbalances, remarks)
 
@@ -55,7 +61,9 @@ def warn_of_bending_in_sweep(rotor: Rotor, table: RotorTable, fastest: float, no
         flexing = flexing_of(rotor, table, Notes())
         if not flexing.is_rigid(fastest):
             notes.warn(
-                f"The sweep runs up to {fastest:g} rpm, and the rotor first bends at about "
-                f"{significant(flexing.bending.first, 3):,.0f} rpm. Its forces are those of a rigid rotor, "
-                "and are too low near that speed."
+                "The sweep runs up to {fastest:g} rpm, and the rotor first bends at about {first:,.0f} rpm. "
+                "Its forces are those of a rigid rotor, and are too low near that speed.",
+                code="sweep-near-critical",
+                fastest=fastest,
+                first=significant(flexing.bending.first, 3),
             )

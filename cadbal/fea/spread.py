@@ -18,7 +18,8 @@ def spread(arms: Array, weights: Array, force: Array, moment: Array, guess: Arra
     gram = np.einsum("knd,n,lnd->kl", modes, weights, modes)
     if np.linalg.cond(gram) > 1e10:
         raise CadbalError(
-            "The nodes that are to carry a load lie on one line. Use a finer mesh, or a larger set."
+            "The nodes that are to carry a load lie on one line. Use a finer mesh, or a larger set.",
+            code="nodes-in-line",
         )
     return guess + weights[:, None] * np.einsum("k,knd->nd", np.linalg.solve(gram, missing), modes)
 

@@ -7,10 +7,12 @@ from functools import cache
 import numpy as np
 
 from cadbal.dynamics.moments import Moments
+from cadbal.findings import Doubt, Reading
 from cadbal.geometry.mesh.booleans import manifold_moments, manifold_of
 from cadbal.geometry.model import Body, boxes, original
 from cadbal.geometry.part import Part
 from cadbal.notes import Notes
+from cadbal.phrases import Phrase
 
 # The work is bounded by counting it and not by the clock, so that a slow machine gives the same answer.
 _EXACT_PAIRS, _EXACT_FACETS = 300, 600_000  # for true booleans; the facets judge the remaining pairs
@@ -47,6 +49,12 @@ def _near_pairs(bodies: Sequence[Body]) -> Iterator[tuple[int, int]]:
         yield from ((i, j) for j in np.flatnonzero(near).tolist())
 
 
+def _unchecked(readings: Sequence[Reading]) -> Doubt:
+    return Doubt(
+        "Is the rotor free of overlaps?", readings, as_taken="It is", is_range=True, matters_to=("verdict",)
+    )
+
+
 class _Search:
     """Triangles find the suspects. Between B-reps, a boolean then tells a fit from an interference."""
 
@@ -77,7 +85,20 @@ class _Search:
             shared = _exact_overlap(a, b)
             self.exact.append(facets)
         if shared is None and meshed is None:
-            self.notes.warn(f"'{b.name}' and '{a.name}' could not be checked for overlap.")
+            self.notes.warn(
+                "'{name}' and '{other_name}' could not be checked for overlap.",
+                code="overlap-unchecked",
+                doubt=_unchecked(
+                    [
+                        Reading(
+                            errors=min(a.moments, b.moments, key=lambda own: own.mass).matrix[None],
+                            in_model=True,
+                        )
+                    ]
+                ),
+                name=b.name,
+                other_name=a.name,
+            )
         elif (
             shared is None
             and meshed is not None
@@ -104,7 +125,11 @@ def find_overlaps(
         back = np.linalg.inv(placement)
         if (key := (first, second, (np.round(back @ other, 5) + 0.0).tobytes())) not in tried:
             if search.searched > _ALL_FACETS:
-                notes.warn("There are too many bodies to check them all for overlaps.")
+                notes.warn(
+                    "There are too many bodies to check them all for overlaps.",
+                    code="overlap-unchecked",
+                    doubt=_unchecked([]),
+                )
                 break
             shared = search.shared(bodies[i], bodies[j])
             tried[key] = shared and shared.moved(back)
@@ -122,14 +147,18 @@ def overlap_error(part: Part, overlaps: Sequence[Overlap], notes: Notes) -> Mome
         if len(errors) <= 10:
             volume, grams = overlap.shared.mass, overlap.shared.mass * density * 1e3
             size = (
-                f"{volume:.4g} mm³ ({grams:.3g} g)"
+                Phrase("{volume:.4g mm³} ({grams:.3g g})", volume=volume, grams=grams)
                 if grams >= _LEAST_NAMED
                 else f"less than {_LEAST_NAMED} g"
             )
             notes.warn(
-                f"{part.label(overlap.first)} and {part.label(overlap.second)} overlap by {size}, which "
-                "is counted twice."
+                "{body} and {other_body} overlap by {size}, which is counted twice.",
+                code="overlap",
+                bodies=[part.chosen[overlap.first] + 1, part.chosen[overlap.second] + 1],
+                body=part.label(overlap.first),
+                other_body=part.label(overlap.second),
+                size=size,
             )
     if len(errors) > 10:
-        notes.warn(f"{len(errors) - 10} more pairs of bodies overlap.")
+        notes.warn("{count} more pairs of bodies overlap.", code="overlap", count=len(errors) - 10)
     return Moments(errors=np.sum(errors, axis=0)[None]) if errors else Moments()

@@ -52,17 +52,17 @@ def read_model(path: Path, unit: str | None, notes: Notes) -> Model:
 def _read(path: Path, unit: str | None, notes: Notes) -> Model:
     require_file(path, MOST_MODEL_BYTES)
     if path.suffix[1:].lower() not in installed("formats") and (advice := export_advice(path)):
-        raise CadbalError(f"{path}: {advice}")
+        raise CadbalError(f"{path}: {advice}", code="native-format")
     notes.progress(f"Reading {path.name}")
     with notes.reading(path):
         try:
             return FORMATS.load(path.suffix[1:]).read(path, factor(unit, "length") if unit else None, notes)
         except CadbalError as error:
-            raise CadbalError(f"{path}: {error}") from error.__cause__
+            raise error.within(path) from error.__cause__
 
 
 def write_model(model: Model, path: Path) -> None:
     """In the format that the path's extension names."""
     if not isinstance(writer := FORMATS.load(path.suffix[1:]), WritableFormat):
-        raise CadbalError(f"{path.suffix} files cannot be written.")
+        raise CadbalError(f"{path.suffix} files cannot be written.", code="format-not-writable")
     writer.write(model, path)

@@ -146,6 +146,7 @@ class Body:
     parents: tuple[tuple[int, str], ...] = ()  # the enclosing assemblies, each with a number of its own
     correction: bool = False  # added by cadbal
     placeholder: bool = False  # the file's material is the one that its CAD system gives a part with none
+    other_densities: tuple[float, ...] = ()  # where its own is a guess, the farthest that it could be instead
 
     @property
     def moments(self) -> Moments:
@@ -162,6 +163,7 @@ class Model:
     kind: Literal["cad", "surface-mesh", "fe-mesh"]
     sheets: tuple[tuple[str, CadFace], ...] = ()  # named surfaces with no mass, kept for writing
     mesh: ElementMesh | None = field(default=None, repr=False)
+    is_sliced: bool = False  # it is a slicer's project, and so may be printed hollow
 
 
 def refuse_too_many(bodies: int) -> None:
@@ -169,5 +171,6 @@ def refuse_too_many(bodies: int) -> None:
     if bodies > MOST_BODIES:
         raise CadbalError(
             f"it holds {bodies:,} bodies, and the limit is {MOST_BODIES:,}. Export the rotor with its "
-            "bearings alone, or leave out the fasteners."
+            "bearings alone, or leave out the fasteners.",
+            code="over-limit",
         )

@@ -16,7 +16,11 @@ from cadbal.job.fields import (
     Table,
     Unbalance,
 )
+from cadbal.job.keys import NEEDS_MODEL, Flag, Label, Unused
 from cadbal.units import INCH
+
+_SET_BY_READINGS = Unused(lambda at: at.job.field and not at.job.engine, "the readings set the weights")
+_PROTECT = Label("Protect")
 
 
 class MethodKeys(Table):
@@ -24,7 +28,9 @@ class MethodKeys(Table):
 
     model_config = ConfigDict(extra="allow")
 
-    method: str | None = None
+    method: Annotated[
+        str | None, Flag("NAME", "auto, reshape, sector, drill, mill, plug or weights."), Label("Method")
+    ] = None
     radius: Size | None = None
     max_mass: PositiveMass | None = None
     max_unbalance: Unbalance | None = None
@@ -34,7 +40,7 @@ class MethodKeys(Table):
 class PlaneTable(MethodKeys):
     """A plane in which to correct. What it leaves out comes from [correction]."""
 
-    position: Length
+    position: Annotated[Length, Label("Planes")]
 
 
 class WorkshopTable(Table):
@@ -56,26 +62,41 @@ class WorkshopTable(Table):
 class CorrectionTable(MethodKeys):
     """Limits for the whole part, and defaults for every plane."""
 
-    max_radius: Size | None = None
+    max_radius: Annotated[
+        Size | None,
+        Flag("R", "How far out weights may reach. By default, the part's radius."),
+        Label("Greatest radius of a weight"),
+    ] = None
     envelope: File | None = None
-    clearance: Distance = 1.0
-    aim: Literal["least-mass", "least-residual", "bearing-load", "internal-moment"] = "least-mass"
-    release: Annotated[list[str], ONE_OR_MANY] = Field(default_factory=list)
+    clearance: Annotated[Distance, NEEDS_MODEL] = 1.0
+    aim: Annotated[
+        Literal["least-mass", "least-residual", "bearing-load", "internal-moment"],
+        Unused(lambda at: at.table.counterweight_rate is not None, "counterweight_rate sets the weights"),
+        _SET_BY_READINGS,
+    ] = "least-mass"
+    release: Annotated[
+        list[str],
+        ONE_OR_MANY,
+        Flag("NAME", "A protected place that may be worked. Repeatable.", list[str]),
+        Label("Release protected places"),
+        NEEDS_MODEL,
+    ] = Field(default_factory=list)
     mass_limit: PositiveMass | None = None
-    counterweight_rate: (
-        Annotated[float, Field(ge=0, le=2)] | list[Annotated[float, Field(ge=0, le=2)]] | None
-    ) = None
+    counterweight_rate: Annotated[
+        Annotated[float, Field(ge=0, le=2)] | list[Annotated[float, Field(ge=0, le=2)]] | None,
+        _SET_BY_READINGS,
+    ] = None
 
 
 class KeepOutTable(Table):
     """A zone in which nothing may be added or cut."""
 
     name: str = ""
-    start: Length = Field(-1e9, alias="from")
-    end: Length = Field(1e9, alias="to")
-    inner_radius: Distance = 0.0
-    outer_radius: Size = 1e9
-    angles: tuple[Angle, Angle] | None = None
+    start: Annotated[Length, _PROTECT] = Field(-1e9, alias="from")
+    end: Annotated[Length, _PROTECT] = Field(1e9, alias="to")
+    inner_radius: Annotated[Distance, _PROTECT] = 0.0
+    outer_radius: Annotated[Size, _PROTECT] = 1e9
+    angles: Annotated[tuple[Angle, Angle] | None, _PROTECT] = None
 
     @model_validator(mode="after")
     def _not_empty(self) -> Self:

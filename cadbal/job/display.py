@@ -8,13 +8,10 @@ from typing import Annotated, Literal
 from pydantic import BeforeValidator
 
 from cadbal.job.fields import Table
+from cadbal.job.keys import Flag, Label
 from cadbal.job.typed import Typed
 from cadbal.job.unit_names import is_imperial, spelling
 
-IN_INCHES = (
-    "Figures and tools are in inches; --display metric changes that. A plain number that you type is still "
-    "in millimetres or kilograms."
-)
 _SYSTEMS = dict.fromkeys(("inch", "inches", "in", "imperial", "us", "ips"), "inch")
 _SYSTEMS |= dict.fromkeys(("metric", "mm", "si"), "metric")
 SmallMass = Literal["g", "oz"]
@@ -33,7 +30,16 @@ def _unbalance_unit(name: object) -> object:
 class DisplayTable(Table):
     """The units of the terminal, the report and the drawing. `units = "inch"` also brings inch tools."""
 
-    units: Annotated[Literal["metric", "inch"], BeforeValidator(_system)] | None = None
+    units: Annotated[
+        Annotated[Literal["metric", "inch"], BeforeValidator(_system)] | None,
+        Flag(
+            "metric|inch",
+            "The units to read and work in. By default, as you typed.",
+            name="--display",
+            keyword="display",
+        ),
+        Label("Show figures in"),
+    ] = None
     mass: SmallMass | None = None
     unbalance: (
         Annotated[UnbalanceUnit, BeforeValidator(_unbalance_unit, json_schema_input_type=str)] | None

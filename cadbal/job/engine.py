@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, ValidatorFunctionWrapHandler, WrapValidator, model_validator
 
+from cadbal.errors import BadValue
 from cadbal.job.fields import (
     NOT_NEGATIVE,
     ONE_OR_MANY,
@@ -19,6 +20,7 @@ from cadbal.job.fields import (
     Table,
     measured,
 )
+from cadbal.job.keys import Context, Label, OfOneShaft, Unused
 from cadbal.job.quantities import percent, quantity, share
 from cadbal.job.rotor import UNKNOWN, ModelTable
 from cadbal.job.unit_names import is_absolute
@@ -27,6 +29,27 @@ from cadbal.units import ATMOSPHERE
 Pressure = Annotated[float, measured("pressure")]
 _BETWEEN_CYLINDERS = r"[-–—,.;/>→\s]+"
 _ROD_KEYS = {"big_end", "small_end", "inertia", "bearing"}
+_NOT_SOLVED = Unused(lambda at: at.job.has_unknowns, "only the reciprocating masses are solved for")
+_NEEDS_TABLE = Unused(lambda at: not at.table.file, "there is no file")
+_NEEDS_SUCTION = Unused(lambda at: at.table.suction is None, "there is no suction")
+
+
+def _gases(at: Context) -> list["GasTable"]:
+    """Of the cylinders that a table serves."""
+    engine = at.job.engine
+    served = [engine, *engine.cylinder] if at.table is engine else [at.table]
+    return [gas for table in served if (gas := table.gas or engine.gas)]
+
+
+def _has_no_crank_end(at: Context) -> bool:
+    return not any(gas.crank_end_column or not (gas.file or gas.pressure is not None) for gas in _gases(at))
+
+
+def _unless_each_has(key: str) -> Unused:
+    return Unused(
+        lambda at: at.table.cylinder and all(key in own.model_fields_set for own in at.table.cylinder),
+        f"each cylinder has its own {key}",
+    )
 
 
 def _firing_order(value: object) -> object:
@@ -34,10 +57,13 @@ def _firing_order(value: object) -> object:
         return value
     numbers = re.split(_BETWEEN_CYLINDERS, str(value).strip())
     if not all(number.isdecimal() for number in numbers):
-        raise ValueError('write it as "1-3-4-2"')
+        raise BadValue('write it as "1-3-4-2"', code="bad-firing-order")
     if len(numbers) == 1:
         if len(numbers[0]) > 9:
-            raise ValueError('with ten or more cylinders, put dashes between them, as in "1-10-9-4-…"')
+            raise BadValue(
+                'with ten or more cylinders, put dashes between them, as in "1-10-9-4-…"',
+                code="bad-firing-order",
+            )
         numbers = list(numbers[0])
     return [int(number) for number in numbers]
 
@@ -56,8 +82,12 @@ class PistonTable(ModelTable):
     @model_validator(mode="after")
     def _has_mass(self) -> Self:
         if self.file is None and self.mass is None:
-            raise ValueError("give the piston's file or its mass")
+            raise BadValue("give the piston's file or its mass", code="missing-key")
         return self
+
+    def why_unread(self, at: Context) -> str:
+        """Empty where its model is read."""
+        return "the piston is weighed" if self.mass else ""
 
 
 class RodTable(ModelTable):
@@ -73,12 +103,19 @@ class RodTable(ModelTable):
     def _has_split(self) -> Self:
         ends = [self.big_end, self.small_end]
         if ends.count(None) == 1:
-            raise ValueError("give both big_end and small_end")
+            raise BadValue("give both big_end and small_end", code="missing-key")
         self.at_most_one("big_end", "centre_from_big_end", "file")
         self.at_most_one("big_end", "mass")
         if None in ends and not self.file and (self.mass is None or self.centre_from_big_end is None):
-            raise ValueError("give the rod's file; or big_end and small_end; or mass and centre_from_big_end")
+            raise BadValue(
+                "give the rod's file; or big_end and small_end; or mass and centre_from_big_end",
+                code="missing-key",
+            )
         return self
+
+    def why_unread(self, at: Context) -> str:
+        """Empty where its model is read."""
+        return "" if self.file else "the rod has no file"
 
 
 class GasTable(Table):
@@ -89,20 +126,20 @@ class GasTable(Table):
 
     pressure: Pressure | None = None
     file: File | None = None
-    unit: str | None = None
-    column: str | None = None
-    crank_end_column: str | None = None
-    firing_tdc: Angle = 0.0
+    unit: Annotated[str | None, _NEEDS_TABLE] = None
+    column: Annotated[str | None, _NEEDS_TABLE] = None
+    crank_end_column: Annotated[str | None, _NEEDS_TABLE] = None
+    firing_tdc: Annotated[Angle, _NEEDS_TABLE] = 0.0
     crankcase: Pressure = 0.0
     head_end: Pressure | None = None
     crank_end: Pressure | None = None
     suction: Pressure | None = None
     discharge: Pressure | None = None
-    acting: Literal["double", "head-end", "crank-end"] | None = None
+    acting: Annotated[Literal["double", "head-end", "crank-end"] | None, _NEEDS_SUCTION] = None
     clearance: Annotated[
-        float, BeforeValidator(percent, json_schema_input_type=float | str), Field(ge=0, le=5)
+        float, BeforeValidator(percent, json_schema_input_type=float | str), Field(ge=0, le=5), _NEEDS_SUCTION
     ] = 0.15
-    exponent: Annotated[float, Field(ge=1, le=1.7)] = 1.3
+    exponent: Annotated[float, Field(ge=1, le=1.7), _NEEDS_SUCTION] = 1.3
 
     @model_validator(mode="before")
     @classmethod
@@ -120,9 +157,12 @@ class GasTable(Table):
     def _one_source(self) -> Self:
         for pair in (("head_end", "crank_end"), ("suction", "discharge")):
             if [getattr(self, key) for key in pair].count(None) == 1:
-                raise ValueError(f"give both {' and '.join(pair)}")
+                raise BadValue(f"give both {' and '.join(pair)}", code="missing-key")
         if [self.pressure, self.file, self.head_end, self.suction].count(None) != 3:
-            raise ValueError("give one of pressure; file; suction and discharge; or head_end and crank_end")
+            raise BadValue(
+                "give one of pressure; file; suction and discharge; or head_end and crank_end",
+                code="rival-keys",
+            )
         if self.suction is not None and self.suction >= (self.discharge or 0.0):
             raise ValueError("discharge must be above suction")
         return self
@@ -130,15 +170,17 @@ class GasTable(Table):
 
 class _SliderKeys(Stroked):
     crank_radius: Size | None = None
-    rod_length: Size | None = None
-    reciprocating_mass: Annotated[Mass | None, UNKNOWN] = None
-    rotating_mass: Mass | None = None
-    offset: Length | None = None
-    bore: Size | None = None
-    piston_rod_diameter: Distance | None = None
+    rod_length: Annotated[Size | None, Label("Rod length")] = None
+    reciprocating_mass: Annotated[Mass | None, UNKNOWN, Label("Reciprocating")] = None
+    rotating_mass: Annotated[Mass | None, Label("Rotating"), _NOT_SOLVED] = None
+    offset: Annotated[Length | None, _NOT_SOLVED] = None
+    bore: Annotated[Size | None, Unused(lambda at: not _gases(at), "there is no [engine.gas]")] = None
+    piston_rod_diameter: Annotated[
+        Distance | None, Unused(_has_no_crank_end, "no gas acts at the crank end")
+    ] = None
     piston: PistonTable | None = None
     rod: RodTable | None = None
-    gas: GasTable | None = None
+    gas: Annotated[GasTable | None, _NOT_SOLVED] = None
 
     @model_validator(mode="after")
     def _one_piston(self) -> Self:
@@ -176,7 +218,7 @@ class MasterRodTable(Table):
     @model_validator(mode="after")
     def _both_ends(self) -> Self:
         if self.model_fields_set & _ROD_KEYS and None in (self.big_end, self.small_end):
-            raise ValueError("give both the master's big_end and its small_end")
+            raise BadValue("give both the master's big_end and its small_end", code="missing-key")
         return self
 
     @property
@@ -209,7 +251,7 @@ class BalanceShaftTable(Table):
     @model_validator(mode="after")
     def _a_centre_each(self) -> Self:
         if self.shafts and self.centres and len(self.centres) != self.shafts:
-            raise ValueError(f"give one centre for each of the {self.shafts} shaft(s)")
+            raise BadValue(f"give one centre for each of the {self.shafts} shaft(s)", code="wrong-count")
         return self
 
     @property
@@ -224,32 +266,40 @@ class EngineTable(_SliderKeys):
     balance_factor: Annotated[
         Annotated[float, Field(ge=0, le=1.5)] | None,
         WrapValidator(_or_best, json_schema_input_type=float | str),
+        Label("Balance factor"),
+        _NOT_SOLVED,
     ] = None
-    direction_weights: tuple[Annotated[float, Field(ge=0)], Annotated[float, Field(ge=0)]] = (1.0, 1.0)
-    oil: Mass = 0.0
-    hung_weight: Annotated[float, measured("mass")] | None = None
-    counterweighted: Annotated[bool, Field(strict=True)] | None = None
-    master_rod: MasterRodTable | None = None
-    gravity_angle: Angle | None = None
-    cylinder: list[CylinderTable] = Field(default_factory=list, max_length=64)
-    cylinders: Annotated[Count, Field(le=64)] | None = None
-    bank_angles: Annotated[list[Angle], ONE_OR_MANY, Field(min_length=1)] = Field(
-        default_factory=lambda: [0.0]
+    direction_weights: Annotated[
+        tuple[Annotated[float, Field(ge=0)], Annotated[float, Field(ge=0)]], _NOT_SOLVED
+    ] = (1.0, 1.0)
+    oil: Annotated[Mass, _NOT_SOLVED] = 0.0
+    hung_weight: Annotated[Annotated[float, measured("mass")] | None, _NOT_SOLVED] = None
+    counterweighted: Annotated[Annotated[bool, Field(strict=True)] | None, _NOT_SOLVED] = None
+    master_rod: Annotated[MasterRodTable | None, _NOT_SOLVED] = None
+    gravity_angle: Annotated[Angle | None, _NOT_SOLVED] = None
+    cylinder: Annotated[list[CylinderTable], OfOneShaft("cylinders")] = Field(
+        default_factory=list, max_length=64
     )
-    pitch: Distance | None = None
+    cylinders: Annotated[Annotated[Count, Field(le=64)] | None, Label("Cylinders")] = None
+    bank_angles: Annotated[
+        list[Angle], ONE_OR_MANY, Field(min_length=1), Label("Bank angles"), _unless_each_has("bank_angle")
+    ] = Field(default_factory=lambda: [0.0])
+    pitch: Annotated[Distance | None, _unless_each_has("position")] = None
     firing_order: (
         Annotated[list[Count], BeforeValidator(_firing_order, json_schema_input_type=str | int | list[int])]
         | None
     ) = None
     numbering: Literal["alternate", "by-bank", "around"] | None = None
     strokes: Literal[2, 4] = 4
-    kinematics: Literal["exact", "series"] = "exact"
-    orders: list[Annotated[int, Field(ge=1, le=48)]] = Field(
+    kinematics: Annotated[Literal["exact", "series"], _NOT_SOLVED] = "exact"
+    orders: Annotated[list[Annotated[int, Field(ge=1, le=48)]], _NOT_SOLVED] = Field(
         default_factory=lambda: [1, 2, 4, 6], min_length=1
     )
-    balance_secondary: bool = False
-    couples_about: Length | None = None
-    balance_shaft: list[BalanceShaftTable] = Field(default_factory=list)
+    balance_secondary: Annotated[
+        bool, Unused(lambda at: not at.job.has_unknowns, "the engine has no unknowns")
+    ] = False
+    couples_about: Annotated[Length | None, _NOT_SOLVED] = None
+    balance_shaft: Annotated[list[BalanceShaftTable], _NOT_SOLVED] = Field(default_factory=list)
 
     @model_validator(mode="before")
     @classmethod
@@ -262,8 +312,9 @@ class EngineTable(_SliderKeys):
             return given
         pairs = [(name.strip("0123456789"), int(re.sub(r"\D", "", name))) for name in names]
         if given.get("numbering", "by-bank") != "by-bank":
-            raise ValueError(
-                "a firing_order with the banks' letters is numbered by bank: leave out numbering"
+            raise BadValue(
+                "a firing_order with the banks' letters is numbered by bank: leave out numbering",
+                code="rival-keys",
             )
         return given | {
             "firing_order": [sorted(pairs).index(pair) + 1 for pair in pairs],
@@ -274,9 +325,11 @@ class EngineTable(_SliderKeys):
     def _one_source(self) -> Self:
         self.at_most_one("hung_weight", "counterweighted")
         if self.master_rod and self.kinematics == "series":
-            raise ValueError('link rods have no two-term series: leave out kinematics = "series"')
+            raise BadValue(
+                'link rods have no two-term series: leave out kinematics = "series"', code="rival-keys"
+            )
         if self.cylinder and self.cylinders:
-            raise ValueError("give either cylinders = N or [[engine.cylinder]] tables")
+            raise BadValue("give either cylinders = N or [[engine.cylinder]] tables", code="rival-keys")
         if not any(self.direction_weights):
             raise ValueError("direction_weights cannot both be zero")
         return self

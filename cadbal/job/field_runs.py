@@ -9,7 +9,7 @@ import numpy as np
 
 from cadbal.arrays import Array
 from cadbal.dynamics.field import Influence, Measurements, Trial, influence_of, require_independent_planes
-from cadbal.errors import CadbalError
+from cadbal.errors import CadbalError, bad_value
 from cadbal.job.measurements import FieldTable, Phasor
 from cadbal.job.reading_units import ReadingUnit, reading_unit
 from cadbal.job.sense import CHECK_UNITS, ball
@@ -31,7 +31,7 @@ def _into(unit: ReadingUnit | None, wanted: ReadingUnit | None, where: str) -> f
     try:
         return unit.into(wanted) if unit and wanted else 1.0
     except ValueError as error:
-        raise CadbalError(f"{where}: {error}.") from None
+        raise bad_value(where, error) from None
 
 
 def _saved(path: Path, table: FieldTable, units: Sequence[ReadingUnit | None], notes: Notes) -> Influence:
@@ -43,14 +43,22 @@ def _saved(path: Path, table: FieldTable, units: Sequence[ReadingUnit | None], n
     except (ValueError, KeyError, TypeError, AttributeError):
         sound = False
     if not sound:
-        raise CadbalError(f"{path}: these are not coefficients saved by `cadbal field -o`.")
+        raise CadbalError(
+            f"{path}: these are not coefficients saved by `cadbal field -o`.", code="not-coefficients"
+        )
     if len(per_kg) != len(table.initial) or saved.get("phase") != table.phase:
         raise CadbalError(
-            f'{path} is for {len(per_kg)} readings with phase = "{saved.get("phase")}"; the job differs.'
+            f'{path} is for {len(per_kg)} readings with phase = "{saved.get("phase")}"; the job differs.',
+            code="coefficients-differ",
         )
     if any(own) != any(units):
         unit = next(filter(None, (*own, *units))).name
-        notes.assume(f"The readings and the coefficients in {path.name} are both taken to be in {unit}.")
+        notes.assume(
+            "The readings and the coefficients in {name} are both taken to be in {unit}.",
+            code="reading-unit-assumed",
+            name=path.name,
+            unit=unit,
+        )
     return Influence(per_kg * np.array([[_into(*pair, str(path))] for pair in zip(own, units)]), radii)
 
 
@@ -68,7 +76,10 @@ def _sensor_units(table: FieldTable, notes: Notes) -> list[ReadingUnit | None]:
         has_plain = any(reading.value and not reading.unit for reading in readings)
         if has_plain and len({(unit.size, unit.peak) for unit in own}) > 1:
             names = " or in ".join(dict.fromkeys(unit.name for unit in own))
-            raise CadbalError(f"field: a reading of sensor {number} has no unit. Is it in {names}?")
+            raise CadbalError(
+                f"field: a reading of sensor {number} has no unit. Is it in {names}?",
+                code="reading-needs-unit",
+            )
         shared = firsts.setdefault((own[0].kind, own[0].peak is None), own[0]) if own else None
         units.append(own[0] if own and has_plain else shared)  # a plain number is in its own sensor's unit
     return units
@@ -100,11 +111,12 @@ def measurements_of(table: FieldTable, notes: Notes) -> Measurements:
         in_other_planes = any(plane for trial in trials for plane, _, _ in trial.weights)
         if not phased and (len(initial) > 1 or in_other_planes or table.runout or not initial[0]):
             raise CadbalError(
-                "field: with no phase, the four-run method takes one sensor, one plane and no run-out."
+                "field: with no phase, the four-run method takes one sensor, one plane and no run-out.",
+                code="needs-phase",
             )
         influence = influence_of(initial, trials, table.trials_left_on, phased, notes)
     elif not phased:
-        raise CadbalError("field.initial: known coefficients need readings with a phase.")
+        raise CadbalError("field.initial: known coefficients need readings with a phase.", code="needs-phase")
     elif table.coefficients:
         influence = _saved(table.coefficients, table, units, notes)
     else:
@@ -115,19 +127,29 @@ def measurements_of(table: FieldTable, notes: Notes) -> Measurements:
     if len(set(names)) > 1 and len(initial) > len(influence.radii) and not table.importance:
         notes.warn(
             "The sensors read in different units, so those with the larger numbers count for more. Give "
-            "importance."
+            "importance.",
+            code="mixed-reading-units",
         )
     for trial in table.trial:
         for weight, radius in zip(trial.weight, cycle(trial.radius)):
             if ball(abs(weight.value)) > radius / 2:
                 notes.warn(
-                    f"A trial weight of {abs(weight.value):.4g} kg is absurd at a radius of {radius:g} mm. "
-                    f"{CHECK_UNITS}"
+                    "A trial weight of {value:.4g kg} is absurd at a radius of {radius:g mm}. {check_units}",
+                    code="absurd-trial-weight",
+                    value=abs(weight.value),
+                    radius=radius,
+                    check_units=CHECK_UNITS,
                 )
-    notes.assume("The corrections are for the rotor with every trial weight taken off.", decisive=True)
+    notes.assume(
+        "The corrections are for the rotor with every trial weight taken off.",
+        code="trials-taken-off",
+        decisive=True,
+    )
     if phased and "phase" not in table.model_fields_set:
         notes.assume(
-            "Phase and the weights' angles are counted in the same sense. If not, set phase.", decisive=True
+            "Phase and the weights' angles are counted in the same sense. If not, set phase.",
+            code="phase-sense",
+            decisive=True,
         )
     return Measurements(
         influence,

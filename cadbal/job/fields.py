@@ -22,10 +22,11 @@ from pydantic import (
 )
 from pydantic_core import CoreSchema, core_schema
 
-from cadbal.errors import CadbalError, did_you_mean
+from cadbal.errors import BadValue, CadbalError, did_you_mean
 from cadbal.job.materials import Material, material, plausible_density
 from cadbal.job.quantities import quantity
 from cadbal.job.text import beside
+from cadbal.phrases import Phrase
 from cadbal.units import G_MM
 
 
@@ -36,13 +37,13 @@ def measured(kind: str) -> BeforeValidator:
 
 def _positive(value: float) -> float:
     if value <= 0:
-        raise ValueError("must be greater than zero")
+        raise BadValue("must be greater than zero", code="not-positive")
     return value
 
 
 def _not_negative(value: float) -> float:
     if value < 0:
-        raise ValueError("cannot be negative")
+        raise BadValue("cannot be negative", code="negative")
     return value
 
 
@@ -50,8 +51,9 @@ def _file(value: object, info: ValidationInfo) -> Path:
     if not isinstance(value, str | Path):
         raise ValueError("expected a file's path")
     if any(ord(letter) < 32 for letter in str(value)):
-        raise ValueError(
-            "in double quotes a backslash is an escape: write the path in single quotes, or with /"
+        raise BadValue(
+            "in double quotes a backslash is an escape: write the path in single quotes, or with /",
+            code="backslash-escape",
         )
     return beside((info.context or {}).get("folder", Path()), str(value))
 
@@ -101,14 +103,16 @@ class Table(BaseModel):
             for key in given:
                 if key not in known:
                     near = did_you_mean(str(key), [*known, *(info.context or {}).get("siblings", ())])
-                    raise ValueError(f"unknown key '{key}'. {near}")
+                    raise BadValue(
+                        "unknown key '{written}'. {near}", code="unknown-key", written=key, near=near
+                    )
         return given
 
     def at_most_one(self, *keys: str) -> None:
         """Refuse the table if it gives two of these keys."""
         given = [key for key in keys if getattr(self, key) is not None]
         if len(given) > 1:
-            raise ValueError(f"give only one of {' and '.join(given)}")
+            raise BadValue(f"give only one of {' and '.join(given)}", code="rival-keys")
 
 
 class Stroked(Table):
@@ -120,9 +124,10 @@ class Stroked(Table):
     def _half_stroke(self) -> Self:
         given = vars(self)["crank_radius"]
         if self.stroke and given and abs(2 * given / self.stroke - 1) > 1e-3:
-            raise ValueError(
+            raise BadValue(
                 f"the stroke, {self.stroke:g} mm, is not twice the crank_radius, {given:g} mm: give one of "
-                "them" + ". A two-stroke is `strokes = 2`" * (self.stroke in (2, 4))
+                "them" + ". A two-stroke is `strokes = 2`" * (self.stroke in (2, 4)),
+                code="stroke-differs",
             )
         if self.stroke and not given:
             vars(self)["crank_radius"] = self.stroke / 2
@@ -151,19 +156,22 @@ class Deferred:
         return handler(self._table().__pydantic_core_schema__)
 
 
-_WORDING = {
-    "missing": "this is required",
-    "list_type": "expected a list: [a, b], or tables in double brackets",
-    "model_type": "expected one table, in single brackets",
+_PROBLEMS = {
+    "missing": ("missing-key", "this is required"),
+    "list_type": ("bad-value", "expected a list: [a, b], or tables in double brackets"),
+    "model_type": ("bad-value", "expected one table, in single brackets"),
 }
 
 
-def _problems(error: ValidationError) -> Iterator[str]:
+def _problems(error: ValidationError) -> Iterator[tuple[str, str]]:
+    """The code and the clause of each."""
     for problem in error.errors():
         where = "".join(f" {part + 1}," if isinstance(part, int) else f".{part}" for part in problem["loc"])
         where = where.replace(",.", ", ").strip(".,")
-        what = _WORDING.get(problem["type"], problem["msg"].removeprefix("Value error, "))
-        yield f"{where}: {what}" if where else what
+        cause = problem.get("ctx", {}).get("error", problem["msg"])
+        usual = _PROBLEMS.get(problem["type"], (BadValue.code, str(cause)))
+        code, what = (cause.code, cause.text) if isinstance(cause, BadValue) else usual
+        yield code, Phrase("{key}: {what}", key=where, what=what) if where else what
 
 
 T = TypeVar("T", bound=Table)
@@ -176,5 +184,6 @@ def validated(
     try:
         return table.model_validate(given, context={"folder": folder, "siblings": siblings})
     except ValidationError as error:
-        text = "; ".join(list(_problems(error))[:4])
-        raise CadbalError(f"{source}: {text}{'' if text[-1] in '.?' else '.'}") from None
+        codes, clauses = zip(*list(_problems(error))[:4])
+        text = Phrase.joined("; ", clauses)
+        raise CadbalError(text if text[-1] in ".?" else text + ".", code=codes[0]).within(source) from None

@@ -4,6 +4,8 @@ import re
 from bisect import bisect_left
 from dataclasses import dataclass
 
+from cadbal.errors import BadValue
+
 # Each figure holds for the sizes up to and including its step. The longer rows follow the finer steps.
 _STEPS = (3, 6, 10, 18, 30, 50, 80, 120, 180, 250, 315, 400, 500)
 _FINE_STEPS = (*_STEPS, 14, 24, 40, 65, 100, 140, 160, 200, 225, 280, 355, 450)
@@ -105,7 +107,9 @@ class Fit:
     def named(cls, name: object) -> "Fit":
         """The hole comes first, as on a drawing, unless only the second is in capitals."""
         if not isinstance(name, str) or not (found := _NAME.fullmatch(name.strip()[:40])):
-            raise ValueError('write a fit as its hole and its shaft, such as "H7/g6" or "25 H7/g6"')
+            raise BadValue(
+                'write a fit as its hole and its shaft, such as "H7/g6" or "25 H7/g6"', code="bad-fit"
+            )
         size, first, first_grade, second, second_grade = found.groups()
         classes = [(first, int(first_grade)), (second, int(second_grade))]
         hole, shaft = classes[:: -1 if first.islower() and second.isupper() else 1]
@@ -113,15 +117,18 @@ class Fit:
         for letter, grade in (fit.hole, fit.shaft):
             is_listed = letter.lower() in ("js", *_CLEARING, *_PRESSING) or f"{letter}{grade}" in _FIGURES
             if not is_listed or grade not in _GRADES:
-                raise ValueError(
+                raise BadValue(
                     f"{letter}{grade} is not among the listed classes, which are c to s and u in grades 4 "
-                    "to 13. Give its `clearance` instead"
+                    "to 13. Give its `clearance` instead",
+                    code="unknown-fit",
                 )
         return fit
 
     def limits(self, size: float) -> tuple[tuple[float, float], tuple[float, float]]:
         """The deviations of the hole and of the shaft, in mm."""
         if not 0 < size <= _STEPS[-1]:
-            raise ValueError(f"fits are listed up to Ø{_STEPS[-1]}. Give its `clearance` instead")
+            raise BadValue(
+                f"fits are listed up to Ø{_STEPS[-1]}. Give its `clearance` instead", code="over-limit"
+            )
         (a, b), (c, d) = deviations(*self.hole, size), deviations(*self.shaft, size)
         return (a / 1e3, b / 1e3), (c / 1e3, d / 1e3)

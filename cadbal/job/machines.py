@@ -4,6 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from cadbal.errors import BadValue
 from cadbal.job.fields import (
     NOT_NEGATIVE,
     POSITIVE,
@@ -19,9 +20,11 @@ from cadbal.job.fields import (
     Table,
     measured,
 )
+from cadbal.job.keys import Unused
 from cadbal.job.quantities import share
 
 Share = Annotated[float, Field(ge=0, le=1)]
+_FOR_FOUR_BAR = Unused(lambda at: at.table.kind != "four-bar", "it is for a four-bar")
 
 
 class CouplingTable(Table):
@@ -56,12 +59,14 @@ class LocomotiveTable(Stroked):
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if not self.crank_radius:
-            raise ValueError("give the crank_radius or the stroke")
+            raise BadValue("give the crank_radius or the stroke", code="missing-key")
         shares = self.reciprocating_shares
         if shares is not None and (len(shares) != self.axles or abs(sum(shares) - 1) > 2e-3):
-            raise ValueError("reciprocating_shares needs one share for each axle, adding up to 1")
+            raise BadValue(
+                "reciprocating_shares needs one share for each axle, adding up to 1", code="wrong-count"
+            )
         if self.speed and not self.wheel_diameter:
-            raise ValueError("speed needs the wheel_diameter")
+            raise BadValue("speed needs the wheel_diameter", code="missing-key")
         if self.coupling_rod and (self.axles < 2 or len(self.crank_angles) != 2):
             raise ValueError("a coupling_rod needs two or more axles, and two cylinders")
         return self
@@ -87,20 +92,24 @@ class AbsorberTable(Table):
     kind: Literal["spring", "pendulum"] = "spring"
     order: Annotated[float, Field(gt=0, le=48)]
     mass: PositiveMass
-    damping_ratio: Share = 0.0
-    pivot_radius: Size | None = None
+    damping_ratio: Annotated[Share, Unused(lambda at: at.table.kind != "spring", "it is for a spring")] = 0.0
+    pivot_radius: Annotated[
+        Size | None, Unused(lambda at: at.table.kind == "spring", "it is for a pendulum")
+    ] = None
 
     @model_validator(mode="after")
     def _has_pivot(self) -> Self:
         if self.kind == "pendulum" and self.pivot_radius is None:
-            raise ValueError("a pendulum needs its pivot_radius")
+            raise BadValue("a pendulum needs its pivot_radius", code="missing-key")
         return self
 
 
 class MountsTable(StageTable):
     """The machine on its mounts, moving along the angle `direction`. `base` is a second stage beneath."""
 
-    direction: Angle = 0.0
+    direction: Annotated[Angle, Unused(lambda at: at.table.ground_motion, "the ground drives the motion")] = (
+        0.0
+    )
     speeds: tuple[Speed, Speed] | None = None
     ground_motion: Size | None = None
     base: StageTable | None = None
@@ -138,10 +147,10 @@ class LinkageTable(Table):
     rocker: Size | None = None
     ground: Size | None = None
     offset: Length = 0.0
-    crossed: bool = False
+    crossed: Annotated[bool, _FOR_FOUR_BAR] = False
     angle: Angle = 0.0
     pin_diameter: Distance = 0.0
-    counterweight_radius: Size | None = None
+    counterweight_radius: Annotated[Size | None, _FOR_FOUR_BAR] = None
     links: dict[LinkName, LinkTable] = Field(default_factory=dict)
     point: list[PointTable] = Field(default_factory=list)
 
@@ -153,9 +162,11 @@ class LinkageTable(Table):
             "slotted-link": ({"ground"}, "coupler"),
         }[self.kind]
         if {key for key in ("coupler", "rocker", "ground") if getattr(self, key)} != lengths:
-            raise ValueError(f"a {self.kind} takes the lengths crank and {', '.join(sorted(lengths))}")
+            raise BadValue(
+                f"a {self.kind} takes the lengths crank and {', '.join(sorted(lengths))}", code="missing-key"
+            )
         if absent in [*self.links, *(point.link for point in self.point)]:
-            raise ValueError(f"a {self.kind} has no {absent}")
+            raise BadValue(f"a {self.kind} has no {absent}", code="rival-keys")
         if self.offset and self.kind != "slider-crank":
-            raise ValueError("only a slider-crank has an offset")
+            raise BadValue("only a slider-crank has an offset", code="rival-keys")
         return self

@@ -7,7 +7,9 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, PlainValidator, model_validator
 
+from cadbal.errors import BadValue
 from cadbal.job.fields import ONE_OR_MANY, Count, File, PositiveMass, Size, Table
+from cadbal.job.keys import Unused
 from cadbal.job.quantities import quantity, split_unit
 from cadbal.job.reading_units import ReadingUnit, reading_unit
 from cadbal.job.unit_names import spelling
@@ -35,9 +37,12 @@ def _phasor(given: object, kind: str) -> Phasor:
         else:
             amount = quantity(size, kind)
     except ValueError as error:
-        raise ValueError(f'{error}. Write amplitude@angle, as in "7.2 mm/s@238" or "2.5 g@0"') from None
+        raise BadValue(
+            f'{error}. Write amplitude@angle, as in "7.2 mm/s@238" or "2.5 g@0"',
+            code=getattr(error, "code", ""),
+        ) from None
     if not 0 <= amount < 1e15:
-        raise ValueError("an amplitude cannot be negative, or infinite")
+        raise BadValue("an amplitude cannot be negative, or infinite", code="negative")
     return Phasor(polar(amount, quantity(angle[0], "angle") if angle else 0.0), bool(angle), unit)
 
 
@@ -69,7 +74,10 @@ class TrialTable(Table):
         if "*" not in spelling(re.sub(r".*\d\W*", "", size), "unbalance"):
             return given
         if "radius" not in given or quantity(given["radius"], "length") <= 0:
-            raise ValueError("a weight that is given as an unbalance needs the radius for which to answer")
+            raise BadValue(
+                "a weight that is given as an unbalance needs the radius for which to answer",
+                code="missing-key",
+            )
         grams = quantity(size, "unbalance") / quantity(given["radius"], "length")
         own = f"{grams / OUNCE / 1e3!r} oz" if "oz" in size.lower() else f"{grams!r} g"
         return given | {"weight": "@".join([own, *angle])}
@@ -78,10 +86,11 @@ class TrialTable(Table):
     def _a_real_weight(self) -> Self:
         real = [weight for weight in self.weight if weight.value]
         if not real or not all(weight.has_phase for weight in real):
-            raise ValueError('the weight needs a mass and an angle, as in "2.5 g@0"')
+            raise BadValue('the weight needs a mass and an angle, as in "2.5 g@0"', code="missing-key")
         if {len(self.plane), len(self.radius)} - {0, 1, len(self.weight)}:
-            raise ValueError(
-                f"plane and radius need one value, or one for each of the {len(self.weight)} weight(s)"
+            raise BadValue(
+                f"plane and radius need one value, or one for each of the {len(self.weight)} weight(s)",
+                code="wrong-count",
             )
         return self
 
@@ -92,9 +101,11 @@ class FieldTable(Table):
     initial: Annotated[Readings, Field(min_length=1)]
     trial: list[TrialTable] = Field(default_factory=list)
     influence: list[Readings] | None = None
-    influence_per: PositiveMass = 1.0
+    influence_per: Annotated[
+        PositiveMass, Unused(lambda at: not at.table.influence, "there is no influence")
+    ] = 1.0
     coefficients: File | None = None
-    trials_left_on: bool = False
+    trials_left_on: Annotated[bool, Unused(lambda at: not at.table.trial, "there are no trial runs")] = False
     runout: Readings | None = None
     phase: Literal["with-rotation", "against-rotation"] = "with-rotation"
     objective: Literal["least-squares", "min-max"] = "least-squares"
@@ -105,7 +116,9 @@ class FieldTable(Table):
     @model_validator(mode="after")
     def _complete(self) -> Self:
         if [bool(self.trial), bool(self.influence), bool(self.coefficients)].count(True) != 1:
-            raise ValueError("give one of [[field.trial]] runs, influence, or a coefficients file")
+            raise BadValue(
+                "give one of [[field.trial]] runs, influence, or a coefficients file", code="rival-keys"
+            )
         lists = {
             "runout": self.runout,
             "importance": self.importance,
@@ -114,9 +127,12 @@ class FieldTable(Table):
         }
         for name, values in (lists | {f"trial {n}": t.readings for n, t in enumerate(self.trial, 1)}).items():
             if values is not None and len(values) != len(self.initial):
-                raise ValueError(f"{name} has {len(values)} entries, but initial has {len(self.initial)}")
+                raise BadValue(
+                    f"{name} has {len(values)} entries, but initial has {len(self.initial)}",
+                    code="wrong-count",
+                )
         if self.influence and (len(set(map(len, self.influence))) > 1 or not self.influence[0]):
-            raise ValueError("each row of influence needs one entry for each plane")
+            raise BadValue("each row of influence needs one entry for each plane", code="wrong-count")
         every = [
             *self.initial,
             *(self.runout or ()),
@@ -124,5 +140,5 @@ class FieldTable(Table):
             *(r for row in self.influence or () for r in row),
         ]
         if len({reading.has_phase for reading in every if reading.value}) > 1:
-            raise ValueError("give a phase with every reading, or with none")
+            raise BadValue("give a phase with every reading, or with none", code="needs-phase")
         return self

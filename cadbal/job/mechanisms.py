@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from cadbal.arrays import Array
 from cadbal.dynamics.linkage import Linkage
 from cadbal.dynamics.locomotive import Locomotive, on_cranks
@@ -11,6 +13,7 @@ from cadbal.dynamics.orders import Shaking
 from cadbal.errors import CadbalError
 from cadbal.job.machines import LinkageTable, LocomotiveTable, MountsTable, StageTable
 from cadbal.notes import Notes
+from cadbal.phrases import Phrase, listed
 from cadbal.units import NEWTON, rad_per_s
 
 _DAMPING_RATIO = 0.05  # typical of rubber
@@ -25,11 +28,26 @@ def locomotive_of(table: LocomotiveTable, rpm: float | None, notes: Notes) -> tu
         on_cranks(1.0, table.crank_radius, table.crank_angles, table.cylinder_spacing),
         Moments(),
     )
+    if len(table.crank_angles) > 2:
+        places = np.linspace(-0.5, 0.5, len(table.crank_angles)) * table.cylinder_spacing
+        cranks_at = (
+            Phrase("{angle:g}° at {position:g mm}", angle=angle, position=at)
+            for angle, at in zip(table.crank_angles, places)
+        )
+        notes.assume(
+            "The cranks stand evenly across the track, in the order of crank_angles: {cranks} from the "
+            "centre line. So an inside crank goes in the middle of that list.",
+            True,
+            code="cranks-placed",
+            cranks=listed(cranks_at),
+        )
     if rods := table.coupling_rod:
         angles = [angle + rods.offset_angle for angle in table.crank_angles]
         coupled = on_cranks(rods.mass / table.axles, rods.pin_radius, angles, rods.spacing)
         if table.axles > 2:
-            notes.assume("The coupling rods' mass is shared equally among the axles.")
+            notes.assume(
+                "The coupling rods' mass is shared equally among the axles.", code="coupling-rods-shared"
+            )
     locomotive = Locomotive(
         cranks * table.reciprocating_mass,
         [coupled + cranks * table.rotating_mass, *[coupled] * (table.axles - 1)],
@@ -42,12 +60,19 @@ def locomotive_of(table: LocomotiveTable, rpm: float | None, notes: Notes) -> tu
     )
     if table.speed:
         if rpm:
-            raise CadbalError("Give either locomotive.speed or rotor.rpm.")
+            raise CadbalError("Give either locomotive.speed or rotor.rpm.", code="rival-keys")
         rpm = table.speed / (locomotive.track_speed(1.0) or 1.0)
     if (lift := locomotive.lift_rpm) and rpm is None:
-        notes.assume("No speed was given, so the forces are those at the speed at which a wheel lifts.")
+        notes.assume(
+            "No speed was given, so the forces are those at the speed at which a wheel lifts.",
+            code="speed-of-lift",
+        )
     elif lift and rpm and rpm > lift:
-        notes.warn(f"A wheel lifts from the rail at {lift:.4g} rpm, below the running speed.")
+        notes.warn(
+            "A wheel lifts from the rail at {lift:.4g} rpm, below the running speed.",
+            code="wheel-lifts",
+            lift=lift,
+        )
     return locomotive, rpm or lift
 
 
@@ -61,7 +86,10 @@ def linkage_of(table: LinkageTable, rpm: float, notes: Notes) -> Linkage:
         table.kind, table.crank, coupler, rocker, ground, table.offset, table.crossed, masses, rpm
     )
     if linkage.shaking is None:
-        notes.warn("The crank cannot turn fully without locking, so there are no shaking orders.")
+        notes.warn(
+            "The crank cannot turn fully without locking, so there are no shaking orders.",
+            code="linkage-locks",
+        )
     return linkage
 
 
@@ -70,7 +98,11 @@ def _stage(table: StageTable, notes: Notes) -> Stage:
         return Stage(table.mass, table.stiffness, table.damping)
     if table.damping_ratio is not None:
         return Stage.with_ratio(table.mass, table.stiffness, table.damping_ratio)
-    notes.assume(f"The mounts have {_DAMPING_RATIO:.0%} of critical damping. Set damping_ratio.")
+    notes.assume(
+        "The mounts have {damping_ratio:.0%} of critical damping. Set damping_ratio.",
+        code="usual-damping",
+        damping_ratio=_DAMPING_RATIO,
+    )
     return Stage.with_ratio(table.mass, table.stiffness, _DAMPING_RATIO)
 
 
@@ -84,21 +116,35 @@ def mounted(
         absorbed, stiffness = absorber.order, absorber.mass * NEWTON * (absorber.order * rad_per_s(rpm)) ** 2
         stages.append(Stage.with_ratio(absorber.mass, stiffness, absorber.damping_ratio))
     if table.ground_motion:
-        notes.assume("The ground moves once a revolution; the machine's own shaking is left out.")
+        notes.assume(
+            "The ground moves once a revolution; the machine's own shaking is left out.",
+            code="ground-motion-only",
+        )
         forces: dict[float, float] = {1: 0.0}
     elif shaking:
         notes.assume(
-            f"The machine moves along {table.direction:g}° only; rocking under the couples is left out."
+            "The machine moves along {direction:g}° only; rocking under the couples is left out.",
+            code="mounts-along-one-line",
+            direction=table.direction,
         )
         forces = forces_along(shaking, table.direction, orders)
     else:
-        raise CadbalError("[mounts] needs something that shakes through a whole turn, or ground_motion.")
+        raise CadbalError(
+            "[mounts] needs something that shakes through a whole turn, or ground_motion.",
+            code="nothing-shakes",
+        )
     low, high = sorted(table.speeds or (share * rpm for share in _SPEED_RANGE))
     machine = MountedMachine(stages, index, forces, rpm, (low, high), table.ground_motion or 0.0, absorbed)
     for speed, order, _ in machine.resonances:
         if abs(speed / rpm - 1) < _NEAR_RESONANCE:
             near = f"within {_NEAR_RESONANCE:.0%} of the running speed"
-            notes.warn(f"Order {order:g} meets a resonance at {speed:.0f} rpm, {near}.")
+            notes.warn(
+                "Order {order:g} meets a resonance at {speed:.0f} rpm, {near}.",
+                code="resonance",
+                order=order,
+                speed=speed,
+                near=near,
+            )
     return machine
 
 
@@ -108,9 +154,14 @@ def pendulum_of(table: MountsTable, torque: Array | None, rpm: float, notes: Not
         return None
     if torque is None or absorber.pivot_radius is None:
         raise CadbalError(
-            "mounts.absorber: a pendulum absorbs an order of an engine's torque, so it needs an [engine]."
+            "mounts.absorber: a pendulum absorbs an order of an engine's torque, so it needs an [engine].",
+            code="needs-engine",
         )
     pendulum = Pendulum.tuned(absorber.order, absorber.mass, absorber.pivot_radius, torque, rpm)
     if (swing := pendulum.swing) > _MOST_SWING:
-        notes.warn(f"The pendulum would swing {swing:.0f}°, far enough to lose its tuning. Make it heavier.")
+        notes.warn(
+            "The pendulum would swing {swing:.0f}°, far enough to lose its tuning. Make it heavier.",
+            code="pendulum-swings",
+            swing=swing,
+        )
     return pendulum

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from cadbal.arrays import Array
-from cadbal.errors import CadbalError, did_you_mean
+from cadbal.errors import CadbalError, bad_value, did_you_mean
 from cadbal.job.pressure_cycles import fires_twice, one_cycle
 from cadbal.job.text import read_text
 from cadbal.job.unit_names import factor, is_absolute
@@ -51,7 +51,7 @@ def _numbers(cells: list[tuple[int, str]], path: Path) -> Array:
     bare = [(line, re.sub(r"[' \u202f]", "", cell)) for line, cell in cells]
     for line, cell in cells:
         if not _is_number(cell):
-            raise CadbalError(f"{path}, line {line}: '{cell}' is not a number.")
+            raise CadbalError(f"{path}, line {line}: '{cell}' is not a number.", code="not-a-number")
     readings = []
     for point, group in (".,", ",."):
         form = re.compile(rf"[-+]?(\d*|[1-9]\d{{0,2}}(\{group}\d{{3}})+)(\{point}\d*)?([eE][-+]?\d+)?")
@@ -61,7 +61,8 @@ def _numbers(cells: list[tuple[int, str]], path: Path) -> Array:
     if not readings or (len(readings) == 2 and marked):
         line, cell = (marked or bare)[0]
         raise CadbalError(
-            f"{path}, line {line}: '{cell}' is ambiguous. Write a decimal point and no thousands separator."
+            f"{path}, line {line}: '{cell}' is ambiguous. Write a decimal point and no thousands separator.",
+            code="ambiguous-value",
         )
     return np.array(readings[0])
 
@@ -78,13 +79,21 @@ def _columns(titles: list[str], numeric: list[int], wanted: str | None, path: Pa
     if wanted:
         pressures = [i for i in numeric if titles[i].lower() == wanted.lower()] or titled(re.escape(wanted))
         if not pressures:
-            raise CadbalError(f"{path}: no column is called '{wanted}'. {did_you_mean(wanted, titles)}")
+            raise CadbalError(
+                "{path}: no column is called '{wanted}'. {hint}",
+                code="unknown-column",
+                path=path,
+                wanted=wanted,
+                hint=did_you_mean(wanted, titles),
+            )
     pressures = [i for i in pressures or numeric if i != angle]
     cycles = [i for i in titled(r"(cycle|cyc|zyklus)\W*_?\d") if i != angle]
     if len(cycles) > 1 and not wanted:
         return [angle, *cycles]
     if len(pressures) != 1:
-        raise CadbalError(f"{path}: which column holds the pressure? Name it with engine.gas.column.")
+        raise CadbalError(
+            f"{path}: which column holds the pressure? Name it with engine.gas.column.", code="which-column"
+        )
     return [angle, pressures[0]]
 
 
@@ -104,16 +113,19 @@ def read_pressure(
     try:
         rows = _rows(read_text(path, notes))
     except csv.Error as error:
-        raise CadbalError(f"{path}: this is not a CSV table ({error}).") from None
+        raise CadbalError(f"{path}: this is not a CSV table ({error}).", code="not-a-table") from None
     data = [i for i, (_, cells) in enumerate(rows) if sum(map(_is_number, cells)) >= 2]
     if len(data) < 4:
-        raise CadbalError(f"{path}: expected rows of crank angle and pressure, but found {len(data)}.")
+        raise CadbalError(
+            f"{path}: expected rows of crank angle and pressure, but found {len(data)}.", code="too-few-rows"
+        )
     numeric = [i for i, cell in enumerate(rows[data[0]][1]) if _is_number(cell)]
     for line, cells in rows[: data[0]] + rows[data[-1] + 1 :]:
         found = [[*cells, *[""] * (max(numeric) + 1)][i] for i in numeric]
         if _is_number(found[0]) or (any(map(_is_number, found)) and re.match(r"[-(]?\d", found[0])):
             raise CadbalError(
-                f"{path}, line {line}: expected plain numbers, but found {' and '.join(map(repr, found))}."
+                f"{path}, line {line}: expected plain numbers, but found {' and '.join(map(repr, found))}.",
+                code="not-a-number",
             )
     above = [cells for _, cells in rows[: data[0]] if sum(map(bool, cells)) >= 2][-2:]
     width = max(len(cells) for _, cells in rows)
@@ -124,7 +136,8 @@ def read_pressure(
     for line, cells in body:
         if above and sum(map(bool, cells)) > max(map(len, above)):
             raise CadbalError(
-                f"{path}, line {line}: more cells than titles. With decimal commas, separate by semicolons."
+                f"{path}, line {line}: more cells than titles. With decimal commas, separate by semicolons.",
+                code="too-many-cells",
             )
     angles, *pressures = (
         _numbers([(line, [*cells, *[""] * width][i]) for line, cells in body], path) for i in chosen
@@ -133,23 +146,34 @@ def read_pressure(
     own = stated and _SPELLINGS.get(stated[1].lower(), stated[1].lower())
     if not (unit or own):
         raise CadbalError(
-            f'{path}: the pressure has no unit. Title its column "pressure (bar)", or give engine.gas.unit.'
+            f'{path}: the pressure has no unit. Title its column "pressure (bar)", or give engine.gas.unit.',
+            code="needs-unit",
         )
     try:
         size = factor(unit or own or "", "pressure")
     except ValueError as error:
-        raise CadbalError(f"engine.gas.unit: {error}.") from None
+        raise bad_value("engine.gas.unit", error) from None
     if own and size != factor(own, "pressure"):
-        raise CadbalError(f"{path} gives its pressure in {own}, but engine.gas.unit says {unit}.")
+        raise CadbalError(
+            f"{path} gives its pressure in {own}, but engine.gas.unit says {unit}.", code="units-disagree"
+        )
     if re.search(r"\brad", titles[chosen[0]], re.IGNORECASE):
         angles = np.degrees(angles)
     if re.search(r"(?i)b\.?tdc|before|v\.? ?OT", titles[chosen[0]]):
-        notes.assume(f"The angles in {path.name} count before top dead centre, as their title says.")
+        notes.assume(
+            "The angles in {name} count before top dead centre, as their title says.",
+            code="angles-before-tdc",
+            name=path.name,
+        )
         angles = -angles
     if not (np.isfinite(angles).all() and np.isfinite(pressures).all()):
-        raise CadbalError(f"{path}: a number is too large.")
+        raise CadbalError(f"{path}: a number is too large.", code="not-finite")
     datum = ATMOSPHERE if as_gauge and is_absolute(f"{unit} {titles[chosen[1]]}") else 0.0
     cycle = one_cycle(angles, [own * size - datum for own in pressures], period, firing, path.name, notes)
     if fires_twice(cycle, period):
-        notes.warn(f"The pressure in {path.name} peaks at every turn. If that is so, write strokes = 2.")
+        notes.warn(
+            "The pressure in {name} peaks at every turn. If that is so, write strokes = 2.",
+            code="fires-every-turn",
+            name=path.name,
+        )
     return cycle

@@ -50,7 +50,7 @@ def _cycles(trace: Trace, period: float, name: str) -> list[Trace]:
         & (np.diff(pressures) != 0)
         & (np.abs((angles[1:] - angles[0] + 1) % period - 1) > _ROUNDING)
     ).any():
-        raise CadbalError(f"{name}: an angle appears twice, with different pressures.")
+        raise CadbalError(f"{name}: an angle appears twice, with different pressures.", code="repeated-angle")
     turns = np.floor((angles - angles[0] + _ROUNDING) / period)
     edges = np.flatnonzero(np.diff(turns)) + 1
     found = zip(np.split(angles - turns * period, edges), np.split(pressures, edges))
@@ -72,15 +72,20 @@ def one_cycle(
     if not cycles and period == 720 and abs((low + high) / 2 - firing) < 30 and _CLOSED <= high - low <= 400:
         cycles = [_with_breathing(sweep) for sweep in sweeps if np.ptp(sweep[0]) >= _CLOSED]
         notes.assume(
-            f"{name} has only compression and expansion, from {low:g}° to {high:g}°. The rest of the "
+            "{name} has only compression and expansion, from {low:g}° to {high:g}°. The rest of the "
             "four-stroke cycle is taken at its first pressure. For a two-stroke or a compressor, write "
-            "strokes = 2."
+            "strokes = 2.",
+            code="partial-cycle",
+            name=name,
+            low=low,
+            high=high,
         )
     if not cycles:
         raise CadbalError(
             f"{name}: the angles run from {low:g} to {high:g}°, but a cycle is {period:g}°. Give one whole "
             "cycle. If this is a two-stroke or a compressor, write strokes = 2; if it is a four-stroke's "
-            "compression and expansion, give its firing_tdc."
+            "compression and expansion, give its firing_tdc.",
+            code="not-a-cycle",
         )
     grid = cycles[0][0]
     if len(cycles) == 1:
@@ -90,10 +95,18 @@ def one_cycle(
     if period == 360 and (
         swings[::2].max() < _UNLIKE * swings.max() or swings[1::2].max() < _UNLIKE * swings.max()
     ):
-        raise CadbalError(f"{name}: only every other turn fires, as in a four-stroke. Write strokes = 4.")
+        raise CadbalError(
+            f"{name}: only every other turn fires, as in a four-stroke. Write strokes = 4.",
+            code="fires-every-other-turn",
+        )
     (notes.warn if np.ptp(every.mean(0)) < _SCATTERED * np.ptp(every) else notes.assume)(
-        f"The {len(cycles)} cycles in {name} were averaged. The highest peak is {every.max():.4g} MPa, and "
-        f"that of the mean {every.mean(0).max():.4g} MPa."
+        "The {count} cycles in {name} were averaged. The highest peak is {highest_peak:.4g MPa}, and that "
+        "of the mean {mean_peak:.4g MPa}.",
+        code="cycles-averaged",
+        count=len(cycles),
+        name=name,
+        highest_peak=every.max(),
+        mean_peak=every.mean(0).max(),
     )
     return grid, every.mean(0)
 

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from itertools import pairwise
 
+from cadbal.errors import BadValue
 from cadbal.job.typed import count_unit, say_reading
 from cadbal.job.unit_names import factor, spelling
 
@@ -38,9 +39,10 @@ def _looks_like_thousands(digits: str) -> bool:
 def _either(digits: str, unit: str) -> ValueError:
     large, small = re.sub("[.,]", "", digits), f"{float(digits.replace(',', '.')):g}"
     written = small + "0" * (small == digits)
-    return ValueError(
+    return BadValue(
         f"'{digits}' is ambiguous. Is it {large} or {small}{f' {unit}' * bool(unit)}? Write {large} or "
-        f"{written}"
+        f"{written}",
+        code="ambiguous-value",
     )
 
 
@@ -50,10 +52,18 @@ def _decimal(digits: str, unit: str, kind: str) -> float:
     if is_rpm and _looks_like_thousands(digits):
         if "." in digits:
             raise _either(digits, "rpm")
-        say_reading(f"'{digits}' was read as {digits.replace(',', '')} rpm.")
+        say_reading(
+            "'{digits}' was read as {value} rpm.",
+            code="thousands-comma",
+            digits=digits,
+            value=digits.replace(",", ""),
+        )
         return float(digits.replace(",", ""))
     if " " in digits and not unit and kind in _LISTED:
-        raise ValueError(f"'{digits}' is ambiguous. Is it {digits.replace(' ', '')}, or several values?")
+        raise BadValue(
+            f"'{digits}' is ambiguous. Is it {digits.replace(' ', '')}, or several values?",
+            code="ambiguous-value",
+        )
     bare = re.sub("[ '’]", "", digits)
     if re.fullmatch(r"\d*\.?\d*", bare):
         return float(bare)
@@ -66,14 +76,22 @@ def _decimal(digits: str, unit: str, kind: str) -> float:
         if re.fullmatch(rf"{_GROUPED % group}(\{point}\d*)?", bare):
             return float(bare.replace(group, "").replace(point, "."))
     if not re.fullmatch(r"\d*,\d+", bare):
-        raise ValueError(f"'{digits}' is not a {kind}: write one number, with or without a unit")
+        raise BadValue(
+            f"'{digits}' is not a {kind}: write one number, with or without a unit", code="not-a-quantity"
+        )
     pointed = bare.replace(",", ".")
     if not unit and kind in _LISTED:
-        raise ValueError(
+        raise BadValue(
             f"'{digits}' is ambiguous. Is it {pointed}, or the two values {bare.replace(',', ' and ')}? "
-            "Write a decimal point, or give the values apart"
+            "Write a decimal point, or give the values apart",
+            code="ambiguous-value",
         )
-    say_reading(f"'{digits}' was read as {pointed}, with a decimal comma.")
+    say_reading(
+        "'{digits}' was read as {number}, with a decimal comma.",
+        code="decimal-comma",
+        digits=digits,
+        number=pointed,
+    )
     return float(pointed)
 
 
@@ -82,9 +100,12 @@ def _value(number: re.Match[str], unit: str, kind: str) -> float:
         return float(f"{_decimal(number['digits'], unit, kind):.17f}{number['power'] or ''}")
     over, under = float(number["over"]), int(number["under"])
     if not under or (number["whole"] and over >= under):
-        raise ValueError(f"'{number[0]}' is not a {kind}: its fraction is not one")
+        raise BadValue(f"'{number[0]}' is not a {kind}: its fraction is not one", code="not-a-quantity")
     if kind == "length" and not unit and under in _INCH_PARTS and (number["whole"] or under > 2):
-        raise ValueError(f"'{number[0]}' is ambiguous. Is it in inches or in millimetres? Add its unit")
+        raise BadValue(
+            f"'{number[0]}' is ambiguous. Is it in inches or in millimetres? Add its unit",
+            code="ambiguous-value",
+        )
     if not number["whole"] and (
         "." in number["over"] or (over > max(under, 10) and spelling(unit, kind) == "in")
     ):
@@ -93,9 +114,10 @@ def _value(number: re.Match[str], unit: str, kind: str) -> float:
             number["over"].split(".") if "." in number["over"] else (number["over"][0], number["over"][1:])
         )
         if whole and under in _INCH_PARTS and 0 < float(part) < under:
-            raise ValueError(
+            raise BadValue(
                 f"'{number[0]}' is ambiguous. Is it {whole} {part}/{under} or {over / under:g}? Write one "
-                "of those"
+                "of those",
+                code="ambiguous-value",
             )
     return int(number["whole"] or 0) + over / under
 
@@ -107,7 +129,10 @@ def split_unit(text: str, kind: str) -> list[tuple[float, str]]:
     sign, rest, terms = -1 if plain.startswith("-") else 1, re.sub(r"^[-+Øø⌀]\s*", "", plain), []
     while True:
         if text[_LONGEST:] or not (number := _NUMBER.match(rest)):
-            raise ValueError(f"'{text[:_LONGEST]}' is not a {kind}: write a number, with or without a unit")
+            raise BadValue(
+                f"'{text[:_LONGEST]}' is not a {kind}: write a number, with or without a unit",
+                code="not-a-quantity",
+            )
         rest = rest[number.end() :]
         first = _FIRST_OF_TWO.match(rest) if kind in ("length", "mass", "angle") else None
         unit = first[1] if first else rest.strip()
@@ -120,17 +145,18 @@ def split_unit(text: str, kind: str) -> list[tuple[float, str]]:
 def _from_text(text: str, kind: str) -> float:
     terms = split_unit(text, kind)
     if len(terms) > 1 and not terms[-1][1]:
-        raise ValueError(f"'{text}' is not a {kind}: each of its parts needs a unit")
+        raise BadValue(f"'{text}' is not a {kind}: each of its parts needs a unit", code="not-a-quantity")
     sizes = [factor(unit, kind) if unit else 1 for _, unit in terms]
     for (larger, smaller), (amount, _) in zip(pairwise(sizes), terms[1:]):
         if smaller >= larger or abs(amount) * smaller >= larger:
-            raise ValueError(
-                f"'{text}' is not one {kind}: each part must be less than one of the unit before"
+            raise BadValue(
+                f"'{text}' is not one {kind}: each part must be less than one of the unit before",
+                code="not-a-quantity",
             )
     for amount, unit in terms:
         spelled = spelling(unit, kind)
         if re.search(r"\bgr\b", spelled):
-            say_reading("'gr' was read as grams. For grains, write 'grains'.")
+            say_reading("'gr' was read as grams. For grains, write 'grains'.", code="gr-read-as-grams")
         if amount:
             count_unit(kind, re.sub(r"\bgr\b", "g", spelled))
     return sum(amount * size for (amount, _), size in zip(terms, sizes))
@@ -141,14 +167,14 @@ def quantity(value: object, kind: str) -> float:
     if isinstance(value, str):
         number = _from_text(value, kind)
     elif isinstance(value, bool) or not hasattr(value, "__float__"):
-        raise ValueError(f"expected a {kind}: a number, or a string with its unit")
+        raise BadValue(f"expected a {kind}: a number, or a string with its unit", code="not-a-quantity")
     else:
         if isinstance(value, WrittenFloat) and kind == "speed" and _looks_like_thousands(value.text):
             raise _either(value.text, "rpm")
         if number := float(value):
             count_unit(kind, "")
     if not abs(number) < _LARGEST:
-        raise ValueError(f"{value} is not a finite {kind}")
+        raise BadValue(f"{value} is not a finite {kind}", code="not-finite")
     return number + 0.0
 
 
@@ -163,6 +189,8 @@ def share(value: object) -> object:
     """A balance factor, for which a plain 55 can only be per cent."""
     value = percent(value)
     if isinstance(value, int | float) and 10 <= value <= 150:
-        say_reading(f"The balance factor {value:g} was read as {value:g}%.")
+        say_reading(
+            "The balance factor {value:g} was read as {value:g}%.", code="factor-read-as-percent", value=value
+        )
         return value / 100
     return value

@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 
+from cadbal.errors import BadValue
 from cadbal.units import GRAVITY, INCH
 
 _LENGTHS = {
@@ -43,11 +44,14 @@ class ReadingUnit:
     def into(self, other: "ReadingUnit") -> float:
         """How many of the other make one of this."""
         if self.kind != other.kind:
-            raise ValueError(f"'{self.name}' and '{other.name}' do not measure the same thing")
+            raise BadValue(
+                f"'{self.name}' and '{other.name}' do not measure the same thing", code="units-disagree"
+            )
         if (self.peak is None) != (other.peak is None):
-            raise ValueError(
+            raise BadValue(
                 f"'{self.name}' and '{other.name}' may be taken alike, or one as a peak and one not. "
-                "Write rms, pk or p-p with both, or with neither"
+                "Write rms, pk or p-p with both, or with neither",
+                code="ambiguous-unit",
             )
         return self.size * (self.peak or 1) / (other.size * (other.peak or 1))
 
@@ -65,5 +69,7 @@ def reading_unit(written: str) -> ReadingUnit | None:
     if plain in _SIZES:
         return ReadingUnit(name, *_SIZES[plain], peak)
     if re.search(r"\d\d|\bdb", plain) or len(plain) > 12:
-        raise ValueError(f"'{name}' is not a unit of vibration that is in proportion to it")
+        raise BadValue(
+            f"'{name}' is not a unit of vibration that is in proportion to it", code="unknown-unit"
+        )
     return ReadingUnit(name, plain, 1.0, peak)  # any other serves, as long as it is kept to

@@ -3,17 +3,16 @@
 import copy
 import os
 import tomllib
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TypedDict
 
 from cadbal.errors import CadbalError, did_you_mean
-from cadbal.job import one_shaft
 from cadbal.job.corrections import PlaneTable
 from cadbal.job.fields import Tables, validated
 from cadbal.job.quantities import WrittenFloat
-from cadbal.job.schema import Job
+from cadbal.job.schema import Job, flags
 from cadbal.job.text import read_text
 from cadbal.notes import Notes
 
@@ -28,6 +27,8 @@ class Options(TypedDict, total=False):
     unit: str | None
     include: Sequence[int | str] | None
     shaft: int | str | None
+    standard: str | None
+    accept: Sequence[str] | None
     axis: str | Mapping[str, Sequence[float]] | None
     bearings: Sequence[Quantity] | None
     rpm: Quantity | None
@@ -50,31 +51,20 @@ class Options(TypedDict, total=False):
     job: str | os.PathLike[str] | Mapping[str, object] | None
 
 
-_TABLE_OF = {
-    **dict.fromkeys(("material", "density", "unit", "include"), "model"),
-    **dict.fromkeys(("shaft", "axis", "bearings", "rpm", "grade", "limit", "slabs"), "rotor"),
-    **dict.fromkeys(("method", "max_radius", "release"), "correction"),
-    **dict.fromkeys(("formats", "units", "mesh", "id_offset", "angles", "solve"), "loads"),
-    **dict.fromkeys(("speeds", "unbalance"), "loads"),
-    "display": "display",
-}
-_RIVALS = {
-    "material": ("density", "mass"),
-    "density": ("material", "mass"),
-    "grade": ("limit", "standard"),
-    "limit": ("grade", "standard"),
-}
-
-
 @dataclass(frozen=True)
 class Request:
-    """`tables` is the job as written, with the options applied. `shape` is a live CAD object."""
+    """`tables` is the job as written, with the options applied. `shape` is a live CAD object.
+
+    `written` is the job without the options, which have `overridden` some of its dotted keys.
+    """
 
     job: Job
     tables: Tables
     name: str
     job_file: Path | None = None
     shape: object = None
+    written: Tables = field(default_factory=dict)
+    overridden: Collection[str] = ()
 
     @property
     def folder(self) -> Path:
@@ -97,7 +87,9 @@ def _read_tables(path: Path, notes: Notes) -> Tables:
             hint = " Write a Windows path in single quotes, or with / in place of \\."
         elif any(quote in text for quote in "“”‘’"):
             hint = " Use straight quotes."
-        raise CadbalError(f"{path}: not valid TOML: {error}.{hint}") from None
+        raise CadbalError(
+            "{path}: not valid TOML: {error}.{hint}", code="not-toml", path=path, error=error, hint=hint
+        ) from None
 
 
 def _planes_at(positions: Sequence[Quantity], tables: object, notes: Notes) -> list[Tables]:
@@ -111,44 +103,45 @@ def _planes_at(positions: Sequence[Quantity], tables: object, notes: Notes) -> l
     planes = [(keyed.pop(millimetres(at), {}) if keyed else {}) | {"position": at} for at in positions]
     for at, table in keyed.items():
         keys = ", ".join(key for key in table if key != "position")
-        notes.warn(f"--plane replaces the job's plane at {at:g} mm, so these keys have no effect: {keys}.")
+        notes.warn(
+            "The job's plane at {position:g mm} is replaced, so these keys have no effect: {keys}.",
+            code="unused-key",
+            position=at,
+            keys=keys,
+        )
     return planes
 
 
-def _warn_of_another_shaft(tables: Tables, options: Tables, notes: Notes) -> None:
-    rotor, shaft = tables.get("rotor", {}), options.get("shaft")
-    if shaft is None or not isinstance(rotor, dict) or str(rotor.get("shaft")) == str(shaft):
-        return
-    keys = [own for key in options for own in (key, *_RIVALS.get(key, ()))]
-    replaced = ["plane" if key == "planes" else f"{_TABLE_OF.get(key, 'model')}.{key}" for key in keys]
-    if kept := one_shaft.given(tables, one_shaft.POSITIONS | one_shaft.WEIGHED, replaced):
-        notes.warn(
-            f"--shaft keeps the job's {' and '.join(kept)}. If the job was written for another shaft, the "
-            "answer is wrong: give this shaft a job of its own."
-        )
-
-
-def _override(tables: Tables, options: Tables, notes: Notes) -> None:
-    _warn_of_another_shaft(tables, options, notes)
-    for key, value in options.items():
-        if key == "planes":
+def _override(tables: Tables, options: Tables, notes: Notes) -> set[str]:
+    """Gives the dotted keys that were set or displaced."""
+    known, overridden = {flag.keyword: (path, flag) for path, flag in flags().items()}, set[str]()
+    for keyword, value in options.items():
+        if keyword not in known:
+            raise CadbalError(
+                "Unknown option '{keyword}'. {hint}",
+                code="unknown-option",
+                keyword=keyword,
+                hint=did_you_mean(keyword, ["job", *known]),
+            )
+        path, flag = known[keyword]
+        overridden.add(path)
+        if path == "plane":
             tables["plane"] = _planes_at(value, tables.get("plane"), notes)
             continue
-        if key not in _TABLE_OF:
-            raise CadbalError(f"Unknown option '{key}'. {did_you_mean(key, Options.__annotations__)}")
-        table = tables.setdefault(_TABLE_OF[key], {})
-        if not isinstance(table, dict):
+        name, key = path.split(".")
+        if not isinstance(table := tables.setdefault(name, {}), dict):
             continue  # validation names it
-        for rival in _RIVALS.get(key, ()):
+        is_api = key == "standard" and str(value).lower() == "api"  # only that sets a limit of its own
+        for rival in ("grade", "limit") if is_api else flag.rivals:
             if rival not in options:
                 table.pop(rival, None)
+                overridden.add(f"{name}.{rival}")
         if key == "method" and isinstance(tables.get("plane"), list):
             for plane in tables["plane"]:
                 if isinstance(plane, dict):
                     plane.pop("method", None)
-        table["units" if key == "display" else key] = (
-            str(Path(value).absolute()) if key == "mesh" and value != "auto" else value
-        )
+        table[key] = str(Path(value).absolute()) if key == "mesh" and value != "auto" else value
+    return overridden
 
 
 @dataclass(frozen=True)
@@ -166,7 +159,7 @@ def make_request(source: object, options: Options, notes: Notes) -> Request:
     job, model, shape = given.pop("job", None), None, None
     if isinstance(source, Mapping) or (isinstance(source, str | os.PathLike) and is_job(Path(source))):
         if job is not None:
-            raise CadbalError("Give one job, not two.")
+            raise CadbalError("Give one job, not two.", code="two-jobs")
         job = source
     elif isinstance(source, str | os.PathLike):
         model = Path(source)
@@ -183,14 +176,23 @@ def make_request(source: object, options: Options, notes: Notes) -> Request:
         elif shape is not None:
             table.pop("file", None)
         elif set(table) - {"material", "density"} and "file" not in table:
-            raise CadbalError(f"{job_file or 'The job'}: model.file: this is required.")
-    _override(tables, given, notes)
+            raise CadbalError(f"{job_file or 'The job'}: model.file: this is required.", code="missing-key")
+    written = copy.deepcopy(tables)
+    overridden = _override(tables, given, notes)
     name = str(model or job_file or ("job" if shape is None else "model"))
     name = source.name if isinstance(source, Live) else name
     parsed = validated(Job, tables, str(job_file or name), job_file.parent if job_file else Path())
-    return Request(parsed, tables, name, job_file, shape)
+    return Request(parsed, tables, name, job_file, shape, written, overridden)
 
 
 def is_job(path: Path) -> bool:
     """By its extension alone; any other file is a model."""
     return path.suffix.lower() == ".toml"
+
+
+def value_at(tables: Tables, key: str) -> object:
+    """That of a dotted key in a job as it is written, or None."""
+    value: object = tables
+    for name in key.split("."):
+        value = value.get(name) if isinstance(value, dict) else None
+    return value

@@ -6,8 +6,10 @@ from typing import Annotated, Self
 
 from pydantic import BeforeValidator, Field, PlainValidator, model_validator
 
+from cadbal.errors import BadValue
 from cadbal.job.fields import ONE_OR_MANY, POSITIVE, Distance, Length, Size, Table, measured
 from cadbal.job.fits import Fit
+from cadbal.job.keys import NEEDS_MODEL
 from cadbal.job.quantities import percent, quantity, split_unit
 from cadbal.job.rotor import Selection
 
@@ -87,25 +89,33 @@ class SourceTable(Table):
     @model_validator(mode="after")
     def _complete(self) -> Self:
         if not self.kinds:
-            raise ValueError(f"give one of {', '.join(KINDS)}")
+            raise BadValue(f"give one of {', '.join(KINDS)}", code="missing-key")
         self.at_most_one("fit", "clearance")
         used = {"name", *KINDS, *(key for kind in self.kinds for key in KINDS[kind].split())}
         for key in sorted(self.model_fields_set - used):
-            raise ValueError(f"{key} has no meaning with {' or '.join(self.kinds)}")
+            raise BadValue(f"{key} has no meaning with {' or '.join(self.kinds)}", code="rival-keys")
         if self.clearance is not None and len(self.clearance) not in (1, 2):
-            raise ValueError("clearance is one value, or the least and the greatest")
+            raise BadValue("clearance is one value, or the least and the greatest", code="wrong-count")
         if self.fit and self.fit.size and self.diameter and self.face_runout is None:
-            raise ValueError("give the fit's size once: in its name, or as its diameter")
+            raise BadValue("give the fit's size once: in its name, or as its diameter", code="rival-keys")
         if self.fit and self.diameter and self.face_runout is not None and not self.fit.size:
-            raise ValueError('diameter is the face\'s here, so write the fit with its size, as in "25 H7/g6"')
+            raise BadValue(
+                'diameter is the face\'s here, so write the fit with its size, as in "25 H7/g6"',
+                code="rival-keys",
+            )
         if self.core_shift is not None and self.core_volume is None:
-            raise ValueError("core_shift needs the core_volume: the volume of the hollow that the core makes")
+            raise BadValue(
+                "core_shift needs the core_volume: the volume of the hollow that the core makes",
+                code="missing-key",
+            )
         if bool(self.count) != bool(self.radius):
-            raise ValueError("give the blades' count and the radius of their centres of mass together")
+            raise BadValue(
+                "give the blades' count and the radius of their centres of mass together", code="missing-key"
+            )
         if self.count and self.mass_scatter and self.mass_scatter.is_share:
             raise ValueError('with a count, give mass_scatter as a mass, such as "0.5 g"')
         if self.position is not None and not (self.count or self.core_volume):
-            raise ValueError("position is for blades with a count, or for a core")
+            raise BadValue("position is for blades with a count, or for a core", code="rival-keys")
         return self
 
 
@@ -122,7 +132,7 @@ class ScatterTable(Table):
 
     source: list[SourceTable] = Field(min_length=1, max_length=MOST_SOURCES)
     samples: Annotated[int, Field(ge=1000, le=MOST_SAMPLES, strict=True)] = 100_000
-    room: Annotated[bool, Field(strict=True)] = True
+    room: Annotated[bool, Field(strict=True), NEEDS_MODEL] = True
     seed: Annotated[int, Field(ge=0, strict=True)] = 0
     coverage: Annotated[
         float, BeforeValidator(_coverage, json_schema_input_type=float | str), Field(ge=0.5, lt=1)
@@ -131,7 +141,8 @@ class ScatterTable(Table):
     @model_validator(mode="after")
     def _enough_samples(self) -> Self:
         if self.samples * (1 - self.coverage) < 3 - 1e-9:
-            raise ValueError(
-                "with so few samples, fewer than three parts lie beyond the coverage: raise samples"
+            raise BadValue(
+                "with so few samples, fewer than three parts lie beyond the coverage: raise samples",
+                code="too-few-samples",
             )
         return self

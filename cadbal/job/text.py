@@ -21,12 +21,17 @@ _MARKS = (
 def require_file(path: Path, most_bytes: int) -> None:
     """Refuse what is missing, empty or too large, before any of it is read."""
     if not path.is_file():
-        raise CadbalError(f"{path}: {'that is not a file' if path.exists() else 'no such file'}.")
+        raise CadbalError(
+            f"{path}: {'that is not a file' if path.exists() else 'no such file'}.", code="no-such-file"
+        )
     size = path.stat().st_size
     if not size:
-        raise CadbalError(f"{path}: the file is empty.")
+        raise CadbalError(f"{path}: the file is empty.", code="empty-file")
     if size > most_bytes:
-        raise CadbalError(f"{path}: {size / 2**20:.0f} MiB is over the limit of {most_bytes // 2**20} MiB.")
+        raise CadbalError(
+            f"{path}: {size / 2**20:.0f} MiB is over the limit of {most_bytes // 2**20} MiB.",
+            code="over-limit",
+        )
 
 
 def read_text(path: Path, notes: Notes, most_bytes: int = MOST_TEXT_BYTES) -> str:
@@ -41,8 +46,10 @@ def read_text(path: Path, notes: Notes, most_bytes: int = MOST_TEXT_BYTES) -> st
         text = raw.decode(encoding or "utf-8")
     except UnicodeDecodeError:
         if encoding:
-            raise CadbalError(f"{path}: the file is not valid {encoding}. Save it as UTF-8.") from None
-        notes.assume(f"{path.name} is not UTF-8, and was read as Windows-1252.")
+            raise CadbalError(
+                f"{path}: the file is not valid {encoding}. Save it as UTF-8.", code="bad-encoding"
+            ) from None
+        notes.assume("{name} is not UTF-8, and was read as Windows-1252.", code="not-utf-8", name=path.name)
         text = raw.decode("cp1252", errors="replace")
     return re.sub(r"\r+\n?", "\n", text.replace("\xa0", " ").replace("\ufeff", "")).rstrip("\x1a")
 
@@ -53,7 +60,10 @@ def beside(folder: Path, written: str) -> Path:
     if path.exists():
         return path
     if re.match(r"[A-Za-z]:[\\/]", written) and not Path(written).is_absolute():
-        raise CadbalError(f"{written}: there is no such drive here. Write the path relative to {folder}.")
+        raise CadbalError(
+            f"{written}: there is no such drive here. Write the path relative to {folder}.",
+            code="no-such-drive",
+        )
     found = Path(path.anchor)
     for part in path.relative_to(path.anchor).parts:
         alike = [p for p in found.iterdir() if p.name.lower() == part.lower()] if found.is_dir() else []

@@ -8,7 +8,7 @@ from decimal import Decimal
 from functools import cached_property
 from typing import Literal, get_args
 
-from cadbal.errors import CadbalError, did_you_mean
+from cadbal.errors import CadbalError, bad_value, did_you_mean
 from cadbal.job.corrections import WorkshopTable
 from cadbal.job.quantities import quantity, split_unit
 
@@ -76,41 +76,57 @@ def typed_value(name: str, value: object) -> tuple[float, Unit | None]:
             return quantity(value, "plain number"), None
         except ValueError as error:
             errors.append(error)
-    raise CadbalError(f"{name}: {errors[0]}.")
+    raise bad_value(name, errors[0])
 
 
 def _parameter(name: str, ends: object, step: object) -> Parameter:
     pair = ends.split(":") if isinstance(ends, str) else ends
     if not hasattr(pair, "__len__") or not hasattr(pair, "__iter__") or len(pair) != 2:
         raise CadbalError(
-            f"{name}: a range is its two ends, as in --vary {name}=60:90, or (60, 90) in Python."
+            f"{name}: a range is its two ends, as in --vary {name}=60:90, or (60, 90) in Python.",
+            code="bad-range",
         )
     (low, first), (high, second) = (typed_value(name, end) for end in pair)
     size, third = (None, None) if step is None else typed_value(name, step)
     units = {first, second, third} - {None}
     if len(units) > 1:
-        raise CadbalError(f"{name}: it cannot be both a length and an angle.")
+        raise CadbalError(f"{name}: it cannot be both a length and an angle.", code="length-or-angle")
     for end, value, unit, other in zip(pair, (low, high), (first, second), (high, low)):
         # In 2:3in the unit may be meant for both.
         if unit and not (first and second) and other and value != split_unit(end, "plain number")[0][0]:
-            raise CadbalError(f"{name}: give a unit at both ends of its range, or at neither.")
+            raise CadbalError(
+                f"{name}: give a unit at both ends of its range, or at neither.", code="needs-unit"
+            )
     if low >= high:
-        raise CadbalError(f"{name}: its range runs from {low:g} to {high:g}. Give the lower end first.")
+        raise CadbalError(
+            f"{name}: its range runs from {low:g} to {high:g}. Give the lower end first.",
+            code="reversed-range",
+        )
     if size is not None and (size <= 0 or math.floor(high / size + 1e-9) <= math.ceil(low / size - 1e-9)):
-        raise CadbalError(f"{name}: its range must hold at least two multiples of its step, {size:g}.")
+        raise CadbalError(
+            f"{name}: its range must hold at least two multiples of its step, {size:g}.", code="narrow-range"
+        )
     return Parameter(name, low, high, size, units.pop() if units else None)
 
 
 def parameters_of(vary: object, steps: object = None) -> list[Parameter]:
     """`vary` gives each name its range. `steps` is one step for all, or one for each of some names."""
     if not isinstance(vary, Mapping) or not vary:
-        raise CadbalError('Say what may vary, as in --vary r=60:90, or vary={"r": (60, 90)} in Python.')
+        raise CadbalError(
+            'Say what may vary, as in --vary r=60:90, or vary={"r": (60, 90)} in Python.',
+            code="nothing-varies",
+        )
     if len(vary) > MOST_PARAMETERS:
-        raise CadbalError(f"At most {MOST_PARAMETERS} parameters may vary, and {len(vary)} were given.")
+        raise CadbalError(
+            f"At most {MOST_PARAMETERS} parameters may vary, and {len(vary)} were given.", code="over-limit"
+        )
     each = steps if isinstance(steps, Mapping) else dict.fromkeys(vary, steps)
     for name in (name for name in each if name not in vary):
         raise CadbalError(
-            f"'{name}' has a step, but does not vary. {did_you_mean(str(name), map(str, vary))}"
+            "'{name}' has a step, but does not vary. {hint}",
+            code="step-does-not-vary",
+            name=name,
+            hint=did_you_mean(str(name), map(str, vary)),
         )
     return [_parameter(str(name), ends, each.get(name)) for name, ends in vary.items()]
 
@@ -120,4 +136,9 @@ def least_of(word: str) -> Least:
     for least in _LEASTS:
         if word == least:
             return least
-    raise CadbalError(f"cadbal cannot minimise '{word}'. {did_you_mean(str(word), _LEASTS)}")
+    raise CadbalError(
+        "cadbal cannot minimise '{word}'. {hint}",
+        code="unknown-aim",
+        word=word,
+        hint=did_you_mean(str(word), _LEASTS),
+    )

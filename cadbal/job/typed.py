@@ -6,7 +6,9 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 
+from cadbal.findings import Finding
 from cadbal.notes import Notes
+from cadbal.phrases import phrase_of
 
 
 @dataclass
@@ -14,7 +16,7 @@ class Typed:
     """`units` counts the values by their kind and their unit, which is empty for a plain number."""
 
     units: Counter[tuple[str, str]] = field(default_factory=Counter)
-    readings: dict[str, bool] = field(default_factory=dict)  # each sentence, and whether it is a warning
+    readings: Notes = field(default_factory=Notes)
 
 
 # Plugins validate keys of their own, so the record cannot be handed down as an argument.
@@ -37,13 +39,7 @@ def count_unit(kind: str, unit: str) -> None:
         record.units[kind, unit] += 1
 
 
-def say_reading(sentence: str, warn: bool = False) -> None:
+def say_reading(text: str, /, code: str, **values: object) -> None:
     """For a value that someone else might read otherwise."""
     if record := _CURRENT.get():
-        record.readings[sentence] = warn
-
-
-def say_readings(typed: Typed, notes: Notes) -> None:
-    """Tell the user how the doubtful values were taken."""
-    for sentence, is_warning in typed.readings.items():
-        (notes.warn if is_warning else notes.assume)(sentence)
+        record.readings.add(Finding(code, "assumption", phrase_of(text, values)))

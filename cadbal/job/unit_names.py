@@ -5,6 +5,7 @@ import re
 from functools import cache
 from typing import TYPE_CHECKING
 
+from cadbal.errors import BadValue
 from cadbal.units import INCH, OUNCE, POUND, POUND_FORCE
 
 if TYPE_CHECKING:
@@ -39,8 +40,8 @@ _KINDS: dict[str, tuple[str | None, dict[str, float]]] = {
     "damping": ("N*s/mm", {"N*s/m": 1e-3, "Ns/m": 1e-3, "Ns/mm": 1}),
     "velocity": ("m/s", {"m/s": 1, "km/h": 1 / 3.6, "mph": 0.44704}),
     "plain number": (None, {}),
-    "grade": ("mm/s", {"mm/s": 1}),
 }
+_FACTORS = ("m", "m^3", "kg", "s", "N")  # of which any other unit must be made
 _OTHER_WORDS = {
     "mm": "mms millimetre millimetres millimeter millimeters",
     "cm": "cms",
@@ -118,16 +119,26 @@ def factor(unit: str, kind: str) -> float:
     """How many of the job's own units of this kind make one `unit`."""
     own, everyday = _KINDS[kind]
     if not everyday:
-        raise ValueError(f"'{unit}' follows a number that takes no unit")
+        raise BadValue(f"'{unit}' follows a number that takes no unit", code="unknown-unit")
     spelled = re.sub(r"\bgr\b", "g", spelling(unit[:60], kind))
     if spelled in everyday:
         return everyday[spelled]
     if re.search(r"\btons?\b", spelled, re.IGNORECASE):
-        raise ValueError(f"'{unit}' may be 1,000 kg or 2,000 lb: write tonne or short_ton")
-    problem = ValueError(f"'{unit}' is not a unit of {kind}; use one such as {', '.join(list(everyday)[:4])}")
+        raise BadValue(
+            f"'{unit}' may be 1,000 kg or 2,000 lb: write tonne or short_ton", code="ambiguous-unit"
+        )
+    problem = BadValue(
+        f"'{unit}' is not a unit of {kind}; use one such as {', '.join(list(everyday)[:4])}",
+        code="unknown-unit",
+    )
     if own is None or not re.fullmatch(r"([^\W\d]+(\^-?\d)?\s*[*/]?\s*){1,5}", spelled[:40]) or spelled[40:]:
         raise problem
     try:
-        return float(_registry().Quantity(1.0, spelled).to(own).magnitude)
+        typed, units = _registry().Quantity(1.0, spelled), _registry()
+        # Others could cancel, and leave a number that nobody meant: W/N is a speed, and J/N a length.
+        natural = [units.get_dimensionality(name) for name in (own, *_FACTORS)]
+        if all(units.get_dimensionality(name) in natural for name, _ in typed.unit_items()):
+            return float(typed.to(own).magnitude)
     except Exception as error:  # pint's parser raises many unrelated types
         raise problem from error
+    raise problem

@@ -2,17 +2,17 @@
 
 from collections.abc import Iterator, Sequence
 
-from cadbal.output.shown import Shown, number
 from cadbal.output.text import Table
+from cadbal.output.wording import Wording, number
 from cadbal.results.bobweights import Bobweight
 
 _MOST_IN_GRAMS = 20  # kg
 _FIGURES = 5  # a shop weighs a bobweight to a tenth of a gram
 
 
-def _card(title: str, weight: Bobweight, shown: Shown) -> Table:
-    unit, size = shown.mass_unit(
-        weight.mass_kg, _MOST_IN_GRAMS if shown.display.mass == "g" else _MOST_IN_GRAMS / 4
+def _card(title: str, weight: Bobweight, wording: Wording) -> Table:
+    unit, size = wording.mass_unit(
+        weight.mass_kg, _MOST_IN_GRAMS if wording.display.mass == "g" else _MOST_IN_GRAMS / 4
     )
 
     def mass(kilograms: float) -> str:
@@ -46,15 +46,15 @@ def _card(title: str, weight: Bobweight, shown: Shown) -> Table:
         rows.append(
             ["or, hung from the bare rod" + "s" * (weight.rods > 1), "", "", "", mass(weight.hung_weight_kg)]
         )
-    return Table(title, ["part", f"each\n{unit}", "count", "share", f"counted\n{unit}"], rows)
+    return Table(title, ["part", f"each\n{unit}", "count", "share", f"counted\n{unit}"], rows, "lead")
 
 
-def bobweight_tables(weights: Sequence[Bobweight], shown: Shown) -> Iterator[Table]:
+def bobweight_tables(weights: Sequence[Bobweight], wording: Wording) -> Iterator[Table]:
     """Where each crankpin is, and one card for each set of pins that carry like parts."""
     rows = [
         [
             str(pin),
-            shown.size(own.position_mm, 2),
+            wording.size(own.position_mm, 2),
             f"{round(own.angle_deg, 2) % 360:g}",
             ", ".join(map(str, own.cylinders)),
         ]
@@ -62,12 +62,12 @@ def bobweight_tables(weights: Sequence[Bobweight], shown: Shown) -> Iterator[Tab
     ]
     yield Table(
         "Crankpins and their cylinders",
-        ["pin", f"position\n{shown.unit('mm')}", "angle\n°", "cylinders"],
+        ["pin", f"position\n{wording.unit('mm')}", "angle\n°", "cylinders"],
         rows,
     )
     alike: dict[str, list[int]] = {}
     for pin, own in enumerate(weights, 1):
-        alike.setdefault(str(_card("", own, shown).rows), []).append(pin)
+        alike.setdefault(str(_card("", own, wording).rows), []).append(pin)
     for pins in alike.values():
         which = f", for pin{'s' * (len(pins) > 1)} {', '.join(map(str, pins))}" * (len(alike) > 1)
-        yield _card(f"Bobweight card{which}", weights[pins[0] - 1], shown)
+        yield _card(f"Bobweight card{which}", weights[pins[0] - 1], wording)

@@ -22,7 +22,6 @@ from cadbal.geometry.mesh.coarser import coarser
 from cadbal.geometry.model import Skin
 from cadbal.output.made_tables import narrow_limits_line
 from cadbal.output.rotor_tables import held_how, mass_change, operation_dimensions
-from cadbal.output.shown import Shown, number
 from cadbal.output.text import direction_name
 from cadbal.output.views import (
     ADDED,
@@ -34,6 +33,7 @@ from cadbal.output.views import (
     draw_silhouette,
     sharp_edges,
 )
+from cadbal.output.wording import Wording, number
 from cadbal.results.corrections import WorkshopOperation
 from cadbal.results.document import Sections
 from cadbal.results.plane_limits import PlaneLimit
@@ -79,7 +79,7 @@ class _Sheet:
     whole: Skin
     edges: Array
     operations: Sequence[WorkshopOperation]
-    shown: Shown
+    wording: Wording
 
     @property
     def side(self) -> int:
@@ -143,7 +143,7 @@ class _Sheet:
             _label(
                 axes,
                 self._at(along * radius, angle + turn),
-                f"{'' if operation.kind == 'flat' else 'R'}{self.shown.size(radius)}",
+                f"{'' if operation.kind == 'flat' else 'R'}{self.wording.size(radius)}",
             )
 
     def end_view(self, axes: Axes, first_number: int) -> None:
@@ -197,7 +197,7 @@ class _Sheet:
         _label(
             axes,
             ((datum + at) / 2, -reach - 1.7 * gap),
-            f"{self.shown.size(at - datum, 2)} from the end to the {what}",
+            f"{self.wording.size(at - datum, 2)} from the end to the {what}",
         )
         for x, push in ((low, -1), (high, 1)):
             axes.plot(
@@ -208,12 +208,14 @@ class _Sheet:
         _label(
             axes,
             ((low + high) / 2, reach + 1.7 * gap),
-            f"{size}{self.shown.size(high - low, 3 if self.shown.display.inch else 2)}",
+            f"{size}{self.wording.size(high - low, 3 if self.wording.display.inch else 2)}",
         )
         axes.set(xlim=(start - 2.6 * gap, end + 2.6 * gap), ylim=(-reach - 2.2 * gap, reach + 2.2 * gap))
 
 
-def _table(figure: Figure, operations: Sequence[WorkshopOperation], first_number: int, shown: Shown) -> None:
+def _table(
+    figure: Figure, operations: Sequence[WorkshopOperation], first_number: int, wording: Wording
+) -> None:
     columns = (0.035, 0.06, 0.15, 0.2, 0.25, 0.645, 0.72, 0.795)
     rows = [
         (
@@ -232,12 +234,12 @@ def _table(figure: Figure, operations: Sequence[WorkshopOperation], first_number
             (
                 f"({index})",
                 op.name,
-                shown.size(op.position_mm, 2),
+                wording.size(op.position_mm, 2),
                 f"{number(op.angle_deg, exact=True)}°",
-                operation_dimensions(op, shown),
+                operation_dimensions(op, wording),
                 (op.material or "")[:16],
-                mass_change(op, shown),
-                held_how(op, shown),
+                mass_change(op, wording),
+                held_how(op, wording),
             )
         )
     for line, row in enumerate(rows):
@@ -245,23 +247,24 @@ def _table(figure: Figure, operations: Sequence[WorkshopOperation], first_number
             figure.text(x, 0.292 - 0.0205 * line, text, weight="bold" if line == 0 else "normal", fontsize=7)
 
 
-def _permissible(result: Sections, position: float, shown: Shown) -> str:
+def _permissible(result: Sections, position: float, wording: Wording) -> str:
     """What the balancing machine's operator works to: in this plane, or else in those that have a limit."""
 
     def limit(own: PlaneLimit) -> str:
-        mass = f" = {shown.mass(own.mass_kg)} at R{shown.size(own.radius_mm, 2)}" if own.mass_kg else ""
-        return shown.amount(own.permissible_g_mm, "g·mm") + mass
+        mass = f" = {wording.mass(own.mass_kg)} at R{wording.size(own.radius_mm, 2)}" if own.mass_kg else ""
+        return wording.amount(own.permissible_g_mm, "g·mm") + mass
 
     limits, state = result.plane_limits, result.after
     if not (limits and state):
         return ""
     here = [f"{limit(own)} in this plane" for own in limits if own.position_mm == position]
-    parts = here or [f"{limit(own)} at position {shown.size(own.position_mm, 2)}" for own in limits]
-    if narrow := narrow_limits_line(result, shown):
+    parts = here or [f"{limit(own)} at position {wording.size(own.position_mm, 2)}" for own in limits]
+    if narrow := narrow_limits_line(result, wording):
         parts.append(f"or {narrow}")
     elif len(limits) == 1:  # it cannot show a couple
         parts += [
-            f"{shown.amount(own.permissible_g_mm, 'g·mm')} at the bearing at {shown.size(own.position_mm, 2)}"
+            f"{wording.amount(own.permissible_g_mm, 'g·mm')} at the bearing at "
+            f"{wording.size(own.position_mm, 2)}"
             for own in state.bearings
         ]
     return f"Permissible residual unbalance: {'; '.join(parts)}."
@@ -270,7 +273,7 @@ def _permissible(result: Sections, position: float, shown: Shown) -> str:
 def _title_block(figure: Figure, result: Sections, plane: int, sheet: str) -> None:
     shop, correction, name = result.workshop, result.corrections[plane], Path(result.input).name
     assert shop and result.datum
-    shown = Shown.of(result)
+    wording = Wording.of(result)
     status = {
         "pass": "within tolerance",
         "fail": "NOT WITHIN TOLERANCE",
@@ -286,18 +289,18 @@ def _title_block(figure: Figure, result: Sections, plane: int, sheet: str) -> No
         ha="right",
         fontsize=9,
     )
-    figure.text(0.035, 0.074, _permissible(result, correction.position_mm, shown), weight="bold")
+    figure.text(0.035, 0.074, _permissible(result, correction.position_mm, wording), weight="bold")
     figure.text(
         0.035,
         0.037,
-        f"{'Inches' if shown.display.inch else 'Millimetres'} and degrees. "
-        f"Depth and thickness ±{shown.size(shop.depth_tolerance_mm)}, angles "
+        f"{'Inches' if wording.display.inch else 'Millimetres'} and degrees. "
+        f"Depth and thickness ±{wording.size(shop.depth_tolerance_mm)}, angles "
         f"±{shop.angle_tolerance_deg:g}°. "
         "Position is the model's coordinate along the axis. Do not scale.\n"
-        f"Corrects {shown.amount(correction.unbalance_g_mm, 'g·mm')} at "
+        f"Corrects {wording.amount(correction.unbalance_g_mm, 'g·mm')} at "
         f"{round(correction.angle_deg - result.datum.angle_deg, 1) % 360:.1f}°. "
         + (
-            f"As drawn: {status}, {shown.prose(result.tolerance)}"
+            f"As drawn: {status}, {wording.say(result.tolerance)}"
             + (f" at {result.rpm:g} rpm. " if result.rpm else ". ")
             if status and result.tolerance
             else ""
@@ -352,7 +355,7 @@ def write_drawing(
     ):
         warnings.filterwarnings("ignore", "Glyph")  # a name in a script that the font lacks
         for page, (plane, at, rows) in enumerate(pages, 1):
-            sheet = _Sheet(skins, fills, whole, edges, rows, Shown.of(result))
+            sheet = _Sheet(skins, fills, whole, edges, rows, Wording.of(result))
             figure = Figure(figsize=(11.69, 8.27))
             end, side = (
                 figure.add_axes(box, aspect="equal", xticks=[], yticks=[], frame_on=False)
@@ -375,7 +378,7 @@ def write_drawing(
                 0.26,
                 0.935,
                 textwrap.fill(
-                    f"Angles run {sense} from the zero mark: {sheet.shown.prose(result.datum.what)}.", 100
+                    f"Angles run {sense} from the zero mark: {sheet.wording.say(result.datum.what)}.", 100
                 ),
                 va="top",
                 ha="center",
@@ -391,6 +394,6 @@ def write_drawing(
                 ha="center",
                 fontsize=7,
             )
-            _table(figure, sheet.operations, at, sheet.shown)
+            _table(figure, sheet.operations, at, sheet.wording)
             _title_block(figure, result, plane, f"Sheet {page} of {len(pages)}")
             pdf.savefig(figure)

@@ -10,7 +10,7 @@ import os
 import re
 import shutil
 import signal
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path
@@ -22,15 +22,7 @@ RECORD = ".cadbal-written.json"
 MEASUREMENTS = "coefficients.json"  # it outlives the corrections, since a later trim run needs it
 _SEAL = re.compile(rb" <!-- cadbal ([0-9a-f]{64}) -->")
 _LARGEST_REPORT = 2**28
-# The JUnit, Markdown and HTML files of the first release, which have no seal.
-_UNSEALED = re.compile(
-    rb'<\?xml [^\n]*\?>\n<testsuites>\n  <testsuite name="cadbal" .*</testsuites>\n'
-    rb"|\*\*\d+ checked: [^\n]*\*\*\n\n(\| [^\n]* \|\n)+"
-    rb"|<!doctype html>\n.*<footer>\ncadbal 0\.1\.0, <code>.*</html>\n?",
-    re.DOTALL,
-)
 # They cannot be told from edited copies of them, so they are kept.
-_FIRST_RELEASES = "The files that an earlier release of cadbal wrote"
 Content = bytes | Path | None  # the bytes, a file that holds them, or nothing for a file that is to go
 
 
@@ -59,23 +51,18 @@ def _state(path: Path) -> str | bool:
     return digest(path) if _is_plain_file(path) else os.path.lexists(path)
 
 
-def _read_record(folder: Path) -> dict[str, str | None]:
-    """Each file's digest. The first release kept none, so for its files there is only a name."""
-    if (record := folder / RECORD).exists():
-        with suppress(ValueError, KeyError, TypeError, AttributeError):
-            listed = json.loads(record.read_bytes())["sha256"].items()
-            inside = folder.resolve()
-            return {name: known for name, known in listed if inside in (folder / name).resolve().parents}
-        raise CadbalError(
-            f"{record} is damaged, so cadbal cannot tell its own files there. Choose another folder."
-        )
-    with suppress(OSError, ValueError, KeyError, TypeError):
-        result = folder / "result.json"
-        paths = [
-            folder / name for name in json.loads(result.read_bytes())["outputs"] if Path(name).name == name
-        ]
-        return {p.name: None for p in paths if p.is_file() and p.stat().st_mtime <= result.stat().st_mtime}
-    return {}
+def _read_record(folder: Path) -> dict[str, str]:
+    """Each file's digest."""
+    if not (record := folder / RECORD).exists():
+        return {}
+    with suppress(ValueError, KeyError, TypeError, AttributeError):
+        listed = json.loads(record.read_bytes())["sha256"].items()
+        inside = folder.resolve()
+        return {name: known for name, known in listed if inside in (folder / name).resolve().parents}
+    raise CadbalError(
+        f"{record} is damaged, so cadbal cannot tell its own files there. Choose another folder.",
+        code="record-damaged",
+    )
 
 
 def _swap(target: Path, new: Path | None) -> None:
@@ -142,7 +129,8 @@ def commit(changes: Mapping[Path, Content]) -> None:
             raise
         raise CadbalError(
             f"{target} could not be written ({error.strerror or error}). If another program has it open, "
-            f"close it.{''.join(stranded) or ' Nothing was changed.'}"
+            f"close it.{''.join(stranded) or ' Nothing was changed.'}",
+            code="not-written",
         ) from error
     finally:
         for spare in (*new.values(), *old.values()):
@@ -161,44 +149,50 @@ class Delivery:
         self._claimed: set[Path] = set()
         self._changes: dict[Path, Content] = {}
         self._seen: dict[Path, str | bool] = {}  # each place, as it was when it was claimed
-        self._folder: tuple[Path, dict[str, str | None], dict[str, Path]] | None = None
+        self._folder: tuple[Path, dict[str, str], dict[str, Path]] | None = None
 
     def _is_input(self, path: Path) -> bool:
         return any(read.exists() and path.samefile(read) for read in self._notes.files)
 
     def _claim(self, path: Path, is_own: bool) -> None:
         if path.resolve() in self._claimed:
-            raise CadbalError(f"{path} is named for two outputs. Give each a file of its own.")
+            raise CadbalError(
+                f"{path} is named for two outputs. Give each a file of its own.", code="named-twice"
+            )
         self._claimed.add(path.resolve())
         self._seen[path] = _state(path)
         if blocking := next((folder for folder in path.parents if folder.is_file()), None):
-            raise CadbalError(f"{blocking} is a file. The output needs a folder.")
+            raise CadbalError(f"{blocking} is a file. The output needs a folder.", code="needs-folder")
         if path.is_dir():
-            raise CadbalError(f"{path} is a folder, and is in the way of a file of that name.")
+            raise CadbalError(
+                f"{path} is a folder, and is in the way of a file of that name.", code="folder-in-the-way"
+            )
         if path.exists() and self._is_input(path):
             raise CadbalError(
                 f"{path} is an input of this run, and would be overwritten. Choose another place for the "
-                "output."
+                "output.",
+                code="would-overwrite-input",
             )
         if os.path.lexists(path) and not is_own and not (_is_plain_file(path) and not path.stat().st_size):
             raise CadbalError(
                 f"{path} would be overwritten, but cadbal did not write it, or it has been changed since. "
-                "Move it, or choose another place for the output."
+                "Move it, or choose another place for the output.",
+                code="would-overwrite",
             )
 
-    def _set_aside(self, folder: Path, paths: Sequence[Path], what: str) -> None:
-        names = (folder / f"cadbal-earlier{f'-{number}' * (number > 1)}" for number in count(1))
-        if paths:
-            aside = next(p for p in names if not os.path.lexists(p))
-            self._changes |= {aside / path.name: path for path in paths}
-            self._notes.warn(f"{what} were moved to {aside}.")
+    def _set_aside(self, path: Path) -> None:
+        names = (path.with_name(f"cadbal-earlier{f'-{number}' * (number > 1)}") for number in count(1))
+        aside = next(own for own in names if not os.path.lexists(own))
+        self._changes[aside / path.name] = path
+        self._notes.warn(
+            "The coefficients from other measurements were moved to {folder}.",
+            code="coefficients-moved",
+            folder=aside,
+        )
 
     def claim_file(self, path: Path) -> None:
         """For a single report, which may replace only an earlier one."""
-        is_sealed = _is_plain_file(path) and _has_seal(path)
-        is_earlier = _is_plain_file(path) and not is_sealed and bool(_UNSEALED.fullmatch(_text_of(path)))
-        self._claim(path, is_sealed or is_earlier)
-        self._set_aside(path.parent, [path] * is_earlier, _FIRST_RELEASES)
+        self._claim(path, _is_plain_file(path) and _has_seal(path))
 
     def claim_folder(self, folder: Path, scratch: Path, names: Collection[str], supersede: bool) -> None:
         """For the drafts in `scratch`. With `supersede`, cadbal's other files go, as stale ones."""
@@ -208,29 +202,27 @@ class Delivery:
         stale = [name for name in record if name not in (*names, MEASUREMENTS)]
         if stale and not supersede:
             self._notes.warn(
-                f"An earlier run left files that are no part of this result: {', '.join(stale)}."
+                "An earlier run left files that are no part of this result: {files}.",
+                code="earlier-files",
+                files=", ".join(stale),
             )
-        earlier = []
         for name in (*names, *stale * supersede):
             path = folder / name
-            is_own = _is_plain_file(path) and (
-                record.get(name, "") in (None, digest(path)) or _has_seal(path)
-            )
+            is_own = _is_plain_file(path) and (record.get(name) == digest(path) or _has_seal(path))
             if name in names:
                 self._claim(path, is_own)
             elif not is_own or self._is_input(path):
                 self._notes.warn(
-                    f"{name} is left from an earlier run, as an input or because it was changed. It is no "
-                    "part of this result."
+                    "{name} is left from an earlier run, as an input or because it was changed. It is no "
+                    "part of this result.",
+                    code="earlier-file-kept",
+                    name=name,
                 )
                 continue
             elif path.resolve() not in self._claimed:
                 self._changes[path], self._seen[path] = None, _state(path)
-            if (known := record.pop(name, "")) is None:
-                earlier.append(path)
-            elif name == MEASUREMENTS and known not in ("", digest(scratch / name)):
-                self._set_aside(folder, [path], "The coefficients from other measurements")
-        self._set_aside(folder, earlier, _FIRST_RELEASES)
+            if (known := record.pop(name, None)) and name == MEASUREMENTS and known != digest(scratch / name):
+                self._set_aside(path)
         self._folder = folder, record, {name: scratch / name for name in names}
 
     def deliver(self, singles: Mapping[Path, bytes]) -> None:
@@ -242,5 +234,8 @@ class Delivery:
                 changes[folder / name], record[name] = draft, digest(draft)
             changes[folder / RECORD] = json.dumps({"schema": 1, "sha256": record}, indent=2).encode()
         for path in (path for path, state in self._seen.items() if _state(path) != state):
-            raise CadbalError(f"{path} changed while cadbal ran, so nothing was written. Run it again.")
+            raise CadbalError(
+                f"{path} changed while cadbal ran, so nothing was written. Run it again.",
+                code="changed-while-running",
+            )
         commit(changes)

@@ -6,20 +6,20 @@ from collections.abc import Sequence
 from xml.etree import ElementTree
 
 from cadbal.output.brief import verdict
-from cadbal.output.shown import Shown
 from cadbal.output.text import Table, printable
+from cadbal.output.wording import Wording
 from cadbal.result import Result
 
 
 def _remark(result: Result) -> str:
     worse = [result.baseline.message] if result.baseline and result.baseline.worse else []
-    return result.error or Shown.of(result).prose(" ".join(worse + result.warnings))
+    return " ".join(map(Wording.of(result).say, [result.error] if result.error else worse + result.warnings))
 
 
 def summary_table(results: Sequence[Result]) -> Table:
     """A row for each, with its worst plane."""
-    rows, units = [], {Shown.of(result) for result in results if result.before}
-    shown = units.pop() if len(units) == 1 else Shown()  # a column has one unit
+    rows, units = [], {Wording.of(result) for result in results if result.before}
+    wording = units.pop() if len(units) == 1 else Wording()  # a column has one unit
     for result in results:
         state = result.before
         worst = max(plane.unbalance_g_mm for plane in state.bearings or (state,)) if state else None
@@ -28,13 +28,13 @@ def summary_table(results: Sequence[Result]) -> Table:
             [
                 (result.status or "no verdict").upper(),
                 result.input,
-                shown.figure(worst, "g·mm"),
+                wording.figure(worst, "g·mm"),
                 used,
                 _remark(result),
             ]
         )
     return Table(
-        "", ["status", "input", f"worst plane, {shown.unit('g·mm')}", "of the limit", "remarks"], rows
+        "", ["status", "input", f"worst plane, {wording.unit('g·mm')}", "of the limit", "remarks"], rows
     )
 
 
@@ -72,7 +72,9 @@ def junit(results: Sequence[Result]) -> str:
         worse = result.baseline and result.baseline.worse
         if result.status != "pass" or worse:
             kind = "error" if result.error else "failure" if worse or result.status else "skipped"
-            message = _remark(result) if result.error or worse else ": ".join(verdict(result))
+            message = (
+                _remark(result) if result.error or worse else ": ".join(verdict(result, Wording.of(result)))
+            )
             ElementTree.SubElement(case, kind, message=printable(message))
         if notes := [*result.warnings, *result.assumptions]:
             ElementTree.SubElement(case, "system-out").text = printable("\n".join(notes))

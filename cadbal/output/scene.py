@@ -11,8 +11,8 @@ from cadbal.geometry.model import Body, Skin
 from cadbal.output.labels import labels_apart
 from cadbal.output.picture import Picture
 from cadbal.output.plots import Figure
-from cadbal.output.shown import Shown
 from cadbal.output.stage import MOST_TRIANGLES, Stage, at, axis_of, coordinates, mesh, on_screen, proud
+from cadbal.output.wording import Wording
 from cadbal.results.document import Sections
 
 _MOST_DOTS, _MOST_LABELS = 30_000, 12
@@ -22,7 +22,7 @@ PROTECTED = "#8f78c4"
 ADDED, REMOVED, PART = "#f08a1c", "#d6281e", "#aab2bf"
 
 
-def _protected(picture: Picture, shown: Shown) -> Iterator[Figure]:
+def _protected(picture: Picture, wording: Wording) -> Iterator[Figure]:
     """Dots on the part's surface, wherever nothing may be cut or added."""
     if picture.cloud is None:
         return
@@ -47,7 +47,7 @@ def _protected(picture: Picture, shown: Shown) -> Iterator[Figure]:
             "showlegend": index == 0,
             "visible": "legendonly" if picture.changes else True,  # they would veil the corrections
             "hoverinfo": "text",
-            "hovertext": html.escape(shown.prose(str(place))),
+            "hovertext": html.escape(wording.say(place.described)),
             "marker": {"size": 1, "color": PROTECTED},
             **coordinates(dots[names == place.name]),
         }
@@ -80,7 +80,7 @@ def scene(result: Sections, bodies: Sequence[Body], picture: Picture) -> Figure:
         for name, own, colour, opacity in groups
         if own
     ]
-    traces += _protected(picture, Shown.of(result))
+    traces += _protected(picture, Wording.of(result))
     stage = Stage.of(np.concatenate([skin.vertices for _, skin in skins]))
     if result.axis:
         traces += stage.marks(result.bearings_mm, [own.position_mm for own in result.corrections])

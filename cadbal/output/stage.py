@@ -13,7 +13,7 @@ from cadbal.arrays import Array, cross, unit
 from cadbal.geometry.axis import NAMED_AXES, Axis, across
 from cadbal.geometry.model import Skin, area_vectors
 from cadbal.output.plots import Figure
-from cadbal.output.shown import Shown
+from cadbal.output.wording import Wording
 from cadbal.results.document import Sections
 from cadbal.results.unbalance import Unbalance
 from cadbal.units import polar
@@ -169,7 +169,7 @@ class Stage:
             at(np.array([0, polar(1.1 * self.reach, own.angle_deg)]), position)
             for position, own in planes
             if own.unbalance_g_mm > own.uncertainty_g_mm
-            and not Shown.of(result).is_noise(own.unbalance_g_mm, "g·mm")
+            and not Wording.of(result).is_noise(own.unbalance_g_mm, "g·mm")
         ]
         tips = {"size": [0, 9, 0] * len(arrows), "symbol": "diamond"}
         return (

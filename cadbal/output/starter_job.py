@@ -51,7 +51,7 @@ def role_lines(aligned: AlignedPart, given: Mapping[str, object]) -> list[str]:
         return []
     doubtful = {index for doubt in aligned.machine.doubts for index in doubt.roles}
     doubtful |= set(aligned.machine.undriven_pistons)
-    doubtful |= set(aligned.part.chosen) if aligned.machine.misgiving else set()
+    doubtful |= set(aligned.part.chosen) if aligned.machine.implausible else set()
     named: dict[str, list[int]] = {}
     for index, body in enumerate(bodies):
         named.setdefault(body.name, []).append(index)

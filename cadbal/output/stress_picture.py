@@ -16,8 +16,8 @@ from cadbal.geometry.cells import FACE_TRIANGLES, FAMILIES
 from cadbal.geometry.element_mesh import Block, ElementMesh
 from cadbal.geometry.mesh.elements import outer_faces
 from cadbal.geometry.model import area_vectors
-from cadbal.output.shown import Shown
 from cadbal.output.text import printable
+from cadbal.output.wording import Wording
 
 _OBLIQUE = np.radians(35)
 
@@ -61,14 +61,14 @@ def _paint(axes: Axes, corners: Array, paper: Array, peak: Array, most: float) -
 
 
 def draw_stress(
-    mesh: ElementMesh, stresses: Array, axis: Axis, peak: Peak, rpm: float, shown: Shown
+    mesh: ElementMesh, stresses: Array, axis: Axis, peak: Peak, rpm: float, wording: Wording
 ) -> bytes:
     """A PNG. `stresses` go with the mesh's points. The peak is ringed even where it is hidden."""
     x, y, z = axis.local(peak.point)
     # A hair off the peak's own plane, so that the cut runs through elements and not along their faces.
     turn = np.arctan2(y, x) + 1e-4
     frame = np.array([[np.cos(turn), -np.sin(turn), 0], [np.sin(turn), np.cos(turn), 0], [0, 0, 1]])
-    length, pressure = shown.value(1, "mm"), shown.value(1, "MPa")
+    length, pressure = wording.value(1, "mm"), wording.value(1, "MPa")
     fields = np.column_stack([axis.local(mesh.points) @ frame * length, stresses * pressure])
     at, blocks, most = (
         np.array([np.hypot(x, y), 0, z]) * length,
@@ -80,8 +80,8 @@ def draw_stress(
     cut = np.concatenate([triangles for block in blocks for triangles in _section(block, fields)])
     painted = _paint(views["a"], cut, np.eye(3)[:, [2, 0]], at, most)
     views["a"].set(
-        xlabel=f"position, {shown.unit('mm')}",
-        ylabel=f"radius towards {np.degrees(turn) % 360:.0f}°, {shown.unit('mm')}",
+        xlabel=f"position, {wording.unit('mm')}",
+        ylabel=f"radius towards {np.degrees(turn) % 360:.0f}°, {wording.unit('mm')}",
     )
     views["a"].set_title("Section through the axis and the peak")
     skin = fields[
@@ -96,10 +96,10 @@ def draw_stress(
         views[key].set_title(title)
         views[key].set_axis_off()
     figure.colorbar(
-        painted, ax=list(views.values()), label=f"von Mises stress, {shown.unit('MPa')}", shrink=0.8
+        painted, ax=list(views.values()), label=f"von Mises stress, {wording.unit('MPa')}", shrink=0.8
     )
     which = "the peak" if peak.stress * pressure >= most else "the stress that is nearest to yielding"
-    stress = shown.amount(peak.stress, "MPa")
+    stress = wording.amount(peak.stress, "MPa")
     title = f"At {rpm:,.6g} rpm {which} is {stress}, in '{peak.body.name[:40]}' ({peak.place})"
     figure.suptitle(printable(title), parse_math=False)
     with warnings.catch_warnings(action="ignore"):  # a name may have letters that the font lacks

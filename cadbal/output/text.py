@@ -2,45 +2,27 @@
 
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Literal
 
-from cadbal.output.shown import Shown, number
+from cadbal.output.wording import Wording, number
 from cadbal.results.section import Section
+from cadbal.units import KEY_ENDINGS
 
-_SENTENCES = ("message", "limit")  # keys whose text is cadbal's own, and may hold figures
-_UNITS = {
-    "g_mm2": "g·mm²",
-    "g_mm": "g·mm",
-    "kg_mm2": "kg·mm²",
-    "kg_m3": "kg/m³",
-    "mm3": "mm³",
-    "mm_s": "mm/s",
-    "m_s2": "m/s²",
-    "m_s": "m/s",
-    "rad_s2": "rad/s²",
-    "rad_s": "rad/s",
-    "km_h": "km/h",
-    "N_mm": "N/mm",
-    "mm": "mm",
-    "um": "µm",
-    "kg": "kg",
-    "deg": "°",
-    "Nm": "N·m",
-    "N": "N",
-    "MPa": "MPa",
-    "Hz": "Hz",
-    "rpm": "rpm",
-    "J": "J",
-}
+Place = Literal["lead", "below", "report"]
 
 
 @dataclass(frozen=True)
 class Table:
-    """With no `columns`, each row is a label and its value."""
+    """With no `columns`, each row is a label and its value.
+
+    A table's `place` is with the verdict, below the plots, or in the report alone.
+    """
 
     title: str
     columns: list[str]
     rows: list[list[str]]
+    place: Place = "below"
 
     @property
     def numeric(self) -> list[bool]:
@@ -49,6 +31,11 @@ class Table:
             bool(self.columns) and all(re.match(r"[-+−–]?[\d,.]*( |°|$)", text) for text in column)
             for column in zip(*self.rows)
         ]
+
+
+def placed(place: Place, tables: Iterable[Table]) -> Iterator[Table]:
+    """The same tables, for that place."""
+    return (replace(table, place=place) for table in tables)
 
 
 def printable(text: str) -> str:
@@ -67,80 +54,74 @@ def direction_name(vector: Iterable[float]) -> str:
 
 def _heading(key: str) -> tuple[str, str]:
     """A result key as words and its own unit."""
-    suffix = next((suffix for suffix in _UNITS if key.endswith(f"_{suffix}")), "")
+    suffix = next((suffix for suffix in KEY_ENDINGS if key.endswith(f"_{suffix}")), "")
     if key.endswith("_per_kg"):
         return key.replace("_", " "), ""
-    return key.removesuffix(f"_{suffix}").replace("_", " "), _UNITS.get(suffix, "")
+    return key.removesuffix(f"_{suffix}").replace("_", " "), KEY_ENDINGS.get(suffix, "")
 
 
-def _cell(key: str, value: object, shown: Shown, kilograms: float = 1.0) -> str:
+def _cell(key: str, value: object, wording: Wording, kilograms: float = 1.0) -> str:
     """`kilograms` is the size of the unit that masses are in."""
     if isinstance(value, list):
-        return ", ".join(_cell(key, item, shown, kilograms) for item in value)
+        return ", ".join(_cell(key, item, wording, kilograms) for item in value)
     if isinstance(value, bool):
         return "yes" if value else "no"
     if not isinstance(value, float):
-        return (
-            "–"
-            if value is None
-            else shown.prose(value)
-            if key in _SENTENCES and isinstance(value, str)
-            else str(value)
-        )
+        return "–" if value is None else wording.say(value) if isinstance(value, str) else str(value)
     if key.endswith(("position_mm", "from_mm", "to_mm")):
-        return shown.size(value, 2)
+        return wording.size(value, 2)
     if key.endswith("_deg"):
         return f"{round(value, 2) % 360 if key.endswith('angle_deg') else round(value, 2) + 0.0:g}"
     unit = _heading(key)[1]
-    return number(value / kilograms) if unit == "kg" else shown.figure(value, unit)
+    return number(value / kilograms) if unit == "kg" else wording.figure(value, unit)
 
 
-def _unit(key: str, values: Sequence[object], shown: Shown) -> tuple[str, float]:
+def _unit(key: str, values: Sequence[object], wording: Wording) -> tuple[str, float]:
     """The reader's unit for these values of one key and, for masses, its size."""
     if (own := _heading(key)[1]) != "kg":
-        return shown.unit(own), 1.0
-    return shown.mass_unit(max((abs(value) for value in values if isinstance(value, float)), default=0.0))
+        return wording.unit(own), 1.0
+    return wording.mass_unit(max((abs(value) for value in values if isinstance(value, float)), default=0.0))
 
 
-def _denoised(entry: Mapping[str, object], key: str, shown: Shown) -> object:
+def _denoised(entry: Mapping[str, object], key: str, wording: Wording) -> object:
     """An angle means nothing where its vector is noise."""
     size = entry.get("unbalance_g_mm")
-    is_idle = key == "angle_deg" and isinstance(size, float) and shown.is_noise(size, "g·mm")
+    is_idle = key == "angle_deg" and isinstance(size, float) and wording.is_noise(size, "g·mm")
     return None if is_idle else entry.get(key)
 
 
 def listing(
-    title: str, entries: Sequence[Section | Mapping[str, object]] | None, shown: Shown, keys: str = ""
+    title: str, entries: Sequence[Section | Mapping[str, object]] | None, wording: Wording, keys: str = ""
 ) -> Iterator[Table]:
     """A table of like entries, if there are any, with a column for each of `keys` or else for every key."""
     if rows := [entry.given() if isinstance(entry, Section) else entry for entry in entries or ()]:
-        units = {key: _unit(key, [row.get(key) for row in rows], shown) for key in keys.split() or rows[0]}
+        units = {key: _unit(key, [row.get(key) for row in rows], wording) for key in keys.split() or rows[0]}
         columns = ["\n".join(filter(None, (_heading(key)[0], unit))) for key, (unit, _) in units.items()]
         cells = [
-            [_cell(key, _denoised(row, key, shown), shown, size) for key, (_, size) in units.items()]
+            [_cell(key, _denoised(row, key, wording), wording, size) for key, (_, size) in units.items()]
             for row in rows
         ]
         yield Table(title, columns, cells)
 
 
-def facts(title: str, section: Section | None, shown: Shown, keys: str = "") -> Iterator[Table]:
+def facts(title: str, section: Section | None, wording: Wording, keys: str = "") -> Iterator[Table]:
     """A section's single values, one to a row: those of `keys`, or else all."""
     values = section.given() if section else {}
     rows = [
-        [_heading(key)[0], f"{_cell(key, value, shown, size)} {unit}".strip()]
+        [_heading(key)[0], f"{_cell(key, value, wording, size)} {unit}".strip()]
         for key, value in values.items()
         if isinstance(value, str | int | float) and key in (keys.split() or values)
-        for unit, size in [_unit(key, [value], shown)]
+        for unit, size in [_unit(key, [value], wording)]
     ]
     if rows:
         yield Table(title, [], rows)
 
 
-def whole_section(title: str, section: Section | None, shown: Shown) -> Iterator[Table]:
+def whole_section(title: str, section: Section | None, wording: Wording) -> Iterator[Table]:
     """Its single values, then a table for each of its lists and sub-sections. Curves are for the report."""
-    yield from facts(title, section, shown)
+    yield from facts(title, section, wording)
     for key, value in section.given().items() if section else ():
         if isinstance(value, Section) and key != "response":
-            yield from whole_section(key.replace("_", " ").capitalize(), value, shown)
+            yield from whole_section(key.replace("_", " ").capitalize(), value, wording)
         elif isinstance(value, list):
-            yield from listing(key.replace("_", " ").capitalize(), value, shown)
+            yield from listing(key.replace("_", " ").capitalize(), value, wording)

@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from cadbal.recognition import thresholds
+from cadbal.recognition.contacts import find_joints
 from cadbal.recognition.joints import Hold, Joint
-from cadbal.recognition.meetings import find_joints
 from cadbal.recognition.names import name_hints
 from cadbal.recognition.outline import Outline
 from cadbal.recognition.pieces import Piece

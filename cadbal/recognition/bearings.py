@@ -4,6 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import combinations
 
+import numpy as np
+
+from cadbal.phrases import Phrase
 from cadbal.recognition import thresholds
 from cadbal.recognition.features import Features
 from cadbal.recognition.lines import Cylinder
@@ -12,11 +15,16 @@ from cadbal.recognition.supports import Support
 
 @dataclass(frozen=True)
 class Holding:
-    """The bearings' positions and `how` they were chosen, and in words what the rotor is held by."""
+    """The bearings' positions and `how` they were chosen, and in words what the rotor is held by.
+
+    `others` are pairs of journals that could be meant as well.
+    """
 
     positions: list[float]
     how: str
     held_by: str | None
+    others: Sequence[list[float]] = ()
+    is_bore: bool = False
 
 
 def main_journals(features: Features) -> list[Cylinder]:
@@ -82,7 +90,7 @@ def _without_heads(journals: Sequence[Cylinder]) -> list[Cylinder]:
 
 
 def _stretch(start: float, end: float) -> str:
-    return f"from {round(start, 4) + 0.0:.6g} to {round(end, 4) + 0.0:.6g} mm"
+    return Phrase("from {start:.6g (mm)} to {end:.6g mm}", start=round(start, 4), end=round(end, 4))
 
 
 def find_bearings(features: Features, centre: float) -> Holding:
@@ -94,34 +102,39 @@ def find_bearings(features: Features, centre: float) -> Holding:
         )
     # An overhung crank runs in the one long journal behind its web.
     journals = [main for main in mains if main.length >= thresholds.LONG_JOURNAL * main.radius]
-    journals = journals or _without_heads(_without_grooves(features.journals))
+    seats = _without_heads(_without_grooves(features.journals))
+    journals = journals or seats
     span = journals[-1].end - journals[0].start if journals else 0.0
     # A hub that stands out of a disc is no shaft.
     is_hub = bool(features.open_bores) and not mains and span < features.radius * thresholds.HUB_LENGTH
     if len(journals) >= 2 and not is_hub:
-        return Holding(
-            [journal.middle for journal in _pair(journals, centre)],
-            "the middle of two journals",
-            "two journals",
-        )
+        pair = [journal.middle for journal in _pair(journals, centre)]
+        about = [[a.middle, b.middle] for a, b in combinations(journals, 2) if a.middle < centre < b.middle]
+        others = [
+            own for own in about if own != pair and np.ptp(own) > thresholds.NARROWEST_RIVAL * np.ptp(pair)
+        ]
+        return Holding(pair, "the middle of two journals", "two journals", others)
     ends = (features.start, features.end)
     for taper in features.tapers if not is_hub else ():
         if min(abs(ends[0] - taper.start), abs(ends[1] - taper.end)) < taper.radius:
-            held_by = f"its taper shank, {_stretch(taper.start, taper.end)}"
+            held_by = Phrase("its taper shank, {stretch}", stretch=_stretch(taper.start, taper.end))
             positions = _both_ends(taper.start, taper.end, taper.radius)
-            return Holding(positions, f"near the ends of {held_by}, by which alone it is held", held_by)
+            return Holding(positions, "near the ends of " + held_by + ", by which alone it is held", held_by)
     if journals and not is_hub:
         (start, end), radius = (journals[0].start, journals[0].end), journals[0].radius
         at_end = (
             sum(gap < thresholds.STEP_GAP * radius for gap in (start - features.start, features.end - end))
             == 1
         )
-        held_by = f"its {'shank' if at_end else 'journal'}, {_stretch(start, end)}"
+        held_by = Phrase(
+            "its {seat}, {stretch}", seat="shank" if at_end else "journal", stretch=_stretch(start, end)
+        )
         if end - start >= thresholds.LONG_JOURNAL * radius:
             return Holding(
                 _both_ends(start, end, radius),
-                f"near the ends of {held_by}, by which alone it is held",
+                "near the ends of " + held_by + ", by which alone it is held",
                 held_by,
+                [[own.middle for own in _pair(seats, centre)]] if len(seats) > 1 else [],
             )
         if not features.open_bores:
             return Holding([], "", held_by)
@@ -129,7 +142,7 @@ def find_bearings(features: Features, centre: float) -> Holding:
         start, end = features.open_bores[0].start, max(bore.end for bore in features.open_bores)
         radius, held_by = (
             min(bore.radius for bore in features.open_bores),
-            f"its bore, {_stretch(start, end)}",
+            Phrase("its bore, {stretch}", stretch=_stretch(start, end)),
         )
         if end - start >= thresholds.LONG_BORE * features.radius:
             nearest = zip(
@@ -141,7 +154,9 @@ def find_bearings(features: Features, centre: float) -> Holding:
                 at if any(b.start <= at <= b.end for b in features.open_bores) else bore.middle
                 for at, bore in nearest
             ]
-            return Holding(on_bore, f"near the ends of {held_by}, by which it is held", held_by)
+            return Holding(
+                on_bore, "near the ends of " + held_by + ", by which it is held", held_by, is_bore=True
+            )
         return Holding([], "", held_by)
     return Holding([], "", None)
 
@@ -155,10 +170,10 @@ def modelled_bearings(supports: Sequence[Support], guess: Holding) -> Holding:
             [s.middle for s in supports], f"the middle of the assembly's {kinds}", f"{len(supports)} {kinds}"
         )
     (only,) = supports
-    held_by = f"one {only.kind}, {_stretch(only.start, only.end)}"
+    held_by = Phrase("one {kind}, {stretch}", kind=only.kind, stretch=_stretch(only.start, only.end))
     far = max(guess.positions, key=lambda at: abs(at - only.middle), default=only.middle)
     if only.end - only.start >= thresholds.LONG_JOURNAL * only.radius and only.kind != "rolling bearing":
-        return Holding(_both_ends(only.start, only.end, only.radius), f"near the ends of {held_by}", held_by)
+        return Holding(_both_ends(only.start, only.end, only.radius), "near the ends of " + held_by, held_by)
     if only.start - only.radius < far < only.end + only.radius:
         return Holding([], "", held_by)
     return Holding(

@@ -6,17 +6,18 @@ flux, so it falls entirely to the holes, bosses, slots and blades, each for itse
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from cadbal.arrays import Array, alike, components, groups, norm
 from cadbal.geometry.axis import Axis, across
 from cadbal.geometry.model import Body, Skin, area_vectors, gauss_points
+from cadbal.phrases import Phrase
 from cadbal.recognition import thresholds
 from cadbal.recognition.pieces import Piece, skin_about
 from cadbal.units import angle_of
 
-_PLURALS = {"blade or tooth": "blades or teeth"}
 _MOST_TRIANGLES = 400_000  # a finer body is not taken apart, since that would double the time
 _MOST_HALVES = 500  # each is compared with every other
 
@@ -31,6 +32,7 @@ class Cause:
     position: float
     ring: str = ""  # from which one member is missing
     single: bool = False  # it is one body or one feature
+    kind: Literal["model", "mass", "bobweight"] = "model"
 
 
 @dataclass(frozen=True)
@@ -39,7 +41,7 @@ class _Feature:
     centre: complex
     position: float
     area: float
-    noun: str
+    noun: "_Noun | None"
 
 
 def _degrees(vector: complex) -> str:
@@ -61,29 +63,44 @@ def _gaps(places: Array) -> list[complex]:
     ]
 
 
-def _plural(noun: str) -> str:
-    if noun.startswith("body"):
-        return noun.replace("body", "bodies", 1)
-    return _PLURALS.get(noun) or noun + "es"[not noun.endswith("s") :]
+class _Noun(NamedTuple):
+    """What one thing is called, and several."""
+
+    one: str
+    many: str
+    is_round: bool = False
+
+    @classmethod
+    def regular(cls, one: str) -> "_Noun":
+        return cls(one, one + ("es" if one.endswith("s") else "s"))
 
 
-def _ring_with_gap(noun: str, places: Array) -> str:
+_FLAT, _PROJECTION, _CUT_OUT = map(_Noun.regular, ("flat", "projection", "cut-out"))
+_BLADE_OR_TOOTH = _Noun("blade or tooth", "blades or teeth")
+
+
+def _ring_with_gap(noun: _Noun | None, places: Array) -> str:
     """As "6 blades", where these are an even ring less one. Otherwise nothing."""
-    return f"{len(places) + 1} {_plural(noun)}" * (len(places) > 1 and len(_gaps(places)) == 1)
+    return f"{len(places) + 1} " + noun.many if noun and len(places) > 1 and len(_gaps(places)) == 1 else ""
 
 
-def _of_like(noun: str, places: Array, position: float, one: str = "") -> str:
+def _of_like(noun: _Noun, places: Array, position: float, one: str = "") -> str:
     """Names like things in one ring: the one that stands alone, those that are missing, or all of them."""
-    radius = f"R{np.abs(places).mean():.4g}, position {round(position, 2) + 0.0:g}"
-    nouns = _plural(noun)
+    radius = Phrase(
+        "R{radius:.4g (mm)}, position {position:g (mm)}",
+        radius=np.abs(places).mean(),
+        position=round(position, 2),
+    )
     if len(places) == 1:
-        return f"{one or f'the {noun}'} at {_degrees(places[0])}, {radius}"
+        return (one or "the " + noun.one) + f" at {_degrees(places[0])}, " + radius
     if gaps := _gaps(places):
-        missing = f"a {noun} is" if len(gaps) == 1 else f"{len(gaps)} {nouns} are"
+        missing = "a " + noun.one + " is" if len(gaps) == 1 else f"{len(gaps)} " + noun.many + " are"
         return (
-            f"{missing} missing at {', '.join(map(_degrees, gaps))}, of {len(gaps) + len(places)} at {radius}"
+            missing
+            + f" missing at {', '.join(map(_degrees, gaps))}, of {len(gaps) + len(places)} at "
+            + radius
         )
-    return f"the {len(places)} {nouns} at {radius}, which do not cancel"
+    return f"the {len(places)} " + noun.many + " at " + radius + ", which do not cancel"
 
 
 def _faces(skin: Skin, is_mesh: bool) -> Array:
@@ -94,18 +111,19 @@ def _faces(skin: Skin, is_mesh: bool) -> Array:
     return np.unique(components(len(skin.vertices), np.r_[a, a], np.r_[b, c])[a], return_inverse=True)[1]
 
 
-def _noun(corners: Array, vectors: Array, adds: bool) -> str:
+def _noun(corners: Array, vectors: Array, adds: bool) -> _Noun:
     """By its shape: round or not, and metal or the lack of it."""
     areas = norm(vectors)
     if norm(vectors.sum(0)) > thresholds.SQUARE_TO_AXIS * areas.sum():
-        return "flat"
+        return _FLAT
     middle = np.average(corners.mean(1), axis=0, weights=areas)
     along = np.linalg.eigh((vectors.T / np.maximum(areas, 1e-300)) @ vectors)[1][:, 0]
     arms = across(Axis.through(middle, along).local(corners))
     radii, chords = np.abs(arms), np.abs(arms.mean(1))  # a rectangle's corners lie on a circle too
     if min(np.quantile(radii, 0.1), np.quantile(chords, 0.1)) > thresholds.ROUND_FEATURE * radii.max():
-        return f"Ø{2 * np.median(radii):.3g} {'boss' if adds else 'hole'}"
-    return "projection" if adds else "cut-out"
+        size = Phrase("Ø{diameter:.3g (mm)} ", diameter=2 * np.median(radii))
+        return _Noun(size + ("boss" if adds else "hole"), size + ("bosses" if adds else "holes"), True)
+    return _PROJECTION if adds else _CUT_OUT
 
 
 def _whole_holes(parts: list[Array], corners: Array, vectors: Array) -> list[Array]:
@@ -120,7 +138,7 @@ def _whole_holes(parts: list[Array], corners: Array, vectors: Array) -> list[Arr
     for a, b in enumerate(gaps.argmin(1).tolist()):
         if a < b and gaps[b].argmin() == a and np.isfinite(gaps[a, b]):
             both = np.r_[parts[a], parts[b]]
-            if _noun(corners[both], vectors[both], False).startswith("Ø"):
+            if _noun(corners[both], vectors[both], False).is_round:
                 whole[a] = both
                 del whole[b]
     return list(whole.values())
@@ -152,7 +170,7 @@ def _features(skin: Skin, is_mesh: bool) -> Iterator[_Feature]:
             position = float(corners[own, :, 2].min() + corners[own, :, 2].max()) / 2
             surrounds = abs(centre) < thresholds.MOST_OFFSET * np.abs(middles[own]).mean()
             noun = (
-                ""
+                None
                 if surrounds
                 else _noun(corners[own], vectors[own], (unbalance * centre.conjugate()).real > 0)
             )
@@ -169,13 +187,13 @@ def _within(number: int, body: Body, axis: Axis, is_mesh: bool, name: str) -> li
     for members in alike(marks, thresholds.LIKE_FEATURES * marks[:, :1]):
         own = [features[index] for index in members]
         total, first = density * sum(feature.unbalance for feature in own), own[0]
-        if len(own) == 2 and abs(own[0].centre - own[1].centre) < abs(first.centre) and first.noun == "flat":
+        if len(own) == 2 and abs(own[0].centre - own[1].centre) < abs(first.centre) and first.noun is _FLAT:
             centre = (own[0].centre + own[1].centre) / 2  # two walls of one thing
-            noun = "projection" if (total * centre.conjugate()).real > 0 else "cut-out"
+            noun: _Noun | None = _PROJECTION if (total * centre.conjugate()).real > 0 else _CUT_OUT
             own = [first := replace(first, unbalance=total / density, centre=centre, noun=noun)]
         if abs(total) > thresholds.CANCELLED * density * abs(first.unbalance):
-            noun = "blade or tooth" if first.noun == "projection" and len(own) > 2 else first.noun
-            outline = f"the outline at position {round(first.position, 2) + 0.0:g}"
+            noun = _BLADE_OR_TOOTH if first.noun is _PROJECTION and len(own) > 2 else first.noun
+            outline = Phrase("the outline at position {position:g (mm)}", position=round(first.position, 2))
             places = np.array([feature.centre for feature in own])
             what = _of_like(noun, places, first.position) if noun else outline
             found.append(
@@ -192,14 +210,19 @@ def _within(number: int, body: Body, axis: Axis, is_mesh: bool, name: str) -> li
     return [*found, Cause(f"{rest}, which lies off centre", number, left, float(moments.centre[2]))]
 
 
-def _kind_of(piece: Piece) -> str:
+def _kind_of(piece: Piece) -> _Noun:
     """What the bodies of a ring are called: by their name, less its number, unless that says nothing."""
     name = piece.bodies[0].name.rstrip("0123456789-_ .:<>()")
     if name.lower() not in ("", "part", "body", "solid", "component"):
-        return name if name.isalpha() and name.islower() else f"body named '{name}'"
+        is_word = name.isalpha() and name.islower()
+        return _Noun.regular(name) if is_word else _Noun(f"body named '{name}'", f"bodies named '{name}'")
     shape = piece.bodies[0].shape.moments
     spreads = np.sqrt(np.abs(np.trace(shape.inertia) / 2 - np.linalg.eigvalsh(shape.inertia)))
-    return "blade" if spreads[2] < thresholds.BLADE_THICKNESS * spreads[1] else "body"
+    return (
+        _Noun.regular("blade")
+        if spreads[2] < thresholds.BLADE_THICKNESS * spreads[1]
+        else _Noun("body", "bodies")
+    )
 
 
 def _with_odd_members(causes: list[Cause]) -> list[Cause]:
@@ -212,7 +235,7 @@ def _with_odd_members(causes: list[Cause]) -> list[Cause]:
         ]
         if near:
             odd = min(near, key=lambda cause: abs(cause.position - gap.position))
-            what = f"{odd.what}, which is the odd one of {gap.ring}"
+            what = odd.what + ", which is the odd one of " + gap.ring
             causes = [c for c in causes if c not in (gap, odd)] + [
                 Cause(what, odd.body, odd.unbalance + gap.unbalance, odd.position)
             ]

@@ -13,7 +13,7 @@ from cadbal.recognition.shafts import Shaft
 
 
 @dataclass(frozen=True)
-class Doubt:
+class OtherRoles:
     """Another reading that is plausible: these bodies, by their indices, would take these roles."""
 
     bodies: tuple[int, ...]  # those that the question is about
@@ -45,7 +45,7 @@ def _runs_close_over(outer: Piece, wheel: Piece) -> bool:
 
 def _suspects(shaft: Shaft) -> Iterator[int]:
     """Pieces whose side was no guess, but which something speaks against."""
-    parts, sides = shaft.parts, shaft.found.shown
+    parts, sides = shaft.parts, shaft.found.evident
     wide = thresholds.WIDEST_SEAT * parts.scale
     on_shaft, wheels = parts.on_shaft, parts.outline(parts.wheels)
     rings = [i for i in shaft.turning if parts.pieces[i].encircles and parts.pieces[i].reach > wide]
@@ -97,7 +97,7 @@ def _is_part_of_frame(shaft: Shaft, index: int) -> bool:
     )
 
 
-def find_doubts(shaft: Shaft, settled: Collection[int]) -> Iterator[Doubt]:
+def find_doubts(shaft: Shaft, settled: Collection[int]) -> Iterator[OtherRoles]:
     """The shaft first, then by unbalance. `settled` are bodies whose role is not in question."""
     found, pieces = shaft.found, shaft.parts.pieces
     guesses = dict.fromkeys(
@@ -125,4 +125,4 @@ def find_doubts(shaft: Shaft, settled: Collection[int]) -> Iterator[Doubt]:
         roles = {
             n: "stationary" if found.sides[i].turns else "rotor" for i in changed for n in pieces[i].numbers
         }
-        yield Doubt(tuple(pieces[index].numbers[0] for index in indices), roles)
+        yield OtherRoles(tuple(pieces[index].numbers[0] for index in indices), roles)

@@ -22,7 +22,7 @@ _RADIAL_POWERS = np.add.outer([1, 1, 0, 0], [1, 1, 0, 0]) + 2
 
 @dataclass(frozen=True, eq=False)
 class Keyway:
-    """`half_key` is what the convention adds, in the axis's frame. `key` is the modelled one, if any."""
+    """`void` is the room that a half key fills, in the axis's frame. `key` is the modelled one, if any."""
 
     body: int
     in_shaft: bool
@@ -32,7 +32,7 @@ class Keyway:
     width: float
     depth: float
     towards: complex  # a unit vector
-    half_key: Moments
+    void: Moments
     key: int | None = None
     mated: bool = False
 
@@ -144,9 +144,9 @@ def _measured(number: int, body: Body, axis: Axis, seat: Cylinder, corners: Arra
                 Moments(),
             )
             pocket = _pocket(corners, keyway, seat)
-            floor = abs((across(area_vectors(pocket)) / towards).real.sum())
+            floor = inward * (across(area_vectors(pocket)) / towards).real.sum()
             if floor < thresholds.KEY_FLOOR * width * (end - start):
-                continue  # a slit or a cross slot, with no floor
+                continue  # a slit or a drive slot, with no floor that faces its mouth
             skins = [(weight, axis.local(skin.corners)) for weight, skin in body.shape.slab_skins]
             matrix = sum(weight * _void(_pocket(own, keyway, seat), seat) for weight, own in skins)
             depths = inward * (seat.radius_at(pocket[..., 2]) - (across(pocket) / towards).real)
@@ -155,7 +155,7 @@ def _measured(number: int, body: Body, axis: Axis, seat: Cylinder, corners: Arra
                 start=float(pocket[..., 2].min()),
                 end=float(pocket[..., 2].max()),
                 depth=float(depths.max()),
-                half_key=Moments(np.asarray(matrix)) * (body.density or 0.0),
+                void=Moments(np.asarray(matrix)),
             )
 
 

@@ -4,13 +4,14 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from cadbal.arrays import cross, norm
-from cadbal.errors import Answer, CadbalError
+from cadbal.errors import CadbalError
 from cadbal.geometry.axis import Axis
 from cadbal.geometry.model import Body
+from cadbal.phrases import Answers, Remedy
 from cadbal.recognition import thresholds
 from cadbal.recognition.arrangement import Side
-from cadbal.recognition.doubts import Doubt, clashes, find_doubts
-from cadbal.recognition.misgivings import misgiving
+from cadbal.recognition.doubts import OtherRoles, clashes, find_doubts
+from cadbal.recognition.plausibility import implausible
 from cadbal.recognition.running_gear import CrankTrain, RunningGear, find_crank_trains
 from cadbal.recognition.shafts import Shaft, find_shafts, likely_axes, read_about
 from cadbal.recognition.solids import Solids
@@ -26,6 +27,12 @@ class BodyRole:
 
     role: str
     why: str
+    is_stated: bool = False
+
+    @classmethod
+    def stated(cls, role: str) -> "BodyRole":
+        """As the job gives it."""
+        return cls(role, STATED, True)
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,9 +53,9 @@ class Machine:
     supports: Sequence[Support] = ()
     gear: Sequence[RunningGear] = ()
     others: Sequence[OtherShaft] = ()
-    doubts: Sequence[Doubt] = ()
+    doubts: Sequence[OtherRoles] = ()
     clashes: Sequence[tuple[int, int]] = ()  # a body that turns, and one that is in its way
-    misgiving: str | None = None  # why the rotor as a whole may have been misread
+    implausible: str | None = None  # why the rotor as a whole may have been misread
 
     def having(self, *roles: str) -> list[int]:
         """The indices of the bodies with one of these roles."""
@@ -117,9 +124,11 @@ def _joined(gears: Sequence[RunningGear], stated: Mapping[int, str], solids: Sol
         if role in ("rod", "piston") and not any(number in getattr(gear, role) for gear in kept):
             if not kept:
                 raise CadbalError(
-                    f"model.roles: {label(solids.bodies, number)} is to be a {role}, but no rod was found "
-                    "on a "
-                    'crankpin. Make it "stationary", and give its mass under [engine].'
+                    "model.roles: {body} is to be a {role}, but no rod was found on a crankpin. Make it "
+                    '"stationary", and give its mass under [engine].',
+                    code="rod-not-found",
+                    body=label(solids.bodies, number),
+                    role=role,
                 )
             ends = [
                 gear.small_end if role == "piston" else (gear.big_end + gear.small_end) / 2 for gear in kept
@@ -143,11 +152,12 @@ def _lies_along(shaft: Shaft, axis: Axis) -> bool:
 
 
 def _no_free_shaft(shafts: Sequence[Shaft], bodies: Sequence[Body]) -> NoAxisError:
-    listed = "".join(f"\n  shaft = {shaft.body + 1}  # '{bodies[shaft.body].name}'" for shaft in shafts[:6])
+    answers = [Remedy({"rotor.shaft": own.body + 1}, label(bodies, own.body)) for own in shafts[:6]]
+    answers.append(Remedy({"model.include": None}, "Or each body that turns"))
     return NoAxisError(
-        "nothing in it is free to turn. Which body is the shaft? Give --shaft with its number, or --include "
-        f"for each body that turns. The likeliest lines for [rotor] are:{listed}",
-        answers=[Answer(label(bodies, own.body), {"rotor": {"shaft": own.body + 1}}) for own in shafts[:6]],
+        "nothing in it is free to turn. Which body is the shaft?{answers}",
+        code="nothing-turns",
+        answers=Answers(tuple(answers)),
     )
 
 
@@ -220,11 +230,11 @@ def _about(
                 "piston", "it is like the other pistons, but no rod joins it to the crank"
             )
     roles |= {number: role for own in gear for number, role in _gear_roles(own, bodies)}
-    roles |= {number: BodyRole(role, STATED) for number, role in stated.items()}
+    roles |= {number: BodyRole.stated(role) for number, role in stated.items()}
     doubts = find_doubts(main, {number for other in others for number in other.bodies} | set(stated))
     struck = [(pieces[a].numbers[0], pieces[b].numbers[0]) for a, b in clashes(main)]
     return Machine(
-        roles, main.axis, _supports(main, stated), gear, others, list(doubts), struck, misgiving(main)
+        roles, main.axis, _supports(main, stated), gear, others, list(doubts), struck, implausible(main)
     )
 
 
@@ -252,12 +262,14 @@ def find_machine(
         main = read_about(solids, rest, *lines[0], sides) if lines else None
         if main is None and wanted:
             raise CadbalError(
-                f"rotor.shaft: {label(bodies, wanted[0])} is not round about any line. Give --axis too."
+                "rotor.shaft: {body} is not round about any line. Give {rotor.axis} too.",
+                code="shaft-not-round",
+                body=label(bodies, wanted[0]),
             )
     gear = _joined(cranks[main].gear if main in cranks else (), stated, solids)
     if main is None:
         roles = dict.fromkeys(numbers, BodyRole("rotor", "nothing shows that it stands still"))
-        return Machine(roles | {number: BodyRole(role, STATED) for number, role in stated.items()})
+        return Machine(roles | {number: BodyRole.stated(role) for number, role in stated.items()})
     is_one_part = len(main.own) == len(numbers) <= thresholds.FEWEST_IN_FRAME
     if not (main.is_sound or is_one_part or main in cranks or axis or wanted or stated):
         raise _no_free_shaft(shafts, bodies)

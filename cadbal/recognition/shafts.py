@@ -45,7 +45,7 @@ class Shaft:
     @cached_property
     def turning(self) -> list[int]:
         """The indices of the pieces that turn, as the model shows it."""
-        return [i for i, side in self.found.shown.items() if side.turns and i not in self.bearing_parts]
+        return [i for i, side in self.found.evident.items() if side.turns and i not in self.bearing_parts]
 
     @cached_property
     def own(self) -> set[int]:
@@ -55,7 +55,7 @@ class Shaft:
     @cached_property
     def is_held_fast(self) -> bool:
         """Whether it is locked to what stands still or, with no bearing, lies against it."""
-        sides, turning = self.found.shown, set(self.turning)
+        sides, turning = self.found.evident, set(self.turning)
         across_cut = [
             joint
             for joint in self.parts.joints
@@ -102,7 +102,7 @@ class Shaft:
 
     @cached_property
     def _still(self) -> list[Piece]:
-        return [self.parts.pieces[index] for index, side in self.found.shown.items() if not side.turns]
+        return [self.parts.pieces[index] for index, side in self.found.evident.items() if not side.turns]
 
     @property
     def _is_tiny(self) -> bool:
@@ -134,7 +134,7 @@ class Shaft:
             and not Outline([shaft]).is_round
             and not self.parts.bearings
         ):
-            return self.found.shown[self.parts.shaft].turns
+            return self.found.evident[self.parts.shaft].turns
         outline = Outline([self.parts.pieces[index] for index in self.turning])
         is_plate = not shaft.bore and shaft.end - shaft.start < thresholds.LONG_JOURNAL * self.parts.scale
         is_turned = shaft.roundness > thresholds.TURNED / 2 and not is_plate

@@ -148,7 +148,7 @@ class Sides:
         return seeds | hidden_support(self.parts, _completed(self.parts, seeds)) | dict(self.known)
 
     @cached_property
-    def shown(self) -> dict[int, Side]:
+    def evident(self) -> dict[int, Side]:
         """As the model shows them. A name settles a guess that it agrees with, and turns any other."""
         sides, named = _completed(self.parts, self.seeds), {}
         for index, side in sides.items():
@@ -169,11 +169,11 @@ class Sides:
     @cached_property
     def sides(self) -> dict[int, Side]:
         """For every piece that is no part of a rolling bearing."""
-        return self.shown | dict(self.stated)
+        return self.evident | dict(self.stated)
 
     def turned_over(self, indices: Collection[int]) -> list[int]:
         """The pieces that change sides if these do. An axle changes places with its wheel."""
-        sides = self.shown
+        sides = self.evident
         seeds = {i: side for i, side in sides.items() if i in self.seeds or not side.sure}
         if self.parts.shaft in indices and self.parts.bearings:
             indices = {*indices, *self.parts.holders}

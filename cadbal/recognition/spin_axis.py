@@ -1,27 +1,34 @@
 """Choosing the spin axis: that of the journals or the bore, else of the other round faces."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from cadbal.arrays import Array, merge_intervals
 from cadbal.dynamics.moments import Moments
-from cadbal.errors import Answer, CadbalError
+from cadbal.errors import CadbalError
 from cadbal.geometry.axis import Axis, across
 from cadbal.geometry.model import Skin
 from cadbal.geometry.part import Part
+from cadbal.phrases import Answers, Phrase, Remedy
 from cadbal.recognition import thresholds
 from cadbal.recognition.lines import Cylinder, RoundLine
 from cadbal.recognition.symmetry import symmetry_axis
+
+_ANY_LINE = Remedy({"rotor.axis.point": None, "rotor.axis.direction": None}, "Another line")
 
 
 class NoAxisError(CadbalError):
     """The spin axis cannot be told from the geometry. `part` is what was read, where that is known."""
 
-    def __init__(self, message: str, part: Part | None = None, answers: Sequence[Answer] = ()) -> None:
-        super().__init__(message)
-        self.part, self.answers = part, answers
+    part: Part | None = None
+
+    def of(self, name: str, part: Part) -> "NoAxisError":
+        """The same error, for a model that has been read."""
+        located = self.within(name)
+        located.part = part
+        return located
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +36,7 @@ class Candidate:
     """A line that may be the spin axis, with the evidence for it."""
 
     line: RoundLine
-    kind: str  # "journals", "bore", "round faces" or "rotational symmetry"
+    kind: str  # "journals", "taper shank", "bore", "round faces" or "rotational symmetry"
     cylinders: list[Cylinder]
     offset: float  # of the centre of mass, over the part's radius about this line
 
@@ -57,11 +64,12 @@ class Candidate:
         slack = thresholds.BRACKET_SLACK * (high - low)
         return self.cylinders[0].end <= low + slack and self.cylinders[-1].start >= high - slack
 
-    def __str__(self) -> str:
-        sizes = sorted({round(2 * c.radius, 2) for c in self.cylinders})
-        if self.kind == "bore":
-            sizes = sizes[:1]
-        return f"{self.kind} {', '.join(f'Ø{size:g}' for size in sizes[:3])}".strip()
+    @property
+    def described(self) -> str:
+        """Such as "journals Ø20, Ø25"."""
+        sizes = sorted({round(2 * c.radius, 2) for c in self.cylinders})[: 1 if self.kind == "bore" else 3]
+        named = Phrase.joined(", ", (Phrase("Ø{diameter:g (mm)}", diameter=size) for size in sizes))
+        return f"{self.kind} " + named if sizes else self.kind
 
 
 def _covered(low: Array, high: Array) -> float:
@@ -179,11 +187,40 @@ def _is_cam_on(cam: Candidate, shaft: Candidate) -> bool:
     )
 
 
+def _holders(tool: Candidate, lines: Sequence[RoundLine], centre: Array) -> Iterator[Candidate]:
+    """Lines just beside a candidate's, with seats of their own, about which the part's body is turned.
+
+    So a boring head holds its bar. The bar may be the longer, but the part is not made to spin about it.
+    """
+    if tool.kind != "journals":
+        return
+
+    def girth(line: RoundLine) -> float:
+        return max((own.radius for own in line.cylinders if own.convex), default=0.0)
+
+    for line in lines:
+        offset, (low, high) = line.offset(tool.line.axis), tool.line.extent(tool.cylinders, line.axis)
+        seats = [*line.journals, *(own for own in line.tapers if own.convex)]
+        seats = [own for own in seats if not low < own.middle < high and own.length > own.radius]
+        shanks = [own for own in seats if own.slope]
+        holder = Candidate(
+            line, "taper shank" if shanks else "journals", shanks or seats, _offset(line, centre)
+        )
+        is_body = line.area > tool.line.area and holder.offset < tool.offset
+        has_head = any(girth(tool.line) < girth(line) > own.radius for own in seats)
+        if offset and seats and abs(offset) < girth(line) and (is_body or has_head):
+            yield holder
+
+
 def _ambiguous(candidates: Sequence[Candidate]) -> NoAxisError:
-    listed = "".join(f"\n  axis = {c.line.axis}  # {c}" for c in candidates[:6])
+    answers = (
+        Remedy({"rotor.axis": own.line.axis.as_table()}, Phrase("The {described}", described=own.described))
+        for own in candidates[:6]
+    )
     return NoAxisError(
-        f"the spin axis is ambiguous. Put one of these under [rotor] in a job, or give --axis:{listed}",
-        answers=[Answer(f"the {c}", {"rotor": {"axis": c.line.axis.as_table()}}) for c in candidates[:6]],
+        "the spin axis is ambiguous. Which is it?{answers}",
+        code="ambiguous-axis",
+        answers=Answers(tuple(answers)),
     )
 
 
@@ -199,12 +236,26 @@ def choose_axis(lines: Sequence[RoundLine], skin: Skin, volume: Moments) -> Cand
     ranked = sorted(found, key=lambda c: -c.score)
     if not ranked:
         raise NoAxisError(
-            "no journal, bore, rim or symmetry shows a spin axis. Give --axis x, y or z, or put "
-            "axis = { point = [...], direction = [...] } under [rotor] in a job."
+            "no journal, bore, rim or symmetry shows a spin axis. Which is it?{answers}",
+            code="no-axis",
+            answers=Answers(
+                (
+                    *(Remedy({"rotor.axis": name}, f"The model's {name.upper()} axis") for name in "xyz"),
+                    _ANY_LINE,
+                )
+            ),
         )
+    for holder in _holders(ranked[0], lines, volume.centre):
+        if holder.kind == "taper shank":  # a taper shank is made to go into a spindle
+            return holder
+        raise _ambiguous([holder, ranked[0]])
     rivals = [
         c for c in ranked if c.score * thresholds.CLEAR_LEAD > ranked[0].score or _is_cam_on(ranked[0], c)
     ]
+    if len(rivals) == 2:
+        for holder in _holders(rivals[1], [rivals[0].line], volume.centre):
+            if holder.kind == "taper shank":
+                return holder
     if len(rivals) > 1:
         raise _ambiguous(rivals)
     return ranked[0]

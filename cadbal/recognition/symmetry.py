@@ -35,7 +35,16 @@ def _squared_up(direction: Array, vectors: Array) -> Array:
     if np.abs(along[flat]).sum() < thresholds.MARKED_STEP * norm(vectors).sum():
         return direction
     largest = np.argmax(np.abs(along) * flat)
-    return unit(vectors[largest] * np.sign(along[largest]))
+    normal, flats = (
+        unit(vectors[largest] * np.sign(along[largest])),
+        vectors[flat] * np.sign(along[flat, None]),
+    )
+    # On a scan no two facets are quite parallel, and only all of them together show the face.
+    is_exact = (
+        norm(flats[norm(np.cross(unit(flats), normal)) < thresholds.PARALLEL]).sum()
+        > thresholds.MARKED_STEP * norm(flats).sum()
+    )
+    return normal if is_exact else unit(flats.sum(0))
 
 
 def _lopsidedness(skin: Skin, axis: Axis) -> float:

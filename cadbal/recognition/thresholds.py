@@ -45,6 +45,7 @@ HUB_LENGTH = 1.5  # of the part's radius; round a bore, a shorter boss is a hub 
 LONG_BORE = 2  # of the part's radius; so long a bore is held at both ends, as a roller is
 HEAD = 1.7  # times its neighbours' radius; so stout a step is a pulley, a drum or a cutter's head
 LONGEST_HEAD = 3  # in its own radius; a longer cylinder is a shaft, however stout
+NARROWEST_RIVAL = 0.5  # of the span that was guessed: other pairs of journals so far apart are judged too
 BEARING_INSET = 0.25  # of the seat's length, at most; two bearings on one seat stay well apart
 
 # The spin axis. An offset is that of the centre of mass, over the part's radius about the line.

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Literal, Self
 
-from cadbal.results.section import Section
+from cadbal.results.section import Section, Words
 from cadbal.units import G_MM, angle_of, centrifugal
 
 if TYPE_CHECKING:
@@ -40,20 +40,16 @@ class WorkshopOperation(Section):
     added_kg: float
     removed_kg: float
     fastening_force_N: float | None
-    note: str = ""
+    note: Words = ""
     fastening: str | None = None
     through: bool = False
+    one_piece: bool = False  # it adds to the part's own outline, and so is no separate weight
     angle_from_datum_deg: float | None = None
 
     @property
     def sense(self) -> int:
         """+1 along the axis, −1 against it, and 0 across it."""
         return next((sense for sense, name in _DIRECTIONS.items() if name == self.direction), 0)
-
-    @property
-    def is_one_piece(self) -> bool:
-        """Whether it adds to the part's own outline, and so is no separate weight."""
-        return (self.fastening or "").startswith("in one piece")
 
     @property
     def seen_from(self) -> int:
@@ -83,6 +79,7 @@ class WorkshopOperation(Section):
             note=operation.note,
             fastening=joint.how if joint else None,
             through=operation.through,
+            one_piece=bool(joint and operation.integral),
             angle_from_datum_deg=round((operation.angle - datum) % 360, 6) % 360,
         )
 
@@ -179,7 +176,7 @@ class BindingLimit(Section):
     needed_g_mm: float
     angle_deg: float
     capacity_g_mm: float
-    limit: str
+    limit: Words
 
 
 class Shortfall(Section):
@@ -187,8 +184,8 @@ class Shortfall(Section):
 
     missing_g_mm: float | None
     binding: list[BindingLimit]
-    message: str
-    remedies: Sequence[str] = ()
+    message: Words
+    remedies: Sequence[Words] = ()
 
     @classmethod
     def of(cls, missing: Missing) -> Self:

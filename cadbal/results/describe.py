@@ -5,18 +5,20 @@ from dataclasses import replace
 from itertools import pairwise
 
 from cadbal.dynamics.moments import Moments
+from cadbal.findings import Finding
 from cadbal.notes import Notes
+from cadbal.phrases import Phrase
 from cadbal.results.document import Document
 from cadbal.results.engine import EngineCard, in_words
 from cadbal.results.engine_options import BalanceShafts
 from cadbal.results.machine import KeyedJoint, MachineRoles, UnbalanceCause
 from cadbal.results.model import Crankpin, Journal, MassProperties, Slab, SpinAxis
 from cadbal.results.plane_limits import NarrowLimits, PlaneLimit
-from cadbal.results.shaking import Order, ShakingCycle
+from cadbal.results.shaking import ShakingCycle, ShakingOrder
 from cadbal.results.unbalance import LumpedMass, RotorState
 from cadbal.rotor.rotor import Rotor
 from cadbal.rotor.running import run_engine
-from cadbal.rotor.verdict import explain_verdict
+from cadbal.rotor.verdict import verdict
 
 _ON_FACE = 0.01  # mm
 
@@ -44,24 +46,17 @@ def describe_rotor(document: Document, rotor: Rotor) -> None:
         document.masses = masses
 
 
-def describe_before(document: Document, rotor: Rotor) -> None:
-    """The rotor with its unbalance as it stands. The result's own status is left to the command."""
+def describe_before(document: Document, rotor: Rotor, findings: Sequence[Finding]) -> None:
+    """The rotor with its unbalance as it stands, and its verdict across these findings' doubts."""
     describe_rotor(document, rotor)
-    document.before = RotorState.of(rotor.moments, rotor.judgement, rotor.rpm)
+    document.before = RotorState.of(rotor, verdict(rotor, findings).status if rotor.tolerance.name else None)
     if rotor.half_keys:
         drawn = replace(rotor, keys=None)
-        document.as_drawn = RotorState.of(drawn.moments, drawn.judgement, rotor.rpm)
+        document.as_drawn = RotorState.of(drawn, document.before.status and verdict(drawn, findings).status)
     if rotor.aligned:
-        from cadbal.rotor.blame import causes_of
+        from cadbal.rotor.causes import causes_of
 
         document.causes = UnbalanceCause.listed(causes_of(rotor))
-
-
-def describe_after(document: Document, after: Rotor, before: Rotor, notes: Notes) -> None:
-    """The corrected rotor, whose verdict becomes the result's status."""
-    document.after = RotorState.of(after.moments, after.judgement, after.rpm)
-    document.status = explain_verdict(after, notes)
-    describe_engine(document, after, notes, bare=before)
 
 
 def describe_slabs(document: Document, rotor: Rotor) -> None:
@@ -84,9 +79,9 @@ def _rim_at(rotor: Rotor, position: float) -> float | None:
     return round(max(reaches, default=0.0), 1) or None
 
 
-def describe_plane_limits(
+def plane_limits_of(
     document: Document, rotor: Rotor, planes: Sequence[tuple[float, float | None]], notes: Notes
-) -> None:
+) -> list[PlaneLimit] | None:
     """Where there is a tolerance: in the job's `planes`, or else in those that were corrected.
 
     Each is a position with its radius. Of more than two, a balancing machine reads the outer two.
@@ -98,15 +93,17 @@ def describe_plane_limits(
     }
     radii = {at: radius or made.get(at) for at, radius in planes} or made
     if not (radii and rotor.tolerance.name):
-        return
+        return None
     outer = [
         (at, radius or _rim_at(rotor, at)) for at, radius in radii.items() if at in (min(radii), max(radii))
     ]
     if len(outer) < len(radii):
-        notes.assume("The permissible unbalance is given for the outer two correction planes.")
-    document.plane_limits = PlaneLimit.listed(rotor, outer, notes)
+        notes.assume(
+            "The permissible unbalance is given for the outer two correction planes.", code="outer-planes"
+        )
     if narrow := NarrowLimits.of(rotor, outer):
         document.narrow_limits = narrow
+    return PlaneLimit.listed(rotor, outer)
 
 
 def describe_card(document: Document, rotor: Rotor) -> EngineCard | None:
@@ -128,23 +125,30 @@ def describe_engine(
         return
     running, orders = run_engine(rotor, rotor.rpm), setup.table.orders
     if rotor.has_ideal_counterweights:
-        factor = f"{setup.balance_factor:g}"
         notes.assume(
-            f"The crank is taken to be counterweighted at each throw to the balance factor, {factor}.",
+            "The crank is taken to be counterweighted at each throw to the balance factor, {factor:g}.",
+            code="ideal-counterweights",
             decisive=True,
+            factor=setup.balance_factor,
         )
     elif not (running.unbalances or rotor.aligned):
         notes.assume(
-            "The shaking is that of a crank with no counterweights, whatever its bobweights are. State the "
-            "balance_factor to count counterweights for it.",
+            Phrase(
+                "The shaking is that of a crank with no counterweights, whatever its bobweights are. State "
+                "{engine.balance_factor} to count counterweights for it."
+            ),
+            code="no-counterweights",
             decisive=True,
         )
     if len(rotor.bearings) > 2:
-        notes.assume("For the main-bearing loads, each throw rests on its two neighbouring bearings alone.")
+        notes.assume(
+            "For the main-bearing loads, each throw rests on its two neighbouring bearings alone.",
+            code="throws-on-neighbours",
+        )
     card.add_loads(running, notes)
-    document.orders = Order.table(running.shaking, orders)
+    document.orders = ShakingOrder.table(running.shaking, orders)
     without = running.cycle.shaking(bare.unbalances if bare else [])
-    document.orders_without_counterweights = Order.table(without, orders)
+    document.orders_without_counterweights = ShakingOrder.table(without, orders)
     document.summary = in_words(running, orders)
     document.cycle = ShakingCycle.of_engine(running, each_cylinder)
     if setup.table.balance_shaft:

@@ -1,15 +1,18 @@
 """A whole result: which sections there are. Its JSON Schema is made from these types."""
 
-from collections.abc import Sequence
-from typing import Literal, Self
+from collections.abc import Iterable, Sequence
+from typing import Literal, Self, get_args
 
 from pydantic import Field
 
+from cadbal.errors import CadbalError
+from cadbal.findings import Finding, Severity
 from cadbal.results.corrections import PlaneCorrection, Shortfall, Workshop
 from cadbal.results.display import DisplayUnits
 from cadbal.results.engine import EngineCard
 from cadbal.results.engine_options import BalanceShafts, CrankArrangement
 from cadbal.results.field import FieldBalancing, TwoAnswers
+from cadbal.results.findings import ReportedFinding
 from cadbal.results.flexibility import Flexibility
 from cadbal.results.linkage import LinkageMotion
 from cadbal.results.locomotive import LocomotiveBalance
@@ -20,8 +23,8 @@ from cadbal.results.mounts import MountsResponse
 from cadbal.results.plane_limits import GradeLimit, NarrowLimits, PlaneLimit
 from cadbal.results.review import Alternative, DrawingDatum, ProtectedPlace, ReviewCheck
 from cadbal.results.scatter import Scatter
-from cadbal.results.section import Json, Section, Status
-from cadbal.results.shaking import Order, ShakingCycle
+from cadbal.results.section import Section, Status, Words
+from cadbal.results.shaking import ShakingCycle, ShakingOrder
 from cadbal.results.tuning import Tuning
 from cadbal.results.unbalance import Baseline, LumpedMass, PointMass, RotorState
 
@@ -33,14 +36,15 @@ class Sections:
     command: str = ""
     input: str = ""
     status: Status | None
-    error: str | None = None
-    question: str | None = None
-    warnings: list[str]
-    assumptions: Sequence[str] = ()
-    decisive_assumptions: Sequence[str] = ()
+    error: Words | None = None
+    question: Words | None = None
+    findings: Sequence[ReportedFinding] = ()
+    warnings: list[Words]
+    assumptions: Sequence[Words] = ()
+    decisive_assumptions: Sequence[Words] = ()
     sha256: dict[str, str] | None = None
     rpm: float | None = None
-    tolerance: str | None = None
+    tolerance: Words | None = None
     display: DisplayUnits | None = None
     model: MassProperties | None = None
     machine: MachineRoles | None = None
@@ -74,9 +78,9 @@ class Sections:
     alternatives: Sequence[Alternative] = ()
     protected: Sequence[ProtectedPlace] = ()
     engine: EngineCard | None = None
-    orders: Sequence[Order] = ()
-    orders_without_counterweights: Sequence[Order] = ()
-    summary: Sequence[str] = ()
+    orders: Sequence[ShakingOrder] = ()
+    orders_without_counterweights: Sequence[ShakingOrder] = ()
+    summary: Sequence[Words] = ()
     cycle: ShakingCycle | None = None
     balance_shafts: Sequence[BalanceShafts] = ()
     arrangements: Sequence[CrankArrangement] = ()
@@ -107,6 +111,25 @@ class Document(Sections, _Versioned):
         """With no sections yet: a command assigns those that apply."""
         return cls.model_construct(format_version=1, command=command, input=source, status=None, warnings=[])
 
+    def report(self, findings: Iterable[Finding]) -> None:
+        """Add these to its findings, and to the lists that hold the same in words."""
+        every = [*self.findings, *map(ReportedFinding.of, findings)]
+        self.findings = sorted(
+            every, key=lambda own: (get_args(Severity).index(own.severity), not own.decisive)
+        )
+
+        def texts(*severities: Severity) -> list[str]:
+            return [own.text for own in self.findings if own.severity in severities]
+
+        self.warnings, self.assumptions = texts("question", "warning"), texts("assumption")
+        self.decisive_assumptions = self.assumptions[
+            : sum(own.decisive for own in self.findings if own.severity == "assumption")
+        ]
+        for text in texts("question"):
+            self.status, self.question = "inconclusive", text
+        for text in texts("error"):
+            self.status, self.error = "error", text
+
 
 class Documents(_Versioned):
     """What `cadbal check` gives for several inputs."""
@@ -114,8 +137,8 @@ class Documents(_Versioned):
     results: list[Document]
 
 
-def error_document(command: str, source: str, message: str) -> Json:
+def error_document(command: str, source: str, error: CadbalError) -> Document:
     """What stands for a result where there is none."""
     document = Document.begin(command, source)
-    document.status, document.error = "error", message
-    return document.as_json()
+    document.report([error.finding])
+    return document

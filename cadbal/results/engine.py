@@ -14,6 +14,7 @@ from cadbal.dynamics.engine import Engine, GasForce
 from cadbal.dynamics.moments import Moments
 from cadbal.dynamics.orders import Ellipse, amplitude
 from cadbal.notes import Notes
+from cadbal.phrases import Phrase, Quantity
 from cadbal.results.bobweights import Bobweight
 from cadbal.results.section import Section
 from cadbal.units import NM, angle_between, angle_of, significant
@@ -23,7 +24,8 @@ if TYPE_CHECKING:
     from cadbal.rotor.running import Running
 
 _ORDER_NAMES = {1: "primary", 2: "secondary"}
-_BALANCED = 1e-3  # of what an order's cylinders would make of it in step
+# Of what an order's cylinders would make of it in step. Less than the first is only rounding.
+_BALANCED, _NEARLY_BALANCED = 1e-8, 1e-3
 _ROUND = 0.01  # an ellipse this near to a circle, or to a line, is called one
 
 
@@ -211,9 +213,15 @@ class EngineCard(Section):
             )
             if gas.has_crosshead and is_short:
                 notes.warn(
-                    f"The rod load of cylinder {number} reverses for {load.reversal_deg:g}° and by "
-                    f"{load.reversal_share:.1%}. A crosshead pin commonly needs {LEAST_REVERSAL_DEGREES}° "
-                    f"and {LEAST_REVERSAL_SHARE:.0%} to keep its oil: check the maker's limit."
+                    "The rod load of cylinder {number} reverses for {reversal_deg:g}° and by "
+                    "{reversal_share:.1%}. A crosshead pin commonly needs {least_reversal_degrees}° and "
+                    "{least_reversal_share:.0%} to keep its oil: check the maker's limit.",
+                    code="short-rod-reversal",
+                    number=number,
+                    reversal_deg=load.reversal_deg,
+                    reversal_share=load.reversal_share,
+                    least_reversal_degrees=LEAST_REVERSAL_DEGREES,
+                    least_reversal_share=LEAST_REVERSAL_SHARE,
                 )
 
     def add_loads(self, running: Running, notes: Notes) -> None:
@@ -245,13 +253,25 @@ class EngineCard(Section):
             ]
 
 
-def _how_it_shakes(load: Ellipse, scale: float, unit: str) -> str:
-    turning = f"turning {'with' if abs(load.direct) > abs(load.reverse) else 'against'} the crank"
+def _state(load: Ellipse, in_step: float, unit: str) -> str:
+    """`in_step` is what the load would be if nothing cancelled."""
+    scale = 1.0 if unit == "N" else NM
+
+    def size(value: float, figures: int) -> Phrase:
+        return Phrase.of([Quantity((significant(value * scale, figures),), unit, ".10g")], {})
+
+    if load.greatest <= _BALANCED * in_step:
+        return "balanced"
+    if load.greatest <= _NEARLY_BALANCED * in_step:
+        return "nearly cancelled, with " + size(load.greatest, 4) + " left"
+    how = f"turning {'with' if abs(load.direct) > abs(load.reverse) else 'against'} the crank"
     if load.least > (1 - _ROUND) * load.greatest:
-        return f"steady, {turning}"
-    if load.least < _ROUND * load.greatest:
-        return f"to and fro in the {round((angle_of(load.direct) + angle_of(load.reverse)) / 2) % 180}° plane"
-    return f"falling to {significant(load.least * scale, 4):.10g} {unit}, {turning}"
+        how = f"steady, {how}"
+    elif load.least < _ROUND * load.greatest:
+        how = f"to and fro in the {round((angle_of(load.direct) + angle_of(load.reverse)) / 2) % 180}° plane"
+    else:
+        how = "falling to " + size(load.least, 4) + f", {how}"
+    return "free: " + size(load.greatest, 5) + ", " + how
 
 
 def in_words(running: Running, orders: list[int]) -> list[str]:
@@ -262,13 +282,8 @@ def in_words(running: Running, orders: list[int]) -> list[str]:
     length = max(np.ptp([c.position for c in engine.cylinders]), engine.cylinders[0].crank_radius)
     for order in orders:
         in_step = len(engine.cylinders) * alone.order(order)[0].greatest
-        noise = max(_BALANCED * in_step, 1e-9 * np.abs(alone.force).max(), 1e-12)
+        in_step = max(in_step, 1e-3 * np.abs(alone.force).max(), 1e-4)
         name, (force, couple) = _ORDER_NAMES.get(order, f"order {order}"), running.shaking.order(order)
-        states = [
-            f"free: {significant(load.greatest * scale, 5):.10g} {unit}, {_how_it_shakes(load, scale, unit)}"
-            if load.greatest > least
-            else "balanced"
-            for load, least, scale, unit in ((force, noise, 1, "N"), (couple, noise * length, NM, "N·m"))
-        ]
-        lines.append(f"The {name} force is {states[0]}; the {name} couple is {states[1]}.")
+        states = _state(force, in_step, "N"), _state(couple, in_step * length, "N·m")
+        lines.append(f"The {name} force is " + states[0] + f"; the {name} couple is " + states[1] + ".")
     return lines

@@ -10,7 +10,7 @@ from cadbal.dynamics.engine import Engine
 from cadbal.dynamics.firing import rank_arrangements
 from cadbal.dynamics.orders import Shaking
 from cadbal.results.section import Section
-from cadbal.results.shaking import Order
+from cadbal.results.shaking import ShakingOrder
 from cadbal.units import G_MM, NM, angle_of, centrifugal
 
 if TYPE_CHECKING:
@@ -43,7 +43,7 @@ class BalanceShafts(Section):
 
     order: int
     shafts: list[SizedShaft]
-    orders_remaining: list[Order]
+    orders_remaining: list[ShakingOrder]
 
     @classmethod
     def sized(cls, setup: EngineSetup, shaking: Shaking, rpm: float) -> Iterator[Self]:
@@ -72,7 +72,7 @@ class BalanceShafts(Section):
                 )
                 for shaft in shafts
             ]
-            remaining = Order.table(shaking, setup.table.orders)
+            remaining = ShakingOrder.table(shaking, setup.table.orders)
             yield cls(order=wanted.order, shafts=described, orders_remaining=remaining)
 
 

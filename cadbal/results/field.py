@@ -6,6 +6,7 @@ import numpy as np
 
 from cadbal.arrays import Array
 from cadbal.dynamics.field import Measurements, deciding_run
+from cadbal.phrases import Phrase
 from cadbal.results.section import Section
 from cadbal.units import angle_of
 
@@ -66,16 +67,26 @@ class TwoAnswers(Section):
         return cls(weights=weights, deciding_mass_kg=influence.trial_mass, deciding_angle_deg=angle)
 
     @property
-    def question(self) -> str:
+    def question(self) -> Phrase:
         """With the run that answers it."""
-        first, second = (f"{own.mass_kg * 1e3:.4g} g at {own.angle_deg:.1f}°" for own in self.weights)
+        first, second = (
+            Phrase("{mass:.4g g} at {angle_deg:.1f}°", mass=own.mass_kg * 1000.0, angle_deg=own.angle_deg)
+            for own in self.weights
+        )
         cuts = " or ".join(f"{own.or_remove_at_deg:.1f}°" for own in self.weights)
         readings = [f"{own.deciding_reading:.3g}" for own in self.weights]
-        return (
-            f"Is the weight to add {first}, or {second}? Metal to remove lies opposite, at {cuts}. Both fit "
-            f"these readings, which have no phase. Run again with {self.deciding_mass_kg * 1e3:.4g} g alone "
-            f"at {self.deciding_angle_deg:g}°: a reading near {readings[0]} means the first, and one near "
-            f"{readings[1]} the second. Add that run to the job."
+        return Phrase(
+            "Is the weight to add {first}, or {second}? Metal to remove lies opposite, at {cuts}. Both fit "
+            "these readings, which have no phase. Run again with {deciding_mass:.4g g} alone at "
+            "{deciding_angle_deg:g}°: a reading near {if_first} means the first, and one near "
+            "{if_second} the second. Add that run to the job.",
+            first=first,
+            second=second,
+            cuts=cuts,
+            deciding_mass=self.deciding_mass_kg * 1000.0,
+            deciding_angle_deg=self.deciding_angle_deg,
+            if_first=readings[0],
+            if_second=readings[1],
         )
 
 

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
 
 class Flexibility(Section):
-    """The forward critical speeds of the rotor as a beam. It never changes the verdict.
+    """The forward critical speeds of the rotor as a beam. Only a rigid rotor can pass.
 
     `rigid` is null with no speed, with no estimate, or where a `poor_model` cannot tell. `bending_shares` are
     the shaft's part of each mode's strain energy, and `speed_ratio` is the speed over `first_bending_rpm`.

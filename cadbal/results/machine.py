@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Literal, Self
 
+from cadbal.job.materials import STEEL
 from cadbal.results.model import NamedBody
-from cadbal.results.section import Section
+from cadbal.results.section import Section, Words
 from cadbal.units import G_MM, angle_of
 
 if TYPE_CHECKING:
@@ -23,7 +24,7 @@ class MachineBody(NamedBody):
     """`role` is rotor, rod, piston, bearing, stationary, other-shaft, excluded or unknown."""
 
     role: str
-    why: str
+    why: Words
 
 
 class Seat(Section):
@@ -49,7 +50,7 @@ class MachineRoles(Section):
     bodies: list[MachineBody]
     supports: list[Seat]
     other_shafts: list[OtherShaft]
-    held_by: str | None
+    held_by: Words | None
 
     @classmethod
     def of(cls, machine: Machine, part: Part, axis: Axis | None, held_by: str | None = None) -> Self:
@@ -109,22 +110,24 @@ class KeyedJoint(Section):
                 else "empty"
                 if keyway.key is None
                 else "modelled key",
-                half_key_kg=keyway.half_key.mass,
-                half_key_g_mm=abs(keyway.half_key.unbalance) * G_MM,
+                half_key_kg=half.mass,
+                half_key_g_mm=abs(half.unbalance) * G_MM,
             )
             for keyway in keys.keyways
+            for half in [keys.filled.get(keyway, keyway.void * STEEL.density)]
         ]
 
 
 class UnbalanceCause(Section):
     """`angle_deg` is the side that it makes heavy. `share` is of the sum of all the causes' sizes."""
 
-    what: str
+    what: Words
     body: int | None
     position_mm: float
     unbalance_g_mm: float
     angle_deg: float
     share: float
+    kind: Literal["model", "mass", "bobweight"] = "model"
 
     @classmethod
     def listed(cls, causes: Sequence[Cause]) -> list[Self]:
@@ -138,6 +141,7 @@ class UnbalanceCause(Section):
                 unbalance_g_mm=abs(cause.unbalance) * G_MM,
                 angle_deg=angle_of(cause.unbalance),
                 share=abs(cause.unbalance) / total,
+                kind=cause.kind,
             )
             for cause in causes[:_MOST_CAUSES]
         ]

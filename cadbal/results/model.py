@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Literal, Self
 
 from cadbal.dynamics.moments import Moments
-from cadbal.results.section import Section
+from cadbal.results.section import Section, Words
 from cadbal.units import G_MM, KG_M3, angle_of, significant
 
 if TYPE_CHECKING:
@@ -80,7 +80,7 @@ class SpinAxis(Section):
     point_mm: list[float]
     direction: list[float]
     zero: list[float]
-    source: str
+    source: Words
 
 
 class Journal(Section):

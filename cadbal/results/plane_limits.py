@@ -4,12 +4,9 @@ from collections.abc import Sequence
 from typing import Self
 
 from cadbal.dynamics.tolerance import Tolerance, judge, narrow_allowances, plane_allowances, whole_runout
-from cadbal.notes import Notes
-from cadbal.results.section import Section
+from cadbal.results.section import Section, Words
 from cadbal.rotor.rotor import Rotor
 from cadbal.units import G_MM
-
-_WORTH_SAYING = 1.005  # of a bearing's limit
 
 
 class PlaneLimit(Section):
@@ -21,15 +18,10 @@ class PlaneLimit(Section):
     mass_kg: float | None
 
     @classmethod
-    def listed(cls, rotor: Rotor, planes: Sequence[tuple[float, float | None]], notes: Notes) -> list[Self]:
+    def listed(cls, rotor: Rotor, planes: Sequence[tuple[float, float | None]]) -> list[Self]:
         """`planes` are positions with their radii. There is one, or two that lie apart."""
         positions = [position for position, _ in planes]
-        allowed, used = plane_allowances(rotor.moments, rotor.judgement, positions)
-        if used > _WORTH_SAYING:
-            notes.assume(
-                f"With every correction plane at its own limit and at the worst angle, a bearing would be at "
-                f"{used:.0%} of its limit. The verdict is that at the bearings."
-            )
+        allowed = plane_allowances(rotor.moments, rotor.judgement, positions)
         return [
             cls(
                 position_mm=at,
@@ -60,7 +52,7 @@ class NarrowLimits(Section):
 class GradeLimit(Section):
     """What one tolerance permits: to the whole rotor, as a run-out, and in each correction plane."""
 
-    tolerance: str
+    tolerance: Words
     permissible_g_mm: float
     eccentricity_um: float
     whole_runout_mm: float | None
@@ -72,7 +64,7 @@ class GradeLimit(Section):
         """`planes` are one or two positions, with their radii."""
         judgement = judge(rotor.moments, rotor.bearings, tolerance)
         whole = judgement.static.permissible or 0.0
-        allowed, _ = plane_allowances(rotor.moments, judgement, [position for position, _ in planes])
+        allowed = plane_allowances(rotor.moments, judgement, [position for position, _ in planes])
         return cls(
             tolerance=tolerance.name or "",
             permissible_g_mm=whole * G_MM,

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Self
 
-from cadbal.results.section import Section
+from cadbal.results.section import Section, Words
 
 if TYPE_CHECKING:
     from cadbal.correction.datum import Datum
@@ -19,7 +19,7 @@ class ReviewCheck(Section):
 
     check: str
     ok: bool
-    detail: str
+    detail: Words
 
     @classmethod
     def of(cls, check: Check) -> Self:
@@ -31,7 +31,7 @@ class ProtectedPlace(Section):
     """Where no metal may be added, or none cut. A job releases it by its `name`."""
 
     name: str
-    what: str
+    what: Words
     from_mm: float
     to_mm: float
     no_adding: bool
@@ -59,9 +59,9 @@ class Alternative(Section):
 
     method: str
     keys: dict[str, str | bool]
-    what: str
+    what: Words
     suffices: bool
-    summary: str
+    summary: Words
 
     @classmethod
     def of(cls, other: RunnerUp) -> Self:
@@ -79,7 +79,7 @@ class Alternative(Section):
 class DrawingDatum(Section):
     """What the drawing's angles are measured from. `angle_deg` is its own, in the model."""
 
-    what: str
+    what: Words
     angle_deg: float
     to_be_marked: bool
 

@@ -9,12 +9,12 @@ import numpy as np
 
 from cadbal.dynamics.scatter import Play
 from cadbal.dynamics.tolerance import plane_allowances
-from cadbal.results.section import Section
+from cadbal.results.section import Section, Words
 from cadbal.units import G_MM, angle_of, significant
 
 if TYPE_CHECKING:
     from cadbal.correction.solve.room import Room
-    from cadbal.rotor.scatter import Blame, Series
+    from cadbal.rotor.scatter import Contribution, Series
 
 _CLOUD = 500  # parts that are kept for the chart
 
@@ -57,20 +57,20 @@ class ScatterSource(Section):
     pass_rate_without: float | None
 
     @classmethod
-    def of(cls, blame: Blame) -> Self:
+    def of(cls, contribution: Contribution) -> Self:
         """`share` is of the variance."""
-        source = blame.source
+        source = contribution.source
         return cls(
             name=source.name,
             kind=source.kind,
-            share=blame.share,
+            share=contribution.share,
             tolerance=source.tolerance,
-            needed=None if blame.scale is None else blame.scale * source.tolerance,
-            needed_least=blame.scale and blame.scale * source.error.least
+            needed=None if contribution.scale is None else contribution.scale * source.tolerance,
+            needed_least=contribution.scale and contribution.scale * source.error.least
             if isinstance(source.error, Play)
             else None,
             unit=source.unit,
-            pass_rate_without=blame.pass_rate_without,
+            pass_rate_without=contribution.pass_rate_without,
         )
 
 
@@ -86,7 +86,7 @@ class CorrectionCapacity(Section):
     mass_kg: float | None
     permissible_g_mm: float | None = None
     room_g_mm: float | None = None
-    limit: str | None = None
+    limit: Words | None = None
 
     @classmethod
     def listed(
@@ -100,7 +100,7 @@ class CorrectionCapacity(Section):
         ]
         rotor = series.rotor
         if rotor.tolerance.name and len({at for at, _ in planes}) == len(planes) <= 2:
-            allowed, _ = plane_allowances(rotor.moments, rotor.judgement, [at for at, _ in planes])
+            allowed = plane_allowances(rotor.moments, rotor.judgement, [at for at, _ in planes])
             for entry, most in zip(listed, allowed):
                 entry.permissible_g_mm = most * G_MM
         for entry, plane, limit in zip(listed, room.planes, room.limits) if room else ():
@@ -157,7 +157,7 @@ class Scatter(Section):
             seed=table.seed,
             coverage=table.coverage,
             planes=scattered,
-            sources=[ScatterSource.of(blame) for blame in series.blames],
+            sources=[ScatterSource.of(contribution) for contribution in series.contributions],
             common_scale=series.common_scale,
             capacity=capacity,
             pass_rate_corrected=series.pass_rate_after([own.position_mm for own in capacity]),

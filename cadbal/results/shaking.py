@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from cadbal.rotor.running import Running
 
 
-class Order(Section):
+class ShakingOrder(Section):
     """One multiple of the shaft's speed. The direct part turns with the crank, and the reverse against it."""
 
     order: int | float

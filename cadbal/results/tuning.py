@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from cadbal.results.section import Section
+from cadbal.results.section import Section, Words
 
 
 class TunedParameter(Section):
@@ -30,7 +30,7 @@ class TriedValues(Section):
 
     values: dict[str, float]
     unbalance_g_mm: float | None
-    failure: str | None
+    failure: Words | None
 
 
 class Tuning(Section):
@@ -38,7 +38,7 @@ class Tuning(Section):
 
     minimised: Literal["change", "mass", "inertia"]
     reached: bool
-    limit: str | None
+    limit: Words | None
     start_balance_factor: float | None
     parameters: list[TunedParameter]
     rebuilds: list[TriedValues]

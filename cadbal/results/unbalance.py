@@ -3,8 +3,9 @@
 from typing import Literal, Self
 
 from cadbal.dynamics.moments import Moments
-from cadbal.dynamics.tolerance import Judgement, PlaneUnbalance
-from cadbal.results.section import Section, Status
+from cadbal.dynamics.tolerance import PlaneUnbalance
+from cadbal.results.section import Section, Status, Words
+from cadbal.rotor.rotor import Rotor
 from cadbal.units import G_MM, angle_of, centrifugal
 
 
@@ -48,13 +49,14 @@ class RotorState(Unbalance):
     bearings: list[BearingUnbalance]
 
     @classmethod
-    def of(cls, moments: Moments, judgement: Judgement, rpm: float | None) -> Self:
-        """`moments` are in the axis's frame, with lumped masses and bobweights."""
+    def of(cls, rotor: Rotor, status: Status | None) -> Self:
+        """With its lumped masses and bobweights. The `status` is its verdict's."""
+        moments, judgement, rpm = rotor.moments, rotor.judgement, rotor.rpm
         couple = moments.couple(float(moments.centre[2]))
         used = [abs(plane.unbalance) / plane.permissible for plane in judgement.decisive if plane.permissible]
         return cls(
             **vars(_in_plane(judgement.static, rpm)),
-            status=judgement.verdict,
+            status=status,
             mass_kg=moments.mass,
             centre_mm=moments.centre[2],
             eccentricity_um=abs(complex(*moments.centre[:2])) * 1e3,
@@ -106,4 +108,4 @@ class Baseline(Section):
     earlier_status: Status | None
     earlier_g_mm: float
     now_g_mm: float
-    message: str
+    message: Words

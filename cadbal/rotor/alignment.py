@@ -1,17 +1,20 @@
 """A part on its spin axis."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from cadbal.arrays import cross, norm
+from cadbal.arrays import Array, cross, norm
 from cadbal.dynamics.moments import Moments
+from cadbal.findings import Doubt
 from cadbal.geometry.axis import Axis, across, translation
+from cadbal.geometry.mesh.scan_axis import FittedAxis, scanned_axis
 from cadbal.geometry.model import RoundFace, Shape, Skin
 from cadbal.geometry.part import Part
 from cadbal.geometry.slabs import slab_moments
 from cadbal.notes import Notes
+from cadbal.phrases import Phrase, Remedy
 from cadbal.recognition import thresholds
 from cadbal.recognition.features import Features, find_features
 from cadbal.recognition.lines import RoundLine, part_lines
@@ -32,6 +35,8 @@ class AlignedPart:
     machine: Machine
     pieces: Sequence[Piece]
     overlapping: tuple[tuple[int, int], ...] = ()
+    counted_twice: Array = field(default_factory=lambda: np.zeros((0, 4, 4)))  # among the errors of `moments`
+    is_scan: bool = False
 
     def slabs(self, planes: Sequence[float]) -> list[Moments]:
         """The mass below, between and above rising planes, in the axis's frame."""
@@ -53,10 +58,14 @@ def _warn_if_elsewhere(given: Axis, found: Candidate, size: float, notes: Notes)
         offset > thresholds.OTHER_AXIS * size + thresholds.AXIS_FIT_ERRORS * line.error
         or tilt > thresholds.OTHER_TILT
     ):
-        lie = "lie" if found.kind.endswith("s") else "lies"
         notes.warn(
-            f"The part's {found} {lie} elsewhere than the given axis: {offset:.4g} mm off it and tilted "
-            f"{round(tilt, 6):.3g}°, on axis = {line.axis}. The results are about the given axis."
+            "By its {evidence}, the part's own axis lies elsewhere than the given one: {offset:.4g mm} off "
+            "it and tilted {tilt:.3g}°, on axis = {axis}. The results are about the given axis.",
+            code="other-axis",
+            evidence=found.described,
+            offset=offset,
+            tilt=round(tilt, 6),
+            axis=line.axis,
         )
 
 
@@ -91,18 +100,26 @@ def _misplaced(lines: Sequence[RoundLine], shaft: Axis, notes: Notes) -> RoundLi
     if (line := max(seated or rounded, key=lambda own: (bool(own.journals), own.area), default=None)) is None:
         return None
     offset, tilt = _apart(line, shaft)
-    drawn = f"{offset:.3g} mm off the axis of the machine round it" + f" and tilted {tilt:.2g}°" * (
-        tilt > 1e-3
-    )
+    drawn = Phrase(
+        "{offset:.3g mm} off the axis of the machine round it", offset=offset
+    ) + f" and tilted {tilt:.2g}°" * (tilt > 1e-3)
     if seated:
         notes.warn(
-            f"The rotor is drawn {drawn}. It is taken to turn about its own {_by_seats(line)}, so that is "
-            "not counted as unbalance. Check the assembly's mates."
+            "The rotor is drawn {drawn}. It is taken to turn about its own {seats}, so that is not "
+            "counted as unbalance. Check the assembly's mates.",
+            code="rotor-misplaced",
+            drawn=drawn,
+            seats=_by_seats(line).described,
         )
     else:
+        answers = [Remedy({"rotor.axis": line.axis.as_table()}, "Yes, it turns about its own")]
         notes.warn(
-            f"The rotor's round faces lie {drawn}, and that is counted as unbalance. If the rotor is only "
-            f"misplaced in the assembly, its own is axis = {line.axis}."
+            "The rotor's round faces lie {drawn}, and that is counted as unbalance.",
+            code="rotor-off-axis",
+            doubt=Doubt(
+                "Is the rotor only misplaced in the assembly?", answers=answers, as_taken="No, it runs so"
+            ),
+            drawn=drawn,
         )
     return line if seated else None
 
@@ -119,37 +136,93 @@ def _recognised(
     return Candidate(RoundLine(machine.axis, skin, [face]), "machine round the rotor", [], 0.0)
 
 
+def _fit_of(line: RoundLine) -> FittedAxis:
+    """A line that was fitted to cylinders may be out by its error at each of their ends."""
+    if not (line.error and line.cylinders):
+        return FittedAxis(line.axis, 0.0, line.error, 0.0)
+    start, end = min(own.start for own in line.cylinders), max(own.end for own in line.cylinders)
+    return FittedAxis(
+        line.axis, (start + end) / 2, line.error, line.error / max(end - start, line.outer_radius)
+    )
+
+
+def _axis_error(moments: Moments, fit: FittedAxis) -> Moments:
+    """No mass, but the unbalance that a slightly wrong axis would give."""
+    tilted = (
+        translation([0, 0, fit.position])
+        @ np.array([[1, 0, fit.tilt, 0], [0, 1, 0, 0], [-fit.tilt, 0, 1, 0], [0, 0, 0, 1]])
+        @ translation([0, 0, -fit.position])
+    )
+    moves = [move for move, size in ((translation([fit.shift, 0, 0]), fit.shift), (tilted, fit.tilt)) if size]
+    return Moments(
+        errors=np.reshape([moments.moved(move).matrix - moments.matrix for move in moves], (-1, 4, 4))
+    )
+
+
+def _found(
+    part: Part, lines: Sequence[RoundLine], skin: Skin, volume: Moments, machine: Machine, notes: Notes
+) -> tuple[Candidate, FittedAxis | None]:
+    """A scan's noise hides its round faces, or makes several lines of one, so its axis is fitted."""
+    if part.model.kind != "surface-mesh":
+        return _recognised(lines, skin, volume, machine, notes), None
+    try:
+        found = _recognised(lines, skin, volume, machine, notes)
+        if not (scanned := scanned_axis(skin, found.line.axis)):
+            return found, None
+    except NoAxisError:
+        if not (scanned := scanned_axis(skin, None)):
+            raise
+    face = RoundFace(scanned.axis.point, scanned.axis.direction, None, skin.corners)
+    return Candidate(RoundLine(scanned.axis, skin, [face]), "scan's turned faces", [], 0.0), scanned
+
+
 def align(part: Part, machine: Machine, given: Axis | None, name: str, notes: Notes) -> AlignedPart:
     """On the given axis, or else on the one that the machine or the part shows. `name` is for messages."""
     notes.progress("Finding the axis")
     likely = given or machine.axis
     many = [p for p in _pieces(part, likely) if len(p.numbers) > thresholds.FEWEST_BLADES] if likely else []
     lines, skin, volume = part_lines(part, [piece.numbers for piece in many if not piece.encircles])
+    scanned = None
     try:
-        found = _recognised(lines, skin, volume, machine, Notes() if given else notes)
+        found, scanned = _found(part, lines, skin, volume, machine, Notes() if given else notes)
     except NoAxisError as error:
         if given is None:
-            raise NoAxisError(f"{name}: {error}", part, error.answers) from None
+            raise error.of(name, part) from None
     else:
         if given:
             _warn_if_elsewhere(given, found, volume.gyration, notes)
         else:
-            notes.assume(f"The spin axis is that of the {found}: {found.line.axis}.", decisive=True)
+            notes.assume(
+                "The spin axis is that of the {evidence}: {axis}.",
+                code="axis-found",
+                decisive=True,
+                evidence=found.described,
+                axis=found.line.axis,
+            )
     axis = given or found.line.axis
     features, pieces = find_features(lines, skin, axis), _pieces(part, axis)
-    moments, overlaps = part.moments, []
+    moments, overlaps, shared = part.moments, [], Moments()
     if len(part.bodies) > 1:
         from cadbal.geometry.contact import find_overlaps, overlap_error
 
         overlaps = find_overlaps(part, notes, sharing_room(pieces))
-        moments += overlap_error(part, overlaps, notes)
+        shared = overlap_error(part, overlaps, notes)
+        moments += shared
     moments = moments.moved(axis.from_model)
-    if not given and found.line.error:
-        shifted = moments.moved(translation([found.line.error, 0, 0]))
-        moments += Moments(errors=(shifted.matrix - moments.matrix)[None])
+    if not given:
+        moments += _axis_error(moments, scanned or _fit_of(found.line))
     overlapping = tuple((overlap.first, overlap.second) for overlap in overlaps)
     return AlignedPart(
-        part, axis, "given" if given else str(found), features, moments, machine, pieces, overlapping
+        part,
+        axis,
+        "given" if given else found.described,
+        features,
+        moments,
+        machine,
+        pieces,
+        overlapping,
+        shared.moved(axis.from_model).errors,
+        scanned is not None,
     )
 
 

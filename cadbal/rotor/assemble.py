@@ -7,27 +7,25 @@ from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from cadbal.dynamics.moments import Moments
 from cadbal.dynamics.tolerance import Tolerance
 from cadbal.errors import CadbalError
+from cadbal.findings import Doubt, Reading
 from cadbal.geometry.axis import NAMED_AXES, Axis
 from cadbal.job.engine import EngineTable
 from cadbal.job.rotor import MassTable, RotorTable
 from cadbal.notes import Notes
+from cadbal.phrases import Phrase, Remedy
+from cadbal.rotor import thresholds
 from cadbal.rotor.rotor import Rotor
 from cadbal.units import G_MM, polar
 
 if TYPE_CHECKING:
     from cadbal.engine.setup import EngineSetup
+    from cadbal.recognition.bearings import Holding
     from cadbal.rotor.alignment import AlignedPart
-
-NO_ENGINE = (
-    "This is a crankshaft, but there is no [engine], so no bobweights for its rods and pistons are counted."
-)
-NO_BEARINGS = (
-    "There are no bearings, so the static unbalance is judged and the couple only reported. "
-    "Give --bearings to judge both."
-)
 
 
 def given_axis(table: RotorTable) -> Axis | None:
@@ -38,7 +36,10 @@ def given_axis(table: RotorTable) -> Axis | None:
 def _lumped(tables: Sequence[MassTable]) -> Iterator[Moments]:
     for number, table in enumerate(tables, 1):
         if table.mass is None or table.radius is None or table.angle is None or table.position is None:
-            raise CadbalError(f'mass {number} has an unknown ("?"), which only `cadbal balance` solves for.')
+            raise CadbalError(
+                f'mass {number} has an unknown ("?"), which only `cadbal balance` solves for.',
+                code="unknowns-need-balance",
+            )
         if table.is_massless:
             yield Moments.massless(polar((table.unbalance or 0.0) / G_MM, table.angle), table.position)
         else:
@@ -50,41 +51,116 @@ def _refuse_mirrored(given: Sequence[float], start: float, end: float) -> None:
     if all(start <= -at <= end for at in given) and not all(start <= at <= end for at in given):
         listed, mirrored = (" ".join(f"{way * at + 0.0:g}" for at in given) for way in (1, -1))
         raise CadbalError(
-            f"Positions run along the axis's own direction, where the model spans {start:.6g} to {end:.6g} "
-            f"mm, so the bearings at {listed} miss it. If those are the model's coordinates, write "
-            f"{mirrored}."
+            "Positions run along the axis's own direction, where the model spans {start:.6g (mm)} to "
+            "{end:.6g mm}, so the bearings at {given} miss it. If those are the model's coordinates, write "
+            "{mirrored}.",
+            code="bearings-mirrored",
+            start=start,
+            end=end,
+            given=listed,
+            mirrored=mirrored,
         )
+
+
+def _beyond_the_model(rotor: Rotor, aligned: AlignedPart, given: Sequence[float], notes: Notes) -> None:
+    """A bearing that is typed too far away hides a couple, and shares the limit wrongly."""
+    features = aligned.features
+    along = [features.start, features.end, *(float(mass.centre[2]) for mass in rotor.masses)]
+    start, end = min(along), max(along)
+    if (beyond := max(start - min(given), max(given) - end)) <= thresholds.SHORTEST_ELEMENT * (end - start):
+        return
+    text = Phrase(
+        "The bearing at {position:g mm} lies beyond the rotor, which runs from {start:.6g (mm)} to "
+        "{end:.6g mm}.",
+        position=min(given) if beyond == start - min(given) else max(given),
+        start=start,
+        end=end,
+    )
+    found = _found_bearings(rotor, aligned)
+    has_shaft = bool(found.positions and features.journals)
+    is_far = beyond > thresholds.FARTHEST_BEARING * max(end - start, features.radius)
+    if (
+        has_shaft
+        and "bearing-beyond-rotor" not in rotor.accepted
+        and (is_far or len(aligned.machine.supports) > 1)
+    ):
+        remedy = Remedy({"rotor.accept": [*rotor.accepted, "bearing-beyond-rotor"]})
+        advice = Phrase(
+            " Correct {rotor.bearings}. If the shaft runs on beyond its model, give {remedy}.", remedy=remedy
+        )
+        raise CadbalError(text + advice, code="bearing-beyond-rotor")
+    if not (has_shaft or is_far):  # a wheel's shaft is not in its model, and runs on to its bearings
+        notes.assume(text, code="bearing-beyond-rotor")
+        return
+    nearer = (
+        np.clip(given, start, end)
+        if has_shaft
+        else np.clip(given, start - features.radius, end + features.radius)
+    )
+    readings = [Reading(bearings=nearer.tolist() if np.ptp(nearer) else found.positions)]
+    answers = [Remedy({"rotor.bearings": None}, "No, it is elsewhere")]
+    doubt = Doubt(
+        "Is that bearing's position right?",
+        readings,
+        answers,
+        "Yes, the shaft runs on",
+        matters_to=("verdict",),
+    )
+    notes.assume(text, True, code="bearing-beyond-rotor", doubt=doubt)
+
+
+def _found_bearings(rotor: Rotor, aligned: AlignedPart) -> Holding:
+    from cadbal.recognition.bearings import Holding, find_bearings, modelled_bearings
+
+    holding = find_bearings(aligned.features, float(rotor.crank.centre[2]))
+    if aligned.is_scan and holding.positions:  # only patches of its journals are found
+        ends = [aligned.features.start, aligned.features.end]
+        is_likely = np.ptp(holding.positions) > np.ptp(ends) / 2
+        holding = replace(holding, others=[*holding.others, ends]) if is_likely else Holding([], "", None)
+    supports = aligned.machine.supports_on(aligned.axis)
+    return modelled_bearings(supports, holding) if supports else holding
 
 
 def with_bearings(rotor: Rotor, given: Sequence[float] | None, notes: Notes) -> Rotor:
     """Those `given`, or with None those that the model shows."""
     aligned = rotor.aligned
     if given is not None:
-        if aligned and given and aligned.axis.direction.sum() < 0:
-            _refuse_mirrored(given, aligned.features.start, aligned.features.end)
-        for at in given:
-            if aligned and not aligned.features.start <= at <= aligned.features.end:
-                span = f"{aligned.features.start:.6g} to {aligned.features.end:.6g} mm"
-                notes.assume(f"The bearing at {at:g} mm lies beyond the model, which spans {span}.")
+        if aligned and given:
+            if aligned.axis.direction.sum() < 0:
+                _refuse_mirrored(given, aligned.features.start, aligned.features.end)
+            _beyond_the_model(rotor, aligned, given, notes)
         return replace(rotor, bearings=tuple(sorted(given)))
     if aligned:
-        from cadbal.recognition.bearings import find_bearings, modelled_bearings
-
-        holding = find_bearings(aligned.features, float(rotor.crank.centre[2]))
-        if supports := aligned.machine.supports_on(aligned.axis):
-            holding = modelled_bearings(supports, holding)
-        rotor = replace(
-            rotor, bearings=tuple(round(at, 6) + 0.0 for at in holding.positions), held_by=holding.held_by
-        )
-        if rotor.bearings:
-            listed = ", ".join(f"{at:.6g}" for at in rotor.bearings)
+        holding = _found_bearings(rotor, aligned)
+        bearings = tuple(round(at, 6) + 0.0 for at in holding.positions)
+        rotor = replace(rotor, bearings=bearings, held_by=holding.held_by, is_on_bore=holding.is_bore)
+        if bearings:
+            answers = [
+                Remedy({"rotor.bearings": list(bearings)}, "There"),
+                Remedy({"rotor.bearings": None}, "Elsewhere"),
+            ]
+            readings = [Reading(bearings=own) for own in holding.others]
             notes.assume(
-                f"The bearings are at {listed} mm: {holding.how}. Set them with --bearings.", decisive=True
+                "The bearings are taken to be at {positions:.6g mm}: {how}. Set them with {rotor.bearings}.",
+                True,
+                code="bearings-found",
+                doubt=Doubt("On which journals are the bearings?", readings, answers, matters_to=("verdict",))
+                if holding.others
+                else None,
+                positions=bearings,
+                how=holding.how,
             )
             return rotor
         if holding.held_by:
-            notes.assume(f"The part is held by {holding.held_by}.")
-    notes.assume(NO_BEARINGS, decisive=True)
+            notes.assume("The part is held by {held_by}.", code="held-by", held_by=holding.held_by)
+    notes.assume(
+        Phrase(
+            "There are no bearings, so the static unbalance is judged. Give {rotor.bearings} to judge the "
+            "couple too."
+        ),
+        True,
+        code="no-bearings",
+    )
     return rotor
 
 
@@ -118,11 +194,16 @@ def assemble(
         mass_names=[mass.name for mass in masses],
         bearings_given=table.bearings is not None,
         slab_count=table.slabs,
+        accepted=table.accept,
     )
     if aligned:
         from cadbal.rotor.half_keys import half_keys
 
-        keys = notes.remembered("keys", (aligned, table.keys), partial(half_keys, aligned, table.keys))
+        keys = notes.remembered(
+            "keys",
+            (aligned, table.keys, table.key_material),
+            partial(half_keys, aligned, table.keys, table.key_material),
+        )
         rotor = replace(rotor, keys=keys)
     if engine or (aligned and aligned.machine.gear):
         from cadbal.rotor.counterweights import taken_counterweights
@@ -130,16 +211,26 @@ def assemble(
         setup = _engine(aligned, engine, table.rpm, notes)
         taken = taken_counterweights(setup, rotor.masses, bool(aligned), to_be_balanced, notes)
         rotor = replace(rotor, engine=setup, counterweights=taken)
-    elif aligned and not masses and any(pin.cylinder.shoulders == 2 for pin in aligned.features.pins):
-        notes.warn(NO_ENGINE)
+    if not (aligned or rotor.masses or taken):
+        answers = [Remedy({"engine.counterweighted": True}, "It is balanced for its bobweights")]
+        notes.assume(
+            "The job says nothing of the crank's own metal, so the unbalance is that of the bobweights "
+            "alone: it is what the counterweights have to cancel.",
+            code="bobweights-only",
+            doubt=None
+            if to_be_balanced
+            else Doubt("What counterweights has the crank?", (), answers, "None", matters_to=("verdict",)),
+        )
     if not aligned and rotor.tolerance.name and not rotor.tolerance.limit:
         if not rotor.moments.mass:
             raise CadbalError(
-                "A grade needs the rotor's mass. Give it as a [[mass]] at radius 0, or give a limit."
+                "A grade needs the rotor's mass. Give it as a [[mass]] at radius 0, or give a limit.",
+                code="needs-mass",
             )
         notes.assume(
             "The tolerance is for the listed masses alone. Add the rest of the rotor as a [[mass]] at "
             "radius 0.",
+            code="listed-masses-only",
             decisive=True,
         )
     return with_bearings(rotor, table.bearings, notes)

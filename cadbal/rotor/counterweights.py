@@ -8,20 +8,13 @@ from cadbal.dynamics.moments import Moments
 from cadbal.engine.setup import EngineSetup
 from cadbal.errors import CadbalError
 from cadbal.notes import Notes
+from cadbal.phrases import Remedy
 
 _WEB_REACH = (0.6, 1.5)  # of the pitch, or of the throw: how far from its cylinder a counterweight may lie
 _BALANCES = (
     0.2  # masses that leave less of the bobweights' unbalance are their counterweights, wherever they lie
 )
 _LEAST_ON_WEBS = 0.2  # of the bobweights' own unbalances; less than that is no set of counterweights
-_EXTRA = (
-    "The crank is taken to be counterweighted at each throw to the balance factor, and each [[mass]] to be "
-    "extra, as in a flywheel or a damper. If they are its only counterweights, write counterweighted = false."
-)
-_ALL = (
-    "The [[mass]] entries are taken as the crank's only counterweights. If it is balanced for its bobweights "
-    "and they are extra, write counterweighted = true under [engine]."
-)
 
 
 def _are_counterweights(setup: EngineSetup, masses: Sequence[Moments]) -> bool:
@@ -53,15 +46,29 @@ def taken_counterweights(
     table, factor = setup.table, setup.hung_factor
     if has_model:
         if factor is not None or table.counterweighted:
-            raise CadbalError("engine: hung_weight and counterweighted are for a crank that has no model.")
+            raise CadbalError(
+                "engine: hung_weight and counterweighted are for a crank that has no model.",
+                code="needs-no-model",
+            )
         return []
     is_open = table.counterweighted is None and factor is None and masses and table.balance_factor is not None
     if is_open:
         are_all = _are_counterweights(setup, masses)
-        if any(mass.unbalance for mass in masses):
-            notes.assume(_ALL if are_all or to_be_designed else _EXTRA)
+        if (are_all or to_be_designed) and any(mass.unbalance for mass in masses):
+            notes.assume(
+                "The [[mass]] entries are taken as the crank's only counterweights. If it is balanced for "
+                "its bobweights and they are extra, give {remedy}.",
+                code="masses-are-counterweights",
+                remedy=Remedy({"engine.counterweighted": True}),
+            )
         elif not to_be_designed:
-            notes.assume(_EXTRA)
+            notes.assume(
+                "The crank is taken to be counterweighted at each throw to the balance factor, and each "
+                "[[mass]] to be extra, as in a flywheel or a damper. If they are its only counterweights, "
+                "give {remedy}.",
+                code="masses-are-extra",
+                remedy=Remedy({"engine.counterweighted": False}),
+            )
         factor = None if are_all or to_be_designed else setup.balance_factor
     elif table.counterweighted:
         factor = setup.balance_factor

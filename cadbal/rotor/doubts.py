@@ -1,124 +1,177 @@
-"""Where the machine can be read in two ways: whether that matters, and the question that settles it."""
+"""Doubts that follow from a rotor's own state, and so are worked out again once it is corrected.
 
-from collections.abc import Mapping
+Other findings say what was assumed. These are shown only where they become the question.
+"""
 
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from cadbal.arrays import alike
 from cadbal.dynamics.moments import Moments
-from cadbal.dynamics.tolerance import Judgement, judge
-from cadbal.errors import Answer
-from cadbal.notes import Notes
-from cadbal.recognition.machine import Doubt, label
-from cadbal.rotor.alignment import AlignedPart
+from cadbal.findings import JUDGING, Doubt, Finding, Reading
+from cadbal.job.materials import AS_THE_PART
+from cadbal.phrases import Phrase, Remedy
 from cadbal.rotor.rotor import Rotor
 from cadbal.units import G_MM
 
-_MOST_NAMED = 4
+if TYPE_CHECKING:
+    from cadbal.geometry.model import Body
+
+_SAME_PART = 1e-4  # bodies whose volume and size differ by less have one shape
 
 
-def _otherwise(rotor: Rotor, aligned: AlignedPart, doubt: Doubt) -> Moments:
-    bodies = aligned.part.model.bodies
-    changes = [bodies[index].moments * (1 if role == "rotor" else -1) for index, role in doubt.roles.items()]
-    return rotor.moments + Moments.total(changes).moved(aligned.axis.from_model)
+def _densities(rotor: Rotor, bodies: Sequence[Body], drawn: Rotor) -> Iterator[Finding]:
+    """Each kind of body may be of any density that it could have, whatever the others are."""
+    if not (open_ones := [body for body in bodies if body.other_densities]):
+        return
+    from cadbal.geometry.part import names_of
+
+    marks = np.array([(body.shape.moments.mass, body.shape.moments.gyration) for body in open_ones])
+    by_kind: dict[tuple[int, str], list[Body]] = {}
+    for shape, members in enumerate(alike(marks, _SAME_PART * marks)):
+        for body in (open_ones[index] for index in members):  # CAD programs number their copies
+            by_kind.setdefault((shape, re.sub(r"[\W\d_]+", "", body.name).lower()), []).append(body)
+    kinds = list(by_kind.values())
+    matching = [body for body in bodies if body.correction and body.material == AS_THE_PART]
+    if len(kinds) == 1:
+        kinds[0] += matching
+    is_all = len(kinds[0]) == len(bodies)
+    if is_all and not (rotor.tolerance.limit or rotor.masses or rotor.engine or rotor.half_keys):
+        return  # the unbalance and its limit are both in proportion to the density
+    assert drawn.aligned
+    part = drawn.aligned.part
+    numbers = tuple(index + 1 for index in part.chosen if part.model.bodies[index].other_densities)
+    answers = [Remedy({"model.materials": None}, "Each of its own material")]
+    if len(numbers) == len(part.own_bodies):
+        answers[:0] = [Remedy({"model.material": name}, f"All of {name}") for name in ("steel", "aluminium")]
+    text = Phrase(
+        "The answer depends on the density of {names}, which is not known.", names=names_of(open_ones)
+    )
+    for own in kinds:
+        volume, taken = Moments.total(body.shape.moments for body in own).matrix, own[0].density or 0.0
+        readings = [Reading(volume * (other - taken), in_model=True) for other in own[0].other_densities]
+        doubt = Doubt("What is the rotor made of?", readings, answers, is_range=True, matters_to=JUDGING)
+        yield Finding("unknown-density", "warning", text, numbers, doubt=doubt)
 
 
-def _differ(a: Judgement, b: Judgement) -> bool:
-    """Whether a correction for one reading would fail under the other."""
-    return any(abs(p.unbalance - q.unbalance) > (p.permissible or 0) for p, q in zip(a.decisive, b.decisive))
+def _extent(rotor: Rotor) -> tuple[float, float, float]:
+    """Its two ends and its radius."""
+    if features := rotor.features:
+        return features.start, features.end, features.radius
+    places = np.array([own.centre for own in (*rotor.masses, *rotor.bobweights)])
+    return float(places[:, 2].min()), float(places[:, 2].max()), float(np.abs(places[:, :2]).max())
 
 
-def _line(roles: Mapping[int, str]) -> str:
-    return "`roles = { " + ", ".join(f'{index + 1} = "{role}"' for index, role in roles.items()) + " }`"
+def nearest_bearings(rotor: Rotor) -> tuple[float, ...]:
+    """For a rotor whose bearings nobody knows: they are seldom nearer together than its length or radius."""
+    if rotor.bearings or rotor.bearings_given:
+        return ()
+    start, end, radius = _extent(rotor)
+    span, centre = max(end - start, radius), float(rotor.moments.centre[2])
+    return (centre - span / 2, centre + span / 2) if span else ()
 
 
-def _as_taken(doubt: Doubt) -> dict[int, str]:
-    return {index: "stationary" if role == "rotor" else "rotor" for index, role in doubt.roles.items()}
+def _own_couple(rotor: Rotor) -> complex:
+    """The least that one plane within it could leave."""
+    moments, (start, end, _) = rotor.moments, _extent(rotor)
+    best = (moments.couple() / moments.unbalance).real if moments.unbalance else start
+    return moments.couple(min(max(best, start), end))
 
 
-def _answer(label: str, roles: Mapping[int, str]) -> Answer:
-    return Answer(label, {"model": {"roles": {str(index + 1): role for index, role in roles.items()}}})
-
-
-def _answers(aligned: AlignedPart, doubt: Doubt) -> list[Answer]:
-    if len(doubt.bodies) > 1:
-        return [_answer("As they were taken", _as_taken(doubt)), _answer("The other way", doubt.roles)]
-    turns = aligned.machine.roles[doubt.bodies[0]].role == "rotor"
-    turning, still = (_as_taken(doubt), doubt.roles)[:: 1 if turns else -1]
-    return [_answer("It turns", turning), _answer("It stands still", still)]
-
-
-def _question(aligned: AlignedPart, doubt: Doubt, now: Judgement, then: Judgement) -> str:
-    bodies, own = aligned.part.model.bodies, aligned.machine.roles[doubt.bodies[0]]
-    lines = _line(_as_taken(doubt)), _line(doubt.roles)
-    figures = [
-        f"{max(abs(plane.unbalance) for plane in (j.static, *j.bearings)) * G_MM:.4g} g·mm"
-        for j in (now, then)
-    ]
-    if len(doubt.bodies) > 1:
-        named = ", ".join(label(bodies, index) for index in doubt.bodies[:_MOST_NAMED])
-        return (
-            f"Which of these turn: {named}{' and others' * (len(doubt.bodies) > _MOST_NAMED)}? "
-            f"The worst plane has {figures[0]} as they were taken, and {figures[1]} the other way. "
-            f"Under [model] in a job, write {lines[0]}, and change those that are wrong."
+def _couple(rotor: Rotor, drawn: Rotor, is_one_plane: bool) -> Iterator[Finding]:
+    """A job that names one plane has settled for the couple which that adds, but not for the part's own."""
+    if bearings := nearest_bearings(rotor):
+        centre, span = sum(bearings) / 2, bearings[1] - bearings[0]
+        couple = rotor.moments.couple(centre)
+        if is_one_plane:
+            couple = min(couple, _own_couple(drawn), key=abs)
+        text = Phrase(
+            "The static unbalance alone {verb} within the limit, but a couple of {couple:,.4g g·mm²} could "
+            "take it beyond, on bearings {span:.3g mm} apart.",
+            verb="is" if rotor is drawn else "can be brought",
+            couple=abs(couple) * G_MM,
+            span=span,
         )
-    turns = own.role == "rotor"
-    (yes, with_it), (no, without) = zip(lines[:: 1 if turns else -1], figures[:: 1 if turns else -1])
-    return (
-        f"Does {label(bodies, doubt.bodies[0])} turn? It was taken {'to' if turns else 'not to'}, since "
-        f"{own.why}. The worst plane has {with_it} if it does, and {without} if not. Under [model] in a job, "
-        f"write {yes} if it turns, or {no} if it stands still."
+        answers = [
+            Remedy({"rotor.bearings": None}, "Their positions"),
+            Remedy({"rotor.bearings": []}, "Judge the static unbalance alone"),
+        ]
+        # Each bearing has half the limit, so its share of the couple counts twice against the whole.
+        readings = [Reading(Moments.massless(way * couple / span, centre).matrix) for way in (2, -2)]
+        doubt = Doubt(
+            "Where are the bearings?", readings, answers, spares_a_fail=True, matters_to=("verdict",)
+        )
+        yield Finding("couple-not-judged", "warning", text, doubt=doubt)
+
+
+def _precision(rotor: Rotor) -> Iterator[Finding]:
+    """Metal that two bodies share is known, and only whether it is there twice is not."""
+    aligned, errors = rotor.aligned, rotor.moments.errors
+    uncertainty = max(plane.uncertainty for plane in rotor.judgement.decisive) * G_MM
+
+    def doubt(cause: str, reading: Reading) -> Finding:
+        text = Phrase(
+            "The unbalance is uncertain by {uncertainty:.3g g·mm}, from {cause}.",
+            uncertainty=uncertainty,
+            cause=cause,
+        )
+        own = Doubt(
+            "Is the model exact as it is?",
+            [reading],
+            as_taken="It is",
+            is_range=True,
+            matters_to=("verdict",),
+        )
+        return Finding("imprecise-model", "warning", text, doubt=own)
+
+    for shared in aligned.counted_twice if aligned else ():
+        errors = errors[~np.isclose(errors, shared, atol=0).all((1, 2))]
+        yield doubt("the overlapping bodies. Remove the overlaps", Reading(-shared))
+    is_mesh = aligned and aligned.part.model.kind != "cad"
+    yield doubt(
+        "the mesh's facets. Export it finer, or use STEP" if is_mesh else "the model's own precision",
+        Reading(errors=errors),
     )
 
 
-def _ask_about_pistons(rotor: Rotor, aligned: AlignedPart, notes: Notes) -> None:
-    spare = aligned.machine.undriven_pistons
-    if spare and rotor.engine and len(rotor.bobweights) == len(aligned.machine.gear):
-        roles = dict.fromkeys(spare, "stationary")
-        notes.ask(
-            f"What drives {label(aligned.part.model.bodies, spare[0])}? {len(spare)} piston(s) have no rod, "
-            "and are not counted. Add the rods to the assembly, list every [[engine.cylinder]] in a job, "
-            f"or write {_line(roles)} under [model] to leave them out.",
-            [_answer("Leave them out", roles)],
-        )
-
-
-def raise_doubts(rotor: Rotor, notes: Notes, needs: str) -> None:
-    """Ask where a doubt changes what the command `needs`: the "verdict", the "unbalance" or the "shaking"."""
-    for question, about, answers in rotor.engine.questions if rotor.engine else ():
-        if about == "unbalance" or needs == "shaking":
-            notes.ask(question, answers)
-        else:
-            notes.warn(question)
-    if (aligned := rotor.aligned) is None:
+def _running_gear(rotor: Rotor) -> Iterator[Finding]:
+    """The rods and pistons of an assembly may be of other metal than they were taken to be."""
+    if not (rotor.aligned and rotor.engine and rotor.engine.is_weighed_from_model):
         return
-    if reason := aligned.machine.misgiving:
-        numbers = [index + 1 for index in aligned.part.chosen]
-        notes.ask(
-            f"Which bodies turn? Those that were taken to do not look like one rotor: {reason}. `cadbal "
-            f"inspect` lists them. Under [model] in a job, write `include = {numbers}`, less any that do "
-            "not turn.",
-            [Answer("Those that are shown as the rotor", {"model": {"include": numbers}})],
+    bodies, gear = rotor.aligned.part.model.bodies, rotor.aligned.machine.gear
+    if guessed := [
+        index for own in gear for index in (*own.rod, *own.piston) if bodies[index].other_densities
+    ]:
+        from cadbal.geometry.part import names_of
+
+        first, weights = bodies[guessed[0]], Moments.total(rotor.bobweights).matrix
+        readings = [Reading(weights * (other / (first.density or 1) - 1)) for other in first.other_densities]
+        answers = [
+            Remedy({"model.material": "steel"}, "All the bodies are steel"),
+            Remedy({"model.materials": None}, "Each of its own material"),
+        ]
+        doubt = Doubt(
+            "What are the rods and pistons made of?", readings, answers, is_range=True, matters_to=JUDGING
         )
-    _ask_about_pistons(rotor, aligned, notes)
-    tolerance = rotor.tolerance.or_usual
-    now = judge(rotor.moments, rotor.bearings, tolerance)
-    for doubt in aligned.machine.doubts:
-        if (other := _otherwise(rotor, aligned, doubt)).mass < 1e-9 * rotor.moments.mass:
-            continue
-        then = judge(other, rotor.bearings, tolerance)
-        figures_count = needs != "verdict" or not rotor.tolerance.name
-        matters = (then.verdict != now.verdict and rotor.tolerance.name) or (
-            figures_count and _differ(now, then)
+        text = Phrase(
+            "The bobweights depend on the density of {names}, which is not known.",
+            names=names_of([bodies[i] for i in guessed]),
         )
-        if len(doubt.bodies) > 1 and (notes.question or not matters):
-            continue  # each of them has had its own word
-        if matters:
-            notes.ask(_question(aligned, doubt, now, then), _answers(aligned, doubt))
-        elif _differ(now, then):
-            notes.warn(f"{_question(aligned, doubt, now, then)} The verdict is the same either way.")
-        else:
-            (index,) = doubt.bodies
-            turns = aligned.machine.roles[index].role == "rotor"
-            notes.assume(
-                f"{label(aligned.part.model.bodies, index)} was taken {'to' if turns else 'not to'} turn. "
-                f"That is not certain. The other way the rotor weighs {other.mass:.4g} kg, and the "
-                "answer is the same."
-            )
+        yield Finding("unknown-density", "warning", text, tuple(index + 1 for index in guessed), doubt=doubt)
+
+
+def own_doubts(
+    rotor: Rotor, bodies: Sequence[Body], drawn: Rotor, is_one_plane: bool = False
+) -> list[Finding]:
+    """`bodies` are its own, before they were written with densities. The job's numbers are those `drawn`."""
+    return [
+        *_densities(rotor, bodies, drawn),
+        *_running_gear(drawn),
+        *_couple(rotor, drawn, is_one_plane),
+        *_precision(rotor),
+    ]

@@ -15,13 +15,15 @@ from cadbal.notes import Notes
 from cadbal.rotor import thresholds
 from cadbal.rotor.beam_model import Outline, SlicedRotor
 from cadbal.rotor.bending_path import DENSITY, BendingPath
-from cadbal.rotor.elasticity import elastic_material
+from cadbal.rotor.elasticity import elastic_material, is_stiffness_unknown
 from cadbal.rotor.rotor import Rotor
-from cadbal.units import NEWTON, rad_per_s, significant
+from cadbal.units import NEWTON, rad_per_s
 
 
 class NoBeam(CadbalError):
     """Why a rotor cannot be taken as a beam, as a clause."""
+
+    code = "no-beam"
 
 
 class UnlikeBeam(NoBeam):
@@ -91,7 +93,8 @@ def _stiffness(rotor: Rotor, table: RotorTable) -> list[float]:
     if len(given) != count:
         raise CadbalError(
             f"rotor.bearing_stiffness has {len(given)} values, but there are {count} bearings. Give one for "
-            "each, or one for all."
+            "each, or one for all.",
+            code="wrong-count",
         )
     return [own for _, own in sorted(zip(table.bearings or rotor.bearings, given))]
 
@@ -128,13 +131,13 @@ def _has_thin_disc(bending: Bending) -> bool:
     return False
 
 
-def _weaknesses(sliced: SlicedRotor, own: Bending, solid: Bending) -> Iterator[str]:
+def _weaknesses(sliced: SlicedRotor, table: RotorTable, own: Bending, solid: Bending) -> Iterator[str]:
     rotor, path, features = sliced.rotor, own.path, sliced.aligned.features
     if (rotor.engine and features.pins) or any(pin.cylinder.shoulders == 2 for pin in features.pins):
         yield "it is a crank, whose webs twist and open as a shaft does not"
     if path.share_of_span(path.off_axis, rotor.bearings) > thresholds.MUCH_OF_SPAN:
         yield "its metal leaves the axis between the bearings, and so twists as well as bends"
-    if (rotor.held_by or "").startswith("its bore"):
+    if rotor.is_on_bore:
         yield "it is held by its bore, and the shaft that it sits on is not in the model"
     if solid.first > thresholds.JOINTS_DECIDE * own.first:
         yield "its stiffness depends on how firmly its parts are joined"
@@ -146,6 +149,12 @@ def _weaknesses(sliced: SlicedRotor, own: Bending, solid: Bending) -> Iterator[s
         yield "much of its mass is in blades, a cage or a bell that can move against the shaft"
     if _has_thin_disc(own):
         yield "it carries a thin disc, or blades, that may bend before the shaft does"
+    if not table.modulus and any(
+        is_stiffness_unknown(body, sliced.aligned.part.model)
+        for body in rotor.bodies
+        if body.moments.mass > thresholds.LOOSE_MASS * rotor.crank.mass
+    ):
+        yield "the stiffness of its material is not known"
     overhang = max(rotor.bearings[0] - features.start, features.end - rotor.bearings[-1])
     free = max(*np.diff(rotor.bearings), 2 * overhang)
     if free < thresholds.STUBBY * 2 * np.average(path.radius, weights=path.flexibility):
@@ -180,51 +189,9 @@ def flexing_of(rotor: Rotor, table: RotorTable, notes: Notes) -> Flexing:
         raise UnlikeBeam("between its bearings it is a cage of bars, which is far softer than a beam")
     solid = stiffest(sliced.outlines, Notes()) if bare else own
     if len(sliced.outlines) > 1 and not bare:
-        notes.assume("No one body runs from bearing to bearing, so its joints are taken to bend as if solid.")
+        notes.assume(
+            "No one body runs from bearing to bearing, so its joints are taken to bend as if solid.",
+            code="joints-solid",
+        )
     matters = solid.first > thresholds.JOINTS_MATTER * own.first
-    return Flexing(own, solid.first if matters else None, next(_weaknesses(sliced, own, solid), None))
-
-
-def _rpm(speed: float) -> str:
-    return f"{significant(speed, 3):,.0f} rpm"
-
-
-def explain_flexing(flexing: Flexing, rotor: Rotor, table: RotorTable, notes: Notes) -> None:
-    """Warn where the rotor may not be rigid, and say what the estimate rests on."""
-    first, rpm = flexing.bending.first, rotor.rpm
-    rigid = flexing.is_rigid(rpm) if rpm else True
-    held = "bearings of the job's stiffness" if table.bearing_stiffness else "rigid bearings"
-    poor = f" A beam is a poor model of this rotor, since {flexing.poor}." * bool(flexing.poor)
-    solid = (
-        f" Fitted parts add mass but no stiffness; if they were one with the shaft, it would be "
-        f"{_rpm(flexing.if_solid)}."
-        if flexing.if_solid
-        else ""
-    )
-    if rigid or not rpm:
-        softer = " Real bearings are softer: give `bearing_stiffness` under [rotor]." * (
-            not table.bearing_stiffness
-        )
-        notes.assume(f"As a beam on {held}, the rotor first bends at {_rpm(first)}.{solid}{poor}{softer}")
-    else:
-        consequence = (
-            f"From {thresholds.RIGID_BELOW:.0%} it is not rigid: ISO 21940-11 does not cover it, and a "
-            "balance at low speed may not hold. See ISO 21940-12"
-            if rigid is False
-            else "The true speed may be far lower, so check it with a solid FE model"
-        )
-        notes.warn(
-            f"At {rpm:g} rpm the rotor runs at {rpm / first:.0%} of its first bending speed, which is "
-            f"{_rpm(first)} as a beam on {held}.{solid}{poor} {consequence}."
-        )
-    if rigid and rpm and rpm > (at_rest := flexing.bending.first_at_rest):
-        notes.warn(
-            f"At rest the rotor bends at {_rpm(at_rest)}, and only its gyroscopic moments keep it rigid at "
-            f"{rpm:g} rpm. A thin disc, or supports that are softer one way, can bring that mode back."
-        )
-    for whirl in flexing.bending.whirls:
-        if rpm and whirl.rpm < first and rpm >= thresholds.RIGID_BELOW * whirl.rpm:
-            notes.warn(
-                f"The rotor resonates on its bearings at {_rpm(whirl.rpm)}. It hardly bends there, so its "
-                "balance holds, but the forces on the bearings are not those given here."
-            )
+    return Flexing(own, solid.first if matters else None, next(_weaknesses(sliced, table, own, solid), None))

@@ -5,11 +5,13 @@ from contextlib import suppress
 from dataclasses import replace
 
 from cadbal.errors import CadbalError
+from cadbal.findings import Doubt
 from cadbal.geometry.axis import Axis
 from cadbal.geometry.model import Body
 from cadbal.geometry.part import Part, matching, names_of, read_part, weigh_part
 from cadbal.job.rotor import MachineTable
 from cadbal.notes import Notes
+from cadbal.phrases import Phrase, Remedy
 from cadbal.recognition.machine import STATED, BodyRole, Machine, find_machine, label
 from cadbal.recognition.solids import Solids
 from cadbal.recognition.spin_axis import NoAxisError
@@ -42,7 +44,11 @@ def _machine(
     own = [index for index in part.chosen if index not in added]
     wanted = [] if shaft is None else [i for i in matching(bodies, str(shaft), "rotor.shaft") if i in own]
     if _is_for_another_shaft(bodies, own, stated, wanted):
-        notes.assume("The job's roles were written for another shaft, so they are not used.", decisive=True)
+        notes.assume(
+            "The job's roles were written for another shaft, so they are not used.",
+            code="roles-not-used",
+            decisive=True,
+        )
         stated = {}
     roles = dict.fromkeys(part.left_out, BodyRole("excluded", "the job leaves it out"))
     roles |= dict.fromkeys(added, BodyRole("rotor", "it is a correction that cadbal added"))
@@ -54,20 +60,36 @@ def _machine(
         else None
     )  # fmt: skip
     if why:
+        if shaft is not None and not wanted:
+            raise CadbalError(
+                f"rotor.shaft: '{shaft}' is not among the bodies that the job counts.",
+                code="shaft-does-not-turn",
+            )
         if shaft is not None:
-            notes.warn(f"rotor.shaft has no effect: every body that counts turns, since {why}.")
+            notes.warn(
+                "rotor.shaft has no effect: every body that counts turns, since {why}.",
+                code="unused-key",
+                why=why,
+            )
         roles |= dict.fromkeys(own, BodyRole("rotor", why))
-        return Machine(roles | {index: BodyRole(role, STATED) for index, role in stated.items()})
+        return Machine(roles | {index: BodyRole.stated(role) for index, role in stated.items()})
     notes.progress("Finding what turns")
     if shaft is not None and not any(stated.get(index, "rotor") == "rotor" for index in wanted):
-        raise CadbalError(f"rotor.shaft: the job's own roles or exclude say that '{shaft}' does not turn.")
+        raise CadbalError(
+            f"rotor.shaft: the job's own roles or exclude say that '{shaft}' does not turn.",
+            code="shaft-does-not-turn",
+        )
     solids = Solids(bodies, own)
     for index in [
         index for index in {solids.original(i): i for i in own}.values() if solids.is_damaged(index)
     ][:3]:
         notes.warn(
-            f"{label(bodies, index)} has a damaged face, so the roles and bearings round it may be wrong. "
-            "Heal it in CAD, or check them with `cadbal inspect`."
+            "{body} has a damaged face, so the roles and bearings round it may be wrong. Heal it in CAD, or "
+            "check them with `cadbal inspect`.",
+            code="damaged-face",
+            bodies=[index + 1],
+            doubt=Doubt("Are the roles and the bearings right?", as_taken="They are"),
+            body=label(bodies, index),
         )
     machine = find_machine(bodies, own, stated, wanted, axis)
     return replace(machine, roles=roles | dict(machine.roles))
@@ -85,25 +107,44 @@ def _say_roles(machine: Machine, part: Part, notes: Notes) -> None:
 
     # Those that the job names come first, since a long list is cut short.
     left_out = machine.having("stationary", "bearing", "other-shaft")
-    left_out.sort(key=lambda index: machine.roles[index].why != STATED)
-    if any(machine.roles[index].why != STATED for index in left_out):
+    left_out.sort(key=lambda index: not machine.roles[index].is_stated)
+    if any(not machine.roles[index].is_stated for index in left_out):
         notes.assume(
-            f"Only the rotor is counted: {listed(part.chosen)}. Left out, as bearings or as not turning "
-            f"with it: {listed(left_out)}. `cadbal inspect` gives each body's role, and roles under [model] "
-            "changes one.",
+            "Only the rotor is counted: {counted}. Left out, as bearings or as not turning with it: "
+            "{left_out}. If that is wrong, set {model.roles}.",
+            code="bodies-left-out",
+            bodies=[index + 1 for index in left_out],
             decisive=True,
+            counted=listed(part.chosen),
+            left_out=listed(left_out),
         )
     if machine.others:
-        choices = ", ".join(
-            f"--shaft {other.body + 1} ('{bodies[other.body].name}')" for other in machine.others[:8]
+        choices = Phrase.joined(
+            ", ",
+            (
+                Phrase(
+                    "{remedy} ('{name}')",
+                    remedy=Remedy({"rotor.shaft": own.body + 1}),
+                    name=bodies[own.body].name,
+                )
+                for own in machine.others[:8]
+            ),
         )
         notes.assume(
-            f"The machine has {len(machine.others) + 1} shafts, and one is judged at a time. For another, "
-            f"give {choices}.",
+            "The machine has {count} shafts, and one is judged at a time. For another, give {choices}.",
+            code="other-shafts",
             decisive=True,
+            count=len(machine.others) + 1,
+            choices=choices,
         )
     for turning, still in machine.clashes[:3]:
-        notes.warn(f"As drawn, {label(bodies, turning)} would strike {label(bodies, still)} when it turns.")
+        notes.warn(
+            "As drawn, {body} would strike {struck} when it turns.",
+            code="clash",
+            bodies=[turning + 1, still + 1],
+            body=label(bodies, turning),
+            struck=label(bodies, still),
+        )
 
 
 def load_machine(
@@ -114,10 +155,11 @@ def load_machine(
     try:
         machine = _machine(part, table, shaft, axis, notes)
     except NoAxisError as error:
-        raise NoAxisError(f"{name}: {error}", weigh_part(part, table, notes), error.answers) from None
+        raise error.of(name, weigh_part(part, table, notes)) from None
     if not (turning := machine.having("rotor")):
         raise CadbalError(
-            f'{name}: model.roles leaves no body that turns. Give at least one the role "rotor".'
+            f'{name}: model.roles leaves no body that turns. Give at least one the role "rotor".',
+            code="no-body-left",
         )
     moving = [index for gear in machine.gear for index in (*gear.rod, *gear.piston)]
     part = replace(part, chosen=tuple(turning))

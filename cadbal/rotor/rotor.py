@@ -36,7 +36,9 @@ class Rotor:
     slab_count: int | None = None
     keys: Keys | None = None
     held_by: str | None = None
+    is_on_bore: bool = False
     counterweights: Sequence[Moments] = ()  # that a crank with no model is taken to have
+    accepted: Sequence[str] = ()  # the doubts that the job settles as they were taken
 
     @property
     def rpm(self) -> float | None:

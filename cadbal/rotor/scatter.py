@@ -16,7 +16,7 @@ _NO_EFFECT = 1e-7  # mm of eccentricity
 
 
 @dataclass(frozen=True)
-class Blame:
+class Contribution:
     """A source's share of the scatter, and the `scale` of its tolerance at which enough parts would pass."""
 
     source: Source
@@ -88,7 +88,7 @@ class Series:
         return self._to_planes @ self.parts.added_by(index, typed)
 
     @cached_property
-    def blames(self) -> list[Blame]:
+    def contributions(self) -> list[Contribution]:
         """The greatest first, by the variance that each adds in proportion to the limits."""
         weights, found = 1.0 if self.limits is None else (self.limits.max() / self.limits) ** 2, []
         for index, source in enumerate(self.sources):
@@ -96,12 +96,12 @@ class Series:
             variance = float(((np.abs(own) ** 2).mean(1) * weights).sum())
             if variance > (_NO_EFFECT * self.rotor.moments.mass) ** 2:
                 scale = self._scale(own, self._as_advised(index, own))
-                found.append(Blame(source, variance, self._passing(self.unbalances - own), scale))
+                found.append(Contribution(source, variance, self._passing(self.unbalances - own), scale))
             else:
-                found.append(Blame(source, 0.0, self.pass_rate, None))
-        total = sum(blame.share for blame in found) or 1.0
-        blames = [replace(blame, share=blame.share / total) for blame in found]
-        return sorted(blames, key=lambda blame: -blame.share)
+                found.append(Contribution(source, 0.0, self.pass_rate, None))
+        total = sum(contribution.share for contribution in found) or 1.0
+        contributions = [replace(contribution, share=contribution.share / total) for contribution in found]
+        return sorted(contributions, key=lambda contribution: -contribution.share)
 
     def needed(self, planes: Sequence[float]) -> Array:
         """The correction in each of these planes that is enough for the covered share of the parts."""

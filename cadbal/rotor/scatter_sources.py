@@ -9,7 +9,7 @@ import numpy as np
 
 from cadbal.dynamics.moments import Moments
 from cadbal.dynamics.scatter import SIGMAS, Error, Normal, Play, effect_of, shifted, tilted
-from cadbal.errors import CadbalError, did_you_mean
+from cadbal.errors import CadbalError, bad_value, did_you_mean
 from cadbal.job.scatter import SourceTable
 from cadbal.notes import Notes
 from cadbal.rotor.rotor import Rotor
@@ -58,7 +58,7 @@ class _Members:
     def radii(self, purpose: str) -> tuple[float, float]:
         """The bore's and the outermost."""
         if not self.bodies:
-            raise CadbalError(f"{self.key}: {purpose} needs bodies of a model.")
+            raise CadbalError(f"{self.key}: {purpose} needs bodies of a model.", code="needs-model")
         from cadbal.recognition.pieces import pieces_about
 
         pieces = pieces_about(self.bodies, range(len(self.bodies)), self.rotor.axis)
@@ -71,7 +71,13 @@ def _lump_index(rotor: Rotor, wanted: str, key: str) -> list[int]:
     if found := [index for index, name in enumerate(rotor.mass_names) if name == wanted]:
         return found
     hint = did_you_mean(wanted, [name for name in rotor.mass_names if name])
-    raise CadbalError(f"{key}, masses: no [[mass]] has the name or the number '{wanted}'. {hint}")
+    raise CadbalError(
+        "{key}, masses: no [[mass]] has the name or the number '{wanted}'. {hint}",
+        code="unknown-mass",
+        key=key,
+        wanted=wanted,
+        hint=hint,
+    )
 
 
 def _members(table: SourceTable, key: str, rotor: Rotor, turning: Mapping[int, "Body"]) -> _Members:
@@ -81,12 +87,17 @@ def _members(table: SourceTable, key: str, rotor: Rotor, turning: Mapping[int, "
     chosen = set[int]()
     for pattern in table.bodies:
         if rotor.aligned is None:
-            raise CadbalError(f"{key}, bodies: there is no model. Name [[mass]] entries with `masses`.")
+            raise CadbalError(
+                f"{key}, bodies: there is no model. Name [[mass]] entries with `masses`.", code="needs-model"
+            )
         from cadbal.geometry.part import matching
 
         found = matching(rotor.aligned.part.model.bodies, str(pattern), f"{key}, bodies")
         if not (turns := set(found) & set(turning)):
-            raise CadbalError(f"{key}, bodies: '{pattern}' does not turn. `cadbal inspect` lists the roles.")
+            raise CadbalError(
+                f"{key}, bodies: '{pattern}' does not turn. `cadbal inspect` lists the roles.",
+                code="body-does-not-turn",
+            )
         chosen |= turns
     lumps = sorted({index for wanted in table.masses for index in _lump_index(rotor, str(wanted), key)})
     bodies = [turning[index] for index in sorted(chosen)]
@@ -107,8 +118,13 @@ def _warn_of_riders(on: _Members, notes: Notes) -> None:
     ]
     if (mass := sum(body.moments.mass for body in riders)) > _LIGHT_RIDERS * on.whole.mass:
         notes.warn(
-            f"{on.key} moves {on.label}, but not the {mass:.3g} kg that this carries: {names_of(riders)}. If "
-            "they move with it, add them to its bodies; until then too many parts seem to pass."
+            "{key} moves {label}, but not the {mass:.3g kg} that this carries: {names}. If they move with "
+            "it, add them to its bodies; until then too many parts seem to pass.",
+            code="riders-not-moved",
+            key=on.key,
+            label=on.label,
+            mass=mass,
+            names=names_of(riders),
         )
 
 
@@ -119,17 +135,24 @@ def _fit(table: SourceTable, on: _Members, notes: Notes) -> Play:
         if bore < _NO_BORE * reach:
             raise CadbalError(
                 f"{on.key}: {on.label} shows no bore for the fit. Name the bodies that sit on it, or give "
-                "its diameter."
+                "its diameter.",
+                code="no-bore",
             )
         size = round(2 * bore, 2)
     try:
         hole, shaft = table.fit.limits(size)
     except ValueError as error:
-        raise CadbalError(f"{on.key}: {error}.") from None
+        raise bad_value(on.key, error) from None
     least, most = hole[0] - shaft[1], hole[1] - shaft[0]
     notes.assume(
-        f"The fit {table.fit} of {on.label} is on Ø{size:g}, where its clearance is from {least:.4g} to "
-        f"{most:.4g} mm. A part with clearance is taken to lie against one side of its bore."
+        "The fit {fit} of {label} is on Ø{diameter:g (mm)}, where its clearance is from {least:.4g (mm)} to "
+        "{most:.4g mm}. A part with clearance is taken to lie against one side of its bore.",
+        code="fit-clearance",
+        fit=table.fit,
+        label=on.label,
+        diameter=size,
+        least=least,
+        most=most,
     )
     return Play(shifted(on.whole), least, most, np.hypot(np.ptp(hole), np.ptp(shaft)) / (2 * SIGMAS))
 
@@ -139,7 +162,11 @@ def _position(table: SourceTable, on: _Members, what: str, notes: Notes) -> floa
         return table.position
     at = float(on.whole.centre[2])
     notes.assume(
-        f"{what} taken to lie at {at:.5g} mm, at the centre of mass of {on.label}. Give its position."
+        "{what} taken to lie at {position:.5g mm}, at the centre of mass of {label}. Give its position.",
+        code="position-assumed",
+        what=what,
+        position=at,
+        label=on.label,
     )
     return at
 
@@ -168,7 +195,9 @@ def _gradient(share: float, on: _Members) -> Normal:
 def _core(table: SourceTable, on: _Members, notes: Notes) -> Normal:
     assert table.core_volume and table.core_shift is not None
     if not on.bodies:
-        raise CadbalError(f"{on.key}: core_shift needs a model, for the casting's density.")
+        raise CadbalError(
+            f"{on.key}: core_shift needs a model, for the casting's density.", code="needs-model"
+        )
     casting = max(on.bodies, key=lambda body: body.moments.mass)
     missing = -table.core_volume * (casting.density or 0.0)
     at = _position(table, on, "The core is", notes)
@@ -210,7 +239,9 @@ def sources_in(
     for number, table in enumerate(tables, 1):
         on = _members(table, f"scatter.source {number}", rotor, turning)
         if not on.whole.mass and not table.count:
-            raise CadbalError(f"{on.key}: {on.label} has no mass. Give the [[mass]] its own.")
+            raise CadbalError(
+                f"{on.key}: {on.label} has no mass. Give the [[mass]] its own.", code="needs-mass"
+            )
         if set(table.kinds) & _MOVING:
             _warn_of_riders(on, notes)
         for kind in table.kinds:

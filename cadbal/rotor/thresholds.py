@@ -32,3 +32,19 @@ THIN_PLATES = 0.3  # of the flexibility
 LOOSE_MASS, LOOSE_LENGTH = 0.25, 0.5  # of the rotor's mass, and of that mass's own radius
 JOINTS_MATTER = 1.1  # the ratio of the first speed with solid joints to that with free ones
 JOINTS_DECIDE = 2.0
+
+
+# What a crank's pins may carry.
+LONGEST_PIN = 8.0  # of its radius; a longer stub is a tool or a handle
+STOUT_PIN = 0.65  # of its shaft; a pin that carries the same load is seldom thinner
+ROUND_OUTLINE = 0.95  # of its farthest reach
+PIN_HEAD = 1.6  # of its radius: a collar or a nut beside a pin, which a rod's eye still clears
+HEAVIEST_BIG_END = 2.0  # times what reciprocates
+
+
+FARTHEST_BEARING = 3.0  # of a rotor's length or radius: a typed bearing that lies farther beyond it is a slip
+
+
+# A model of only part of a rotor.
+THROUGH_AXIS = 1e-3  # of its radius: how nearly the faces of a cut hold the axis
+WIDEST_SECTOR, CUT_FACES = 0.8, 0.005  # of a turn, as in a cut-away quarter; and of its surface

@@ -32,9 +32,8 @@ from cadbal.errors import CadbalError
 from cadbal.geometry.sections import RAY_ANGLES
 from cadbal.job.fields import ONE_OR_MANY, Angle, Count, Distance, PositiveMass, Size, Substance
 from cadbal.job.materials import MATERIALS, Material
+from cadbal.phrases import Phrase
 from cadbal.units import INCH, angle_between, angle_of, polar
-
-Site = CorrectionSite  # its name in the first release
 
 __all__ = [
     "COLUMNS",
@@ -61,13 +60,13 @@ __all__ = [
     "Material",
     "MethodSettings",
     "Operation",
+    "Phrase",
     "Place",
     "PlainCut",
     "PositiveMass",
     "ProfileCutSite",
     "RankedSite",
     "RimMap",
-    "Site",
     "Size",
     "SplittingMethod",
     "Steps",

@@ -17,11 +17,11 @@ class RebuildFailed(Exception):
 
 @contextmanager
 def refusal_fails() -> Iterator[None]:
-    """A model that is refused is a failed rebuild. The remedy, which is meant for a file, is left out."""
+    """A model that is refused is a failed rebuild."""
     try:
         yield
     except CadbalError as error:
-        raise RebuildFailed(str(error).partition(". ")[0].rstrip(".")) from None
+        raise RebuildFailed(f"its model is refused ({error.code.replace('-', ' ')})") from None
 
 
 class Design(Protocol):
@@ -64,10 +64,17 @@ class FunctionDesign:
     def needs(self, names: Collection[str]) -> Collection[str]:
         known = [own.name for own in self._named]
         for name in (name for name in names if name not in known and not self._is_open):
-            raise CadbalError(f"{self.name} has no parameter '{name}'. {did_you_mean(name, known)}")
+            raise CadbalError(
+                "{name} has no parameter '{parameter}'. {hint}",
+                code="unknown-parameter",
+                name=self.name,
+                parameter=name,
+                hint=did_you_mean(name, known),
+            )
         for name in (name for name in known if name not in (*names, *self.drawn)):
             raise CadbalError(
-                f"{self.name} needs a value for '{name}'. Give it a default, or put it in `values`."
+                f"{self.name} needs a value for '{name}'. Give it a default, or put it in `values`.",
+                code="needs-value",
             )
         return [name for name in names if self.drawn.get(name) is None]
 

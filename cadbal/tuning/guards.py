@@ -11,10 +11,11 @@ from cadbal.correction.solve.survey import read_envelope, surroundings
 from cadbal.correction.space.anatomy import Anatomy
 from cadbal.correction.space.zones import Zone
 from cadbal.correction.spec import CorrectionSpec
-from cadbal.correction.thresholds import TRESPASS
+from cadbal.correction.thresholds import INTRUSION
 from cadbal.geometry.axis import across
 from cadbal.geometry.model import RoundFace, area_vectors
 from cadbal.notes import Notes
+from cadbal.phrases import Phrase
 from cadbal.recognition.lines import Cylinder
 from cadbal.recognition.machine import label
 from cadbal.rotor.rotor import Rotor
@@ -56,7 +57,7 @@ def _within(anatomy: Anatomy, zone: Zone, depth: float) -> Array:
 
 def _goes_farther(first: Anatomy, now: Anatomy, zone: Zone) -> bool:
     """Whether it takes up more of a zone than the first did."""
-    depth, slack = TRESPASS * now.features.radius, 1.5 * now.cloud.spacing
+    depth, slack = INTRUSION * now.features.radius, 1.5 * now.cloud.spacing
     if not len(points := _within(now, zone, depth)) or not len(earlier := _within(first, zone, depth)):
         return bool(len(points))
     return bool((points < earlier.min(0) - slack).any() or (points > earlier.max(0) + slack).any())
@@ -91,14 +92,18 @@ class Guards:
 
     def _seat_faults(self, rotor: Rotor) -> Iterator[str]:
         for seat in self._seats:
-            what = f"the Ø{2 * seat.radius:.5g} {'journal' if seat.convex else 'bore'}"
+            what = Phrase(
+                "the Ø{diameter:.5g (mm)} {seat}",
+                diameter=2 * seat.radius,
+                seat="journal" if seat.convex else "bore",
+            )
             before, now = ([is_on for _, is_on in _faces_of(own, seat.radius)] for own in (self.first, rotor))
             if now.count(False) > before.count(False) and sum(now) < sum(before):
-                yield f"{what} leaves the axis"
+                yield what + " leaves the axis"
             # A keyway takes a greater share of a shorter seat, and a greater length of a longer one.
             share, length = np.subtract(_gaps_in(rotor, seat), _gaps_in(self.first, seat))
             if min(share, length / seat.length) > thresholds.SEAT_LOSS:
-                yield f"{what} is cut into"
+                yield what + " is cut into"
 
     def _role_faults(self, rotor: Rotor) -> Iterator[str]:
         assert rotor.aligned and self.first.aligned
@@ -119,7 +124,7 @@ class Guards:
         assert rotor.aligned and self.first.aligned
         was, aligned, table = self.first.aligned, rotor.aligned, self._spec.table
         if table.max_radius and aligned.features.radius > max(table.max_radius, was.features.radius) + 1e-6:
-            yield f"it reaches beyond max_radius, {table.max_radius:g} mm"
+            yield Phrase("it reaches beyond max_radius, {max_radius:g mm}", max_radius=table.max_radius)
         if aligned.part.chosen != was.part.chosen:  # a housing that is nearly touched may seem to be held
             part = replace(aligned.part, chosen=was.part.chosen)
             rotor = replace(rotor, aligned=replace(aligned, part=part, machine=was.machine))
@@ -129,7 +134,11 @@ class Guards:
                 yield f"it runs into {place.what}"
         for place in surroundings(rotor, now, self._spec, table.clearance, self._envelope):
             if any(_comes_nearer(first, now, zone, table.clearance) for zone in place.no_adding):
-                yield f"it comes too near to {place.what}, for a clearance of {table.clearance:g} mm"
+                yield Phrase(
+                    "it comes too near to {what}, for a clearance of {clearance:g mm}",
+                    what=place.what,
+                    clearance=table.clearance,
+                )
 
     def fault(self, rotor: Rotor) -> str | None:
         """A clause that says why this rebuild cannot be used."""

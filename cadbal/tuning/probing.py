@@ -6,8 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from cadbal.job.tuning import Least
+from cadbal.phrases import Phrase
 from cadbal.tuning import thresholds
-from cadbal.tuning.outlook import Outlook
+from cadbal.tuning.prediction import Prediction
 from cadbal.tuning.trials import MISSES, Reading, Trials, Values
 
 
@@ -19,8 +20,8 @@ class Probing:
     """`rebuild` gives a reading, or why there is none. The last of the `trials` so far must have worked."""
 
     def __init__(self, trials: Trials, rebuild: Callable[[Values], Reading | str], least: Least) -> None:
-        self._trials, self._dials, self._rebuild, self._least = trials, trials.dials, rebuild, least
-        self.most = thresholds.MOST_REBUILDS[0] + thresholds.MOST_REBUILDS[1] * len(trials.dials)
+        self._trials, self._variables, self._rebuild, self._least = trials, trials.variables, rebuild, least
+        self.most = thresholds.MOST_REBUILDS[0] + thresholds.MOST_REBUILDS[1] * len(trials.variables)
         self._centre = list(trials.built)[-1]
         self._lead = 1.0  # the further weight of an engine's balance factor
         self._sought: set[int] = set()  # the parameters whose effect has been looked for elsewhere
@@ -41,11 +42,13 @@ class Probing:
 
     def _moved(self, index: int, shares: Sequence[float]) -> Reading | None:
         """The first rebuild that works with one parameter moved from the centre, towards the wider side."""
-        dial, centre = self._dials[index], self._centre
-        place = dial.place(centre[index])
+        variable, centre = self._variables[index], self._centre
+        place = variable.place(centre[index])
         for share in shares:
-            size = np.copysign(max(abs(share), dial.step / dial.span), share * (1 if place < 0.5 else -1))
-            values = (*centre[:index], dial.around(place + size)[0], *centre[index + 1 :])
+            size = np.copysign(
+                max(abs(share), variable.step / variable.span), share * (1 if place < 0.5 else -1)
+            )
+            values = (*centre[:index], variable.around(place + size)[0], *centre[index + 1 :])
             if values != centre and (found := self._try(values)):
                 return found
         return None
@@ -55,23 +58,25 @@ class Probing:
 
     def _probe(self, index: int) -> bool:
         """Find a parameter's slope, and whether it turns metal. False where the search must begin again."""
-        dial, here, trials = self._dials[index], self._here, self._trials
+        variable, here, trials = self._variables[index], self._here, self._trials
         # A hole among others soon runs into one, so a place round the axis is moved only a little.
-        shares = (thresholds.SMALL_PROBE,) * dial.goes_far_round + thresholds.PROBES
+        shares = (thresholds.SMALL_PROBE,) * variable.goes_far_round + thresholds.PROBES
         if (found := self._moved(index, shares)) is None:
-            dial.stuck = str(trials.tried[trials.failed[-1]]) if trials.failed else "its range holds no other"
+            variable.stuck = Phrase(
+                "{why}", why=trials.tried[trials.failed[-1]] if trials.failed else "its range holds no other"
+            )
         elif self._is_flat(here, found, shares[0]) and index not in self._sought:
             self._sought.add(index)
             return not self._acts_elsewhere(index)
-        elif dial.may_turn and not dial.turns:
-            dial.turns = here.is_turned(found) or self._turns_elsewhere(index)
-            if dial.turns:
+        elif variable.may_turn and not variable.turns:
+            variable.turns = here.is_turned(found) or self._turns_elsewhere(index)
+            if variable.turns:
                 self._find_circle(index, shares[0])
         return True
 
     def _find_circle(self, index: int, least: float) -> None:
         """A third point gives it, unless the feature has run into another there."""
-        trials, share = self._trials, min(120 / self._dials[index].degrees, 0.5)
+        trials, share = self._trials, min(120 / self._variables[index].degrees, 0.5)
         for own in (share, -0.75 * share, -least):
             if far := self._moved(index, [own]):
                 if self._here.is_turned(far):
@@ -80,23 +85,25 @@ class Probing:
 
     def _inside(self, index: int) -> Values:
         """Where a parameter is likelier to act: with the sizes that are at a bound, or else all, halfway."""
-        pairs = list(zip(self._dials, self._centre))
-        free = [dial.is_free and not dial.turns for dial, _ in pairs]
+        pairs = list(zip(self._variables, self._centre))
+        free = [variable.is_free and not variable.turns for variable, _ in pairs]
         empty = [
-            is_free and not dial.may_turn and bool(dial.bound_at(own))
-            for is_free, (dial, own) in zip(free, pairs)
+            is_free and not variable.may_turn and bool(variable.bound_at(own))
+            for is_free, (variable, own) in zip(free, pairs)
         ]
-        moved = empty if any(empty) and not self._dials[index].bound_at(self._centre[index]) else free
-        return tuple(dial.around(0.5)[0] if moves else own for moves, (dial, own) in zip(moved, pairs))
+        moved = empty if any(empty) and not self._variables[index].bound_at(self._centre[index]) else free
+        return tuple(
+            variable.around(0.5)[0] if moves else own for moves, (variable, own) in zip(moved, pairs)
+        )
 
     def _acts_elsewhere(self, index: int) -> bool:
         """Its feature may lie outside the part, or have no size yet. If so, move to where it acts."""
-        trials, dial, centre = self._trials, self._dials[index], self._centre
+        trials, variable, centre = self._trials, self._variables[index], self._centre
         earlier, middle = set(trials.built), self._inside(index)
         self._centre = middle if self._try(middle) else centre
         inside, seen = self._here, []
         # A half turn and a whole one might look alike.
-        for share in (0.3,) if dial.goes_far_round else (1, -1):
+        for share in (0.3,) if variable.goes_far_round else (1, -1):
             if (end := self._moved(index, [share])) and not self._is_flat(inside, end, 1):
                 beside = self._moved(index, thresholds.PROBES[:2])
                 if beside and self._is_flat(inside, beside, thresholds.PROBES[0]):
@@ -104,7 +111,7 @@ class Probing:
                 trials.misleading |= earlier - {self._centre}
                 return True
             seen += [end] if end else []
-        dial.is_idle = self._least == "change" or all(map(inside.is_turned, seen))
+        variable.is_idle = self._least == "change" or all(map(inside.is_turned, seen))
         self._centre = centre
         trials.unwanted |= set(trials.built) - earlier
         return False
@@ -113,7 +120,7 @@ class Probing:
         """A hole that starts in another changes the mass as it moves. If so, begin again on the far side."""
         trials, centre = self._trials, self._centre
         earlier = set(trials.built)
-        if not self._dials[index].goes_far_round or not (far := self._moved(index, [0.5])):
+        if not self._variables[index].goes_far_round or not (far := self._moved(index, [0.5])):
             return False
         self._centre = trials.values_of(far)
         if (beside := self._moved(index, [thresholds.SMALL_PROBE])) and far.is_turned(beside):
@@ -124,16 +131,18 @@ class Probing:
 
     def _find_slopes(self) -> bool:
         """Angles come first. With one far out, the sizes would only shrink, and hide which way it must go."""
-        dials, trials = self._dials, self._trials
-        done = [index for index, dial in enumerate(dials) if dial.may_turn and dial.is_free]
+        variables, trials = self._variables, self._trials
+        done = [index for index, variable in enumerate(variables) if variable.may_turn and variable.is_free]
         if not all(map(self._probe, done)):
             return False
-        if any(dial.turns for dial in dials):
-            if self._try(turned := Outlook(trials, self._centre).turned()):
+        if any(variable.turns for variable in variables):
+            if self._try(turned := Prediction(trials, self._centre).turned()):
                 self._centre = turned
-            done = [index for index in done if dials[index].turns]
+            done = [index for index in done if variables[index].turns]
         if not all(
-            self._probe(index) for index, dial in enumerate(dials) if index not in done and dial.is_free
+            self._probe(index)
+            for index, variable in enumerate(variables)
+            if index not in done and variable.is_free
         ):
             return False
         nearest = trials.nearest

@@ -128,7 +128,12 @@ class QuietRun:
         code = compile(ast.fix_missing_locations(quiet.visit(source)), str(file), "exec")
         if quiet.skipped:
             lines = ", ".join(map(str, sorted(set(quiet.skipped))))
-            self._notes.assume(f"The exports were not run in {file.name}, line {lines}.")
+            self._notes.assume(
+                "The exports were not run in {name}, line {lines}.",
+                code="exports-skipped",
+                name=file.name,
+                lines=lines,
+            )
         vars(module)["__builtins__"] = self._builtins
         exec(code, vars(module))
 

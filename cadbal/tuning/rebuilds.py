@@ -20,9 +20,9 @@ from cadbal.notes import Notes
 from cadbal.rotor.rotor import Rotor
 from cadbal.tuning import thresholds
 from cadbal.tuning.design import Build, Design, RebuildFailed, is_number, refusal_fails
-from cadbal.tuning.dials import Dial
 from cadbal.tuning.guards import Guards
 from cadbal.tuning.trials import Reading, Values
+from cadbal.tuning.variables import Variable
 
 Load = Callable[[Model, Rotor | None, Notes], Rotor]  # with the first rotor, whose axis and bearings it keeps
 
@@ -63,16 +63,16 @@ class Rebuilds:
     def __init__(
         self,
         design: Design,
-        dials: Sequence[Dial],
+        variables: Sequence[Variable],
         fixed: Mapping[str, object],
         load: Load,
         spec: CorrectionSpec,
         notes: Notes,
         on_rebuild: Callable[[int, Rebuild], None],
     ) -> None:
-        self._design, self._dials, self._fixed, self._load = design, dials, fixed, load
+        self._design, self._variables, self._fixed, self._load = design, variables, fixed, load
         self._spec, self._notes, self._on_rebuild = spec, notes, on_rebuild
-        self._parameters: list[Parameter] = [dial.parameter for dial in dials]
+        self._parameters: list[Parameter] = [variable.parameter for variable in variables]
         self.log: dict[Values, Rebuild] = {}
         self.guards: Guards | None = None
         self._excused: dict[int, float] = {}
@@ -106,7 +106,9 @@ class Rebuilds:
             if len(model.bodies) > 1 and (invalid := _invalid(rotor.bodies)):
                 self._excused = invalid  # perhaps a bought part, which no parameter changes
                 self._notes.warn(
-                    f"Body {min(invalid) + 1} of the rotor is not a valid solid. Heal it in CAD."
+                    "Body {invalid} of the rotor is not a valid solid. Heal it in CAD.",
+                    code="invalid-solid",
+                    invalid=min(invalid) + 1,
                 )
             self.guards = Guards(rotor, self._spec, self._notes)
             return rotor
@@ -128,7 +130,8 @@ class Rebuilds:
         own = self._fixed.get(parameter.name, self._design.drawn.get(parameter.name))
         if own is not None and not is_number(own):
             raise CadbalError(
-                f"{self._design.name}: '{parameter.name}' is {own!r:.40}, and only a number can vary."
+                f"{self._design.name}: '{parameter.name}' is {own!r:.40}, and only a number can vary.",
+                code="parameter-not-a-number",
             )
         return (parameter.low + parameter.high) / 2 if own is None else float(own)  # type: ignore[arg-type]
 
@@ -143,7 +146,7 @@ class Rebuilds:
         try:
             rotor = self._measure(self._design.build({**self._fixed, **passed}), notes)
         except RebuildFailed as reason:
-            failure = str(reason)
+            failure = reason.args[0]
         values = {
             own.name: given[own.name] if own.name in given else self._drawn(own) for own in self._parameters
         }
@@ -162,7 +165,8 @@ class Rebuilds:
         except RebuildFailed as reason:
             raise CadbalError(
                 f"With {_listed(named)} the part was sound in a trial, but not the second time: {reason}. "
-                "Nothing was set. Constrain the sketches fully, so that the values fix the shape."
+                "Nothing was set. Constrain the sketches fully, so that the values fix the shape.",
+                code="rebuild-differs",
             ) from None
         kept = self.reading(values)
         assert isinstance(trial, Reading) and isinstance(kept, Reading)
@@ -195,13 +199,18 @@ class Rebuilds:
         )
 
     def _starts(self, drawn: Values) -> Iterator[Values]:
-        places = [float(np.clip(dial.place(value), 0, 1)) for dial, value in zip(self._dials, drawn)]
+        places = [
+            float(np.clip(variable.place(value), 0, 1)) for variable, value in zip(self._variables, drawn)
+        ]
         yield tuple(
-            v if 0 < at < 1 or dial.place(v) == at else dial.around(at)[0]
-            for dial, v, at in zip(self._dials, drawn, places)
+            v if 0 < at < 1 or variable.place(v) == at else variable.around(at)[0]
+            for variable, v, at in zip(self._variables, drawn, places)
         )
         for towards, share in thresholds.OTHER_STARTS:
-            yield tuple(dial.around(at + share * (towards - at))[0] for dial, at in zip(self._dials, places))
+            yield tuple(
+                variable.around(at + share * (towards - at))[0]
+                for variable, at in zip(self._variables, places)
+            )
 
     def begin(self) -> Values:
         """Build the design as it stands and, if need be, others until one within the ranges works."""
@@ -210,7 +219,7 @@ class Rebuilds:
         drawn = self._rebuild(
             {
                 d.parameter.name: d.around(0.5)[0]
-                for d in self._dials
+                for d in self._variables
                 if d.parameter.name in lacking and d.parameter.name not in self._fixed
             }
         )
@@ -222,5 +231,6 @@ class Rebuilds:
         failed = next(own for own in self.log.values() if own.failure)
         raise CadbalError(
             f"{self._design.name} could not be built with {failed}: {failed.failure}. "
-            f"None of the {len(self.log)} sets of values that were tried works within the ranges."
+            f"None of the {len(self.log)} sets of values that were tried works within the ranges.",
+            code="no-sound-rebuild",
         )

@@ -1,30 +1,27 @@
 """The process that runs a user's script, so that a crash of the CAD kernel costs only that rebuild."""
 
 import ast
-import ctypes
-import os
 import signal
-import sys
 import traceback
 from collections.abc import Callable, Iterator, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any, NotRequired, TypedDict
 from unittest.mock import MagicMock
 
-from cadbal.errors import CadbalError, describe_failure, did_you_mean
+from cadbal.errors import CadbalError, as_refusal, did_you_mean
 from cadbal.geometry.brep.live import StoredParts, has_solid
 from cadbal.notes import Notes
+from cadbal.processes import serve
 from cadbal.tuning.design import RebuildFailed, in_words, is_number, refusal_fails
 from cadbal.tuning.quiet import QuietRun
-from cadbal.workers import serve
+from cadbal.tuning.script_files import FileKeeper
 
 _VALUE = "__cadbal_value__"
 _USUAL_NAMES = ("result", "assembly", "assy", "part")
-_PR_SET_PDEATHSIG = 1
-_WRITTEN: set[Path] = set()
 
 
-class Order(TypedDict):
+class RebuildTask(TypedDict):
     """One rebuild. `names` are the parameters, `imports` is Python's path, and the part goes to `file`."""
 
     name: str
@@ -46,7 +43,6 @@ class Outcome(TypedDict):
     """
 
     notes: Notes
-    written: set[Path]
     part: NotRequired[str | None]
     parts: NotRequired[StoredParts]
     error: NotRequired[CadbalError | RebuildFailed]
@@ -64,7 +60,7 @@ def assignments(module: ast.Module) -> Iterator[tuple[ast.stmt, str]]:
                     yield statement, name.id
 
 
-def _source(order: Order) -> ast.Module:
+def _source(order: RebuildTask) -> ast.Module:
     """Each parameter is set again, straight after the script has set it."""
     module = ast.parse(order["text"])
     for statement, name in [own for own in assignments(module) if own[1] in order["names"]]:
@@ -73,7 +69,7 @@ def _source(order: Order) -> ast.Module:
     return module
 
 
-def _run(order: Order, notes: Notes, say: Callable[[object], None]) -> QuietRun:
+def _run(order: RebuildTask, notes: Notes, say: Callable[[object], None]) -> QuietRun:
     def value(name: str, own: Any) -> object:
         kind = int if isinstance(own, int) else float  # the parent may not know the value's own class
         say((name, kind(own) if is_number(own) else str(own)))
@@ -90,7 +86,9 @@ def _run(order: Order, notes: Notes, say: Callable[[object], None]) -> QuietRun:
             lines = [f"line {own.lineno}: " for own in frames if own.filename == str(order["script"])]
             reason = "".join([*lines[-1:], in_words(error)])
             if isinstance(error, ImportError):
-                raise CadbalError(f"{order['name']}: {reason}. Install it beside cadbal.") from None
+                raise CadbalError(
+                    f"{order['name']}: {reason}. Install it beside cadbal.", code="missing-module"
+                ) from None
             raise RebuildFailed(reason) from None
     return run
 
@@ -104,35 +102,34 @@ def _shown(run: QuietRun) -> list[object]:
     return [{name: item} if isinstance(name, str) else item for item, name in distinct]
 
 
-def _variable(order: Order, space: Mapping[str, object], notes: Notes) -> str:
+def _variable(order: RebuildTask, space: Mapping[str, object], notes: Notes) -> str:
     """The name of the one that holds the part."""
     if (part := order["part"]) is not None and part in space:
         return part
     solids = {name: own for name, own in space.items() if not name.startswith("_") and _is_solid(own)}
     if part is not None:
-        raise CadbalError(f"{order['name']} has no variable '{part}'. {did_you_mean(part, solids)}")
+        raise CadbalError(
+            "{order} has no variable '{part}'. {hint}",
+            code="unknown-variable",
+            order=order["name"],
+            part=part,
+            hint=did_you_mean(part, solids),
+        )
     usual = [name for name in _USUAL_NAMES if name in solids or (name == "result" and name in space)]
     if not usual and len({id(own) for own in solids.values()}) != 1:
         raise CadbalError(
             f"{order['name']}: which is the part? Show it, name it `result`, or give --part"
-            + (f" with one of {', '.join(solids)}." if solids else ". The script leaves no solid.")
+            + (f" with one of {', '.join(solids)}." if solids else ". The script leaves no solid."),
+            code="which-part",
         )
     part = (usual or list(solids))[0]
-    notes.assume(f"The part is the script's `{part}`. --part names another.")
+    notes.assume("The part is the script's `{part}`. --part names another.", code="part-chosen", part=part)
     return part
 
 
-def _audit(event: str, arguments: tuple[Any, ...]) -> None:
-    """What is written during an import is a library's cache."""
-    if event != "open" or not arguments[2] & (os.O_WRONLY | os.O_RDWR) or isinstance(arguments[0], int):
-        return
-    if not any("importlib._bootstrap" in own.f_code.co_filename for own, _ in traceback.walk_stack(None)):
-        _WRITTEN.add(Path(os.fsdecode(arguments[0])).resolve())
-
-
-def _rebuild(order: Order, say: Callable[[object], None]) -> Outcome:
-    _WRITTEN.clear()
-    outcome = Outcome(notes=(notes := Notes()), written=_WRITTEN)
+def _rebuild(keeper: FileKeeper, order: RebuildTask, say: Callable[[object], None]) -> Outcome:
+    outcome = Outcome(notes=(notes := Notes()))
+    keeper.begin(order["file"].parent, say)
     try:
         run = _run(order, notes, say)
         if run.shown and not order["part"]:
@@ -145,13 +142,11 @@ def _rebuild(order: Order, say: Callable[[object], None]) -> Outcome:
     except (CadbalError, RebuildFailed) as error:
         outcome["error"] = error
     except Exception as error:  # a fault of cadbal's own must not pass for a crash of the script
-        outcome["error"] = CadbalError(describe_failure(error))
+        outcome["error"] = as_refusal(error)
     return outcome
 
 
 if __name__ == "__main__":
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent, which then ends this
-    if sys.platform == "linux":  # a call of the kernel that never ends lets no thread watch the parent
-        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
-    sys.addaudithook(_audit)
-    serve(_rebuild)
+
+    serve(partial(_rebuild, FileKeeper()))

@@ -10,6 +10,7 @@ from cadbal.geometry.brep.topology import faces
 from cadbal.geometry.model import Body, area_vectors
 from cadbal.geometry.rays import first_hits
 from cadbal.notes import Notes
+from cadbal.phrases import Phrase
 from cadbal.rotor.assemble import with_bearings
 from cadbal.rotor.rotor import Rotor
 from cadbal.tuning import thresholds
@@ -42,8 +43,16 @@ def _say_of_walls(first: Rotor, tuned: Rotor, notes: Notes) -> None:
     for was, now in zip(first.bodies, tuned.bodies):
         is_changed = not np.allclose(was.shape.moments.matrix, now.shape.moments.matrix, rtol=1e-9)
         if is_changed and (wall := _new_wall(was, now, tuned.features.radius)):
-            size = "an edge or a wall of under 0.1 mm" if wall < 0.1 else f"a wall of about {wall:.1g} mm"
-            notes.warn(f"The tuned part has {size}, where the first had none. Look at it.")
+            size = (
+                "an edge or a wall of under 0.1 mm"
+                if wall < 0.1
+                else Phrase("a wall of about {wall:.1g mm}", wall=wall)
+            )
+            notes.warn(
+                "The tuned part has {size}, where the first had none. Look at it.",
+                code="thin-wall",
+                size=size,
+            )
 
 
 def _face_count(rotor: Rotor) -> int:
@@ -55,8 +64,11 @@ def say_of_part(first: Rotor, tuned: Rotor, most_radius: float | None, notes: No
     assert first.features and tuned.features and tuned.aligned
     if (now := _face_count(tuned)) != (was := _face_count(first)):
         notes.warn(
-            f"The tuned part has {now} faces, and the first had {was}. A feature may have broken through or "
-            "vanished, so look at it."
+            "The tuned part has {now} faces, and the first had {was}. A feature may have broken through or "
+            "vanished, so look at it.",
+            code="faces-changed",
+            now=now,
+            was=was,
         )
     _say_of_walls(first, tuned, notes)
     own = with_bearings(tuned, None, Notes()).bearings if not first.bearings_given else first.bearings
@@ -65,13 +77,20 @@ def say_of_part(first: Rotor, tuned: Rotor, most_radius: float | None, notes: No
         and first.bearings
         and (len(own) != len(first.bearings) or not np.allclose(own, first.bearings, atol=0.01))
     ):
-        kept, moved = (", ".join(f"{at:.6g}" for at in places) for places in (first.bearings, own))
         notes.warn(
-            f"The bearings were kept at {kept} mm, but the tuned part's journals put them at {moved} mm."
+            "The bearings were kept at {kept:.6g mm}, but the tuned part's journals put them at "
+            "{moved:.6g mm}.",
+            code="journals-moved",
+            kept=first.bearings,
+            moved=own,
         )
     radius = tuned.features.radius
     if most_radius and radius > most_radius + 1e-6:
-        notes.warn(f"The part reaches R{radius:.4g}, beyond max_radius, as it did before it was tuned.")
+        notes.warn(
+            "The part reaches R{radius:.4g (mm)}, beyond max_radius, as it did before it was tuned.",
+            code="beyond-max-radius",
+            radius=radius,
+        )
     elif (
         tuned.engine
         and not (most_radius or tuned.aligned.machine.gear)
@@ -79,7 +98,9 @@ def say_of_part(first: Rotor, tuned: Rotor, most_radius: float | None, notes: No
     ):
         say = notes.warn if radius > under_pistons(tuned) else notes.assume
         say(
-            f"The crank now reaches R{radius:.4g}, and a usual piston comes down to "
-            f"R{under_pistons(tuned):.4g}. "
-            "Check its skirt and the crankcase, or give max_radius under [correction]."
+            "The crank now reaches R{radius:.4g (mm)}, and a usual piston comes down to "
+            "R{piston_radius:.4g (mm)}. Check its skirt and the crankcase, or give {correction.max_radius}.",
+            code="crank-grew",
+            radius=radius,
+            piston_radius=under_pistons(tuned),
         )

@@ -9,7 +9,7 @@ from scipy.optimize import least_squares
 
 from cadbal.arrays import Array
 from cadbal.tuning import thresholds
-from cadbal.tuning.dials import Dial
+from cadbal.tuning.variables import Variable
 
 Field = Callable[[Array], Array]
 _MOST_STARTS = 27
@@ -89,13 +89,13 @@ class Step:
             point = self._solve(point, cost, weight)
         return self.mended(point)
 
-    def rounded(self, point: Array, dials: Sequence[Dial], coarseness: Array) -> list[float]:
+    def rounded(self, point: Array, variables: Sequence[Variable], coarseness: Array) -> list[float]:
         """Values that can be drawn. The coarsest is rounded first, so that the others make up for it."""
-        step, values = self, [0.0] * len(dials)
+        step, values = self, [0.0] * len(variables)
         for index in np.argsort(-coarseness):
             tries = []
-            for value in dials[index].around(point[index]):
-                held = step.holding(index, dials[index].place(value))
+            for value in variables[index].around(point[index]):
+                held = step.holding(index, variables[index].place(value))
                 tries.append((value, held, held.mended(point)))
             # The nearer value stands, unless the other is clearly better.
             is_better = step.size(tries[-1][2]) < step.size(tries[0][2]) - thresholds.CLOSE_WITHIN[0]

@@ -8,8 +8,8 @@ import numpy as np
 
 from cadbal.arrays import Array
 from cadbal.tuning import thresholds
-from cadbal.tuning.dials import Dial
 from cadbal.tuning.response import Response
+from cadbal.tuning.variables import Variable
 
 Values = tuple[float, ...]
 MASS, INERTIA, STATIC, MISSES = 0, 1, slice(3, 5), slice(5, None)  # where each stands in a reading's row
@@ -63,7 +63,7 @@ def shares_of(misses: Array) -> Array:
 class Trials:
     """`tried` has each rebuild's reading in turn, or why it failed. `drawn` is the design as it stands."""
 
-    dials: Sequence[Dial]
+    variables: Sequence[Variable]
     drawn: Values
     tried: dict[Values, Reading | str] = field(default_factory=dict)
     misleading: set[Values] = field(default_factory=set)  # a feature lay in another, or outside the part
@@ -98,11 +98,11 @@ class Trials:
 
     def point(self, values: Values) -> Array:
         """Scaled to the ranges."""
-        return np.array([dial.place(value) for dial, value in zip(self.dials, values)])
+        return np.array([variable.place(value) for variable, value in zip(self.variables, values)])
 
     def way(self, start: Values, end: Array) -> Array:
         """To a point. On a whole circle it is the shorter way round."""
-        circles = np.array([360 / dial.degrees if dial.wraps else 1e9 for dial in self.dials])
+        circles = np.array([360 / variable.degrees if variable.wraps else 1e9 for variable in self.variables])
         way = end - self.point(start)
         return way - circles * np.round(way / circles)
 
@@ -129,11 +129,11 @@ class Trials:
             own for own in self.built.items() if own[0] not in self.misleading or centre in self.misleading
         ]
         points, rows = zip(*((self.point(values), found.row) for values, found in used))
-        turns = np.array([np.radians(dial.degrees) * dial.turns for dial in self.dials])
+        turns = np.array([np.radians(variable.degrees) * variable.turns for variable in self.variables])
         return Response(self.point(centre), self.built[centre].row, points, rows, turns, wary)
 
     def effects(self, values: Values) -> list[tuple[complex, float, Array]]:
         """For a unit of each parameter there: the static unbalance, the mass, and each plane's share."""
         slopes = self.response(values, wary=True).slopes
-        slopes *= np.array([dial.is_free / dial.span for dial in self.dials])[:, None]
+        slopes *= np.array([variable.is_free / variable.span for variable in self.variables])[:, None]
         return [(complex(*row[STATIC]), float(row[MASS]), shares_of(row[MISSES])) for row in slopes]

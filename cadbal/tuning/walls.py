@@ -16,8 +16,8 @@ def room_between(built: Array, failed: Array, near: float) -> tuple[Array, Array
         worked = np.clip(failed, built.min(0), built.max(0))
         worked[(worked == failed).all(1)] = 0  # each value has worked, though not with these others
         excess = np.maximum([worked - failed, failed - worked], 0)
-        blame = (excess > 0).sum(1) + excess.mean(1) / 2
-        way, index = np.unravel_index(blame.argmax(), blame.shape)
+        contribution = (excess > 0).sum(1) + excess.mean(1) / 2
+        way, index = np.unravel_index(contribution.argmax(), contribution.shape)
         explained = (own := excess[way, :, index]) > 0
         allowed = np.abs(worked[:, index]) + own / 2 * (own > near)
         room[way, index] = min(room[way, index], allowed[explained].min())

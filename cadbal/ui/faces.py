@@ -11,7 +11,7 @@ from cadbal.geometry.axis import Axis, across
 from cadbal.geometry.mesh.creases import Creases
 from cadbal.geometry.mesh.topology import paired_sides
 from cadbal.geometry.model import Body, area_vectors
-from cadbal.output.shown import Shown
+from cadbal.output.wording import Wording
 from cadbal.results.section import Json
 
 _SMOOTH = np.radians(46)  # a mesh has no faces, so one is taken to end at a sharper fold than this
@@ -108,16 +108,16 @@ class ClickedFace:
                 return Axis.standard(face.point, unit(face.direction))
         return None
 
-    def in_words(self, shown: Shown) -> str:
+    def in_words(self, wording: Wording) -> str:
         """Where it lies."""
         # A bore's facets reach inside its true radius, which only their corners lie on.
         nearest = np.abs(across(self.corners)).min()
         radii = (nearest if self._radii[0] > 0.9 * nearest else self._radii[0]), self._radii[1]
-        (start, end), (inner, outer) = (map(shown.size, own, (2, 2)) for own in (self._ends, radii))
+        (start, end), (inner, outer) = (map(wording.size, own, (2, 2)) for own in (self._ends, radii))
         if self._is_flat:
-            return f"A flat face at {start} {shown.unit('mm')}, from R{inner} to R{outer}"
-        what = f"A round face of Ø{shown.size(2 * self._radii[1], 2)}" if self._is_turned else "A face"
-        return f"{what} from {start} to {end} {shown.unit('mm')}"
+            return f"A flat face at {start} {wording.unit('mm')}, from R{inner} to R{outer}"
+        what = f"A round face of Ø{wording.size(2 * self._radii[1], 2)}" if self._is_turned else "A face"
+        return f"{what} from {start} to {end} {wording.unit('mm')}"
 
     def uses(self, has_axis: bool, turns: bool) -> Json:
         """For each use that it suits, the value that a job takes."""

@@ -89,7 +89,9 @@ class MachineView:
     def origin(self, role: str, triangle: int) -> tuple[int, int]:
         """The index of the body that a drawn triangle belongs to, and of the triangle within it."""
         if role not in self._groups or not 0 <= triangle < len(self._groups[role].kept):
-            raise CadbalError("The model has changed since it was drawn. Click it again.")
+            raise CadbalError(
+                "The model has changed since it was drawn. Click it again.", code="view-outdated"
+            )
         group = self._groups[role]
         member = int(np.searchsorted(group.starts, group.kept[triangle], "right")) - 1
         return group.members[member], int(group.kept[triangle] - group.starts[member])

@@ -3,47 +3,47 @@
 import json
 from collections import Counter
 from collections.abc import Sequence
+from functools import cache
 from pathlib import Path
 from typing import Any, cast
 
 import tomli_w
 
+from cadbal.commands.other_shaft import CHOOSE_THE_SHAFT
 from cadbal.errors import CadbalError
 from cadbal.job.fields import Tables
-from cadbal.job.request import Options, is_job, make_request
+from cadbal.job.keys import Label
+from cadbal.job.request import Options, is_job, make_request, value_at
+from cadbal.job.schema import keys_marked
 from cadbal.notes import Notes
 
-# The page's settings have the shape of a job, but only these keys, of which none names a file.
-_OFFERED = {
-    "model": {"material", "unit", "roles", "materials", "include"},
-    "rotor": {"rpm", "grade", "limit", "axis", "shaft", "bearings", "keys"},
-    "correction": {"method", "max_radius", "release", "direction", "through", "form", "seat", "material"},
-    "engine": {
-        "rod_length",
-        "reciprocating_mass",
-        "rotating_mass",
-        "cylinders",
-        "bank_angles",
-        "balance_factor",
-    },
-    "display": {"units"},
-    "plane": {"position"},
-    "keep_out": {"from", "to", "inner_radius", "outer_radius", "angles"},
-}
+_CHOSEN_WITH_A_WAY = ("direction", "through", "form", "seat", "material")  # keys of the methods
 _LISTS = ("plane", "keep_out")
-_CHOOSE_THE_SHAFT = (("rotor", "shaft"), ("rotor", "axis"), ("model", "roles"), ("model", "include"))
 # These displace their rivals in a job, as their flags do.
 _AS_FLAGS = {"material": "model", "grade": "rotor", "limit": "rotor", "method": "correction"}
+
+
+@cache
+def _offered() -> dict[str, set[str]]:
+    """The settings have the shape of a job, but only its labelled keys, of which none names a file."""
+    offered: dict[str, set[str]] = {}
+    for path in [*keys_marked(Label), *(f"correction.{key}" for key in _CHOSEN_WITH_A_WAY)]:
+        table, key = path.split(".")
+        offered.setdefault(table, set()).add(key)
+    return offered
 
 
 def refuse_foreign(settings: Tables) -> None:
     """Refuse whatever the page itself would not send."""
     for name, given in settings.items():
         tables = given if name in _LISTS else [given]
-        if name not in _OFFERED or not isinstance(tables, list):
-            raise CadbalError(f"The page cannot set [{name}].")
-        if not all(isinstance(table, dict) and table.keys() <= _OFFERED[name] for table in tables):
-            raise CadbalError(f"Under [{name}] the page sets only {', '.join(sorted(_OFFERED[name]))}.")
+        if name not in _offered() or not isinstance(tables, list):
+            raise CadbalError(f"The page cannot set [{name}].", code="not-a-page-key")
+        if not all(isinstance(table, dict) and table.keys() <= _offered()[name] for table in tables):
+            raise CadbalError(
+                f"Under [{name}] the page sets only {', '.join(sorted(_offered()[name]))}.",
+                code="not-a-page-key",
+            )
 
 
 def _merged(table: Any, more: Any) -> Any:
@@ -61,7 +61,10 @@ def job_of(source: Path, settings: Tables, notes: Notes) -> Tables:
     if is_job(source):
         request = make_request(source.name, {}, notes)
         if not request.has_model:
-            raise CadbalError(f"{source.name}: the page needs a model. Run this job on the command line.")
+            raise CadbalError(
+                f"{source.name}: the page needs a model. Run this job on the command line.",
+                code="needs-model",
+            )
         own = request.tables
     flags = {key: settings.get(table, {}).get(key) for key, table in _AS_FLAGS.items()}
     flags["planes"] = [plane.get("position") for plane in settings["plane"]] if "plane" in settings else None
@@ -69,7 +72,7 @@ def job_of(source: Path, settings: Tables, notes: Notes) -> Tables:
     if zones := [*own.get("keep_out", ()), *settings.get("keep_out", ())]:
         tables["keep_out"] = zones
     applied = make_request(tables["model"]["file"], cast(Options, flags | {"job": tables}), notes).tables
-    ordered = {name: applied[name] for name in (*_OFFERED, *applied) if applied.get(name)}
+    ordered = {name: applied[name] for name in (*_offered(), *applied) if applied.get(name)}
     return ordered | {"model": ordered["model"] | {"file": tables["model"]["file"]}}
 
 
@@ -92,7 +95,13 @@ def by_name(settings: Tables, names: Sequence[str]) -> Tables:
 
 def may_change_shaft(settings: Tables) -> bool:
     """Whether they say what turns, or about which axis."""
-    return any(key in settings.get(table, ()) for table, key in _CHOOSE_THE_SHAFT)
+    return any(value_at(settings, key) is not None for key in CHOOSE_THE_SHAFT)
+
+
+def replaced_by(settings: Tables) -> set[str]:
+    """The job's keys for which the settings stand. Roles and zones only add to the job's."""
+    keys = {f"rotor.{key}" for key in settings.get("rotor", ())} | (settings.keys() & {"plane"})
+    return keys | ({"model.mass"} if "material" in settings.get("model", ()) else set())
 
 
 def only_in_job(tables: Tables, settings: Tables) -> list[str]:

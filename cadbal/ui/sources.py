@@ -44,7 +44,7 @@ def stored_name(sent: str) -> str:
     """The name that a browser sent, as one that any system can keep, and that leads into no other folder."""
     name = _NOT_IN_A_NAME.sub("_", re.split(r"[/\\]", sent)[-1]).strip().rstrip(".")
     if not name or len(name.encode()) > _LONGEST_NAME:
-        raise CadbalError(f"A file needs a name, of at most {_LONGEST_NAME} letters.")
+        raise CadbalError(f"A file needs a name, of at most {_LONGEST_NAME} letters.", code="bad-file-name")
     return "_" * bool(_DEVICES.match(name)) + name
 
 
@@ -63,7 +63,10 @@ class Sources:
 
     def __getitem__(self, key: str) -> Source:
         if key not in self._known:
-            raise CadbalError("That model is not known here. If cadbal was started again, reload the page.")
+            raise CadbalError(
+                "That model is not known here. If cadbal was started again, reload the page.",
+                code="unknown-source",
+            )
         return self._known[key]
 
     def new_folder(self, beside: Source | None = None) -> Path:

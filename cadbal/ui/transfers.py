@@ -38,14 +38,14 @@ async def receive(request: web.Request, folder: Path) -> list[Path]:
                 MOST_UPLOAD_BYTES, request.content_length or 0, text=TOO_LARGE
             )
         if request.content_type != "multipart/form-data":
-            raise CadbalError("Files must be sent as a form.")
+            raise CadbalError("Files must be sent as a form.", code="bad-upload")
         async for part in await request.multipart():
             if not isinstance(part, BodyPartReader):
-                raise CadbalError("Files must be sent as a form.")
+                raise CadbalError("Files must be sent as a form.", code="bad-upload")
             # Browsers escape a file's name each in their own way, so the page does it itself.
             files.append(folder / stored_name(unquote(part.filename or "")))
             if files[-1].exists():
-                raise CadbalError(f"Two of the files are named {files[-1].name}.")
+                raise CadbalError(f"Two of the files are named {files[-1].name}.", code="named-twice")
             with files[-1].open("wb") as file:
                 while chunk := await part.read_chunk(2**20):
                     size += file.write(chunk)

@@ -5,9 +5,9 @@ import hashlib
 import os
 import shutil
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import cadbal.geometry.brep.shape  # noqa: F401, so that the CAD kernel loads while a file is being chosen
@@ -15,27 +15,38 @@ from cadbal.commands.balance import balance
 from cadbal.commands.check import check
 from cadbal.commands.run import Run
 from cadbal.commands.shake import shaking_by_factor
-from cadbal.errors import Answer, CadbalError, describe_failure
+from cadbal.errors import CadbalError, as_refusal
 from cadbal.geometry.formats import read_model
 from cadbal.job.fields import Tables
 from cadbal.notes import Notes, confined_to, digest
 from cadbal.output.scene import scene
-from cadbal.output.shown import Shown
 from cadbal.output.stage import axis_of
+from cadbal.output.wording import Wording
+from cadbal.processes import serve
 from cadbal.recognition.spin_axis import NoAxisError
 from cadbal.results.document import Sections
 from cadbal.results.section import Json
 from cadbal.ui import answers, shaking_plot
+from cadbal.ui.conflicts import tied_to_export, unused_role
 from cadbal.ui.faces import ClickedFace
-from cadbal.ui.lane import Order
 from cadbal.ui.machine_view import IN_QUESTION, MachineView
-from cadbal.ui.misfits import misfit, tied_to_export
-from cadbal.ui.settings import by_name, job_of, job_text, may_change_shaft, only_in_job
-from cadbal.workers import serve
+from cadbal.ui.settings import by_name, job_of, job_text, may_change_shaft, only_in_job, replaced_by
+from cadbal.ui.worker_queue import PageTask
 
 
-def _run(command: str, tables: Tables, notes: Notes, folder: Path | None = None) -> Run:
-    return Run(command, tables["model"]["file"], {"job": tables}, notes, folder)
+@dataclass(frozen=True)
+class PageJob:
+    """The `tables` are the open job, as it is `written`, with the settings that have `replaced` some keys."""
+
+    tables: Tables
+    written: Tables = field(default_factory=dict)
+    replaced: Collection[str] = ()
+
+
+def _run(command: str, job: PageJob, notes: Notes, folder: Path | None = None) -> Run:
+    run = Run(command, job.tables["model"]["file"], {"job": job.tables}, notes, folder)
+    run.request = replace(run.request, written=job.written, overridden=job.replaced)
+    return run
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,8 +60,8 @@ class _Checked:
     refusal: CadbalError | None
 
 
-def _check(tables: Tables, notes: Notes) -> _Checked:
-    run, refusal = _run("check", tables, notes), None
+def _check(job: PageJob, notes: Notes) -> _Checked:
+    run, refusal = _run("check", job, notes), None
     table = run.job.model
     assert table.file
     model = read_model(table.file, table.unit, notes)
@@ -60,10 +71,12 @@ def _check(tables: Tables, notes: Notes) -> _Checked:
     except CadbalError as error:
         result, refusal = run.document, error
         if not isinstance(error, NoAxisError):  # the machine may be known, and only the rest refused
-            rotor = {key: value for key, value in tables.get("rotor", {}).items() if key in ("axis", "shaft")}
+            rotor = {
+                key: value for key, value in job.tables.get("rotor", {}).items() if key in ("axis", "shaft")
+            }
             with suppress(CadbalError):
-                result = check(_run("check", {"model": tables["model"], "rotor": rotor}, notes))
-    asked = answers.in_question(notes.answers)
+                result = check(_run("check", PageJob({"model": job.tables["model"], "rotor": rotor}), notes))
+    asked = answers.in_question(result)
     known = [body.role for body in result.machine.bodies] if result.machine else ["model"] * len(model.bodies)
     roles = [IN_QUESTION if number in asked else role for number, role in enumerate(known, 1)]
     axis = axis_of(result)
@@ -73,112 +86,117 @@ def _check(tables: Tables, notes: Notes) -> _Checked:
 
 
 def _refused(error: CadbalError) -> Json:
-    if "rotor.shaft: the job's own roles" in str(error):
+    if error.code == "shaft-does-not-turn":
         return {
             "hint": "The body that you chose as the shaft is set not to turn. Remove one of those choices."
         }
-    if "required, under [engine]" in str(error):
+    if error.code == "engine-incomplete":
         return {"hint": "An engine needs the rod's length and the reciprocating mass. Type them on the left."}
+    said = Wording(controls=answers.page_controls()).say(error.text)
     if not isinstance(error, NoAxisError):
-        return {"error": str(error)}
-    hint = " Choose one here, or click" if error.answers else " Click"
-    question = f"{answers.for_the_page(str(error))}{hint} a round face of the shaft or the bore."
-    axes = [Answer(f"the model's {name.upper()} axis", {"rotor": {"axis": name}}) for name in "xyz"]
-    return {"question": question, "answers": answers.buttons([*error.answers, *axes])}
+        return {"error": answers.with_help(error.text, said)}
+    question = f"{said} Choose one here, or click a round face of the shaft or the bore."
+    return {"question": question, "answers": answers.buttons(error.text)}
 
 
-def _look(order: Order, tables: Tables, notes: Notes) -> Json:
+def _look(task: PageTask, job: PageJob, notes: Notes) -> Json:
     """The verdict, and the machine. Its meshes are left out where the page has `drawn` them already."""
-    found = _check(tables, notes)
-    result, job = found.result, found.run.job
-    bearings = result.bearings_mm if job.rotor.bearings is None else job.rotor.bearings
-    planes, engine = [plane.position for plane in job.plane], result.engine
+    found = _check(job, notes)
+    result, parsed = found.result, found.run.job
+    bearings = result.bearings_mm if parsed.rotor.bearings is None else parsed.rotor.bearings
+    planes, engine = [plane.position for plane in parsed.plane], result.engine
     names = [body.name for body in found.view.model.bodies]
-    own, settings = job_of(order.source.path, {}, Notes()), order.asked.settings
-    refusal = misfit(own, settings, result, notes) or found.refusal
-    return (_refused(refusal) if refusal else {"reading": answers.reading(result, notes.answers)}) | {
+    settings = task.asked.settings
+    refusal = unused_role(settings, result) or found.refusal
+    return (_refused(refusal) if refusal else {"reading": answers.reading(result)}) | {
         "view_key": found.view_key,
-        "meshes": None if order.asked.drawn == found.view_key else found.view.meshes(),
-        "marks": found.view.marks(result, bearings, planes, job.keep_out),
+        "meshes": None if task.asked.drawn == found.view_key else found.view.meshes(),
+        "marks": found.view.marks(result, bearings, planes, parsed.keep_out),
         "axis": str(axis_of(result)) if result.axis else None,
         "bodies": names,
-        "digest": " ".join(own for path, own in notes.digests.items() if path == job.model.file),
+        "digest": " ".join(own for path, own in notes.digests.items() if path == parsed.model.file),
         "running_gear": answers.running_gear(result),
         "bearings": [round(own, 3) for own in bearings],
         "planes": planes,
         "is_crank": bool(engine or result.crankpins),
         "factors": engine and {"asked": engine.balance_factor, "existing": engine.existing_balance_factor},
         "rpm": result.rpm,
-        "tables": tables,
-        "in_job": only_in_job(tables, by_name(settings, names)),
-        "tied_to_export": tied_to_export(own, settings),
-        "job": job_text(tables),
+        "tables": job.tables,
+        "in_job": only_in_job(job.tables, by_name(settings, names)),
+        "tied_to_export": tied_to_export(found.run.request),
+        "job": job_text(job.tables),
     }
 
 
-def _pick(order: Order, tables: Tables, notes: Notes) -> Json:
+def _pick(task: PageTask, job: PageJob, notes: Notes) -> Json:
     """A clicked triangle's body and face, or a body that was chosen by its number."""
-    found, asked = _check(tables, notes), order.asked
+    found, asked = _check(job, notes), task.asked
     view, result, bodies = found.view, found.result, found.view.model.bodies
     if asked.drawn != found.view_key or (asked.body and asked.body > len(bodies)):
-        raise CadbalError("The model has changed since it was drawn. Change any setting to draw it again.")
+        raise CadbalError(
+            "The model has changed since it was drawn. Change any setting to draw it again.",
+            code="view-outdated",
+        )
     index, triangle = (asked.body - 1, None) if asked.body else view.origin(asked.role, asked.triangle)
     role = result.machine.bodies[index] if result.machine else None
     weighed = (
         next((own for own in result.model.bodies if own.number == index + 1), None) if result.model else None
     )
-    shown, others = Shown.of(result), result.machine.other_shafts if result.machine else []
+    wording, others = answers.page_wording(result), result.machine.other_shafts if result.machine else []
     reply = {
         "number": index + 1,
         "name": bodies[index].name,
         "alike": [own + 1 for own in view.copies(index)],
         "role": role and role.role,
         "shaft": next((own.shaft for own in others if index + 1 in own.bodies), index + 1),
-        "why": role and shown.prose(role.why),
-        "material": weighed and (weighed.material or shown.amount(weighed.density_kg_m3, "kg/m³")),
-        "mass": weighed and shown.mass(weighed.mass_kg),
+        "why": role and wording.say(role.why),
+        "material": weighed and (weighed.material or wording.amount(weighed.density_kg_m3, "kg/m³")),
+        "mass": weighed and wording.mass(weighed.mass_kg),
     }
     if triangle is None:
         return reply | {"highlight": view.highlight(bodies[index].shape.skin.corners), "uses": {}}
     face = ClickedFace.at(bodies[index], triangle, view.axis, view.model.kind == "cad")
     return reply | {
         "highlight": view.highlight(face.in_model),
-        "face": face.in_words(shown) if result.axis else "",
+        "face": face.in_words(wording) if result.axis else "",
         "uses": face.uses(bool(result.axis), bool(weighed)),
     }
 
 
-def _shake(order: Order, tables: Tables, notes: Notes) -> Json:
-    shown = Shown.of(_check(tables, notes).result)
-    cycles = shaking_by_factor(_run("shake", tables, notes), shaking_plot.FACTORS, shaking_plot.STEP)
-    return {"plots": shaking_plot.shaking_plots(cycles, shown)}
+def _shake(task: PageTask, job: PageJob, notes: Notes) -> Json:
+    wording = Wording.of(_check(job, notes).result)
+    cycles = shaking_by_factor(_run("shake", job, notes), shaking_plot.FACTORS, shaking_plot.STEP)
+    return {"plots": shaking_plot.shaking_plots(cycles, wording)}
 
 
-def _inputs(order: Order, notes: Notes) -> Iterator[tuple[str, str]]:
+def _inputs(task: PageTask, notes: Notes) -> Iterator[tuple[str, str]]:
     """Each file that was read in the source's folder: its name there, and where it is kept as it was."""
-    assert order.folder
+    assert task.folder
     for number, (path, known) in enumerate(notes.digests.items()):
         if (kept := path.resolve()).is_relative_to(home := Path.cwd().resolve()):
             name = kept.relative_to(home).as_posix()
-            if not order.source.is_copy:  # the user's own file may be exported again before the download
-                kept = Path(shutil.copyfile(kept, order.folder / f".input-{number}"))
+            if not task.source.is_copy:  # the user's own file may be exported again before the download
+                kept = Path(shutil.copyfile(kept, task.folder / f".input-{number}"))
                 if digest(kept) != known:
-                    raise CadbalError(f"{name} changed while it was being balanced. Balance it again.")
+                    raise CadbalError(
+                        f"{name} changed while it was being balanced. Balance it again.",
+                        code="changed-while-running",
+                    )
             yield name, str(kept)
 
 
-def _balance(order: Order, tables: Tables, notes: Notes) -> Json:
+def _balance(task: PageTask, job: PageJob, notes: Notes) -> Json:
     """Just as `cadbal balance` on the job that goes with its files."""
-    assert order.folder
-    with _run("balance", tables, notes, order.folder) as run:
+    assert task.folder
+    with _run("balance", job, notes, task.folder) as run:
         result = balance(run)
-    (order.folder / "job.toml").write_text(job_text(tables), "utf-8")
+    (task.folder / "job.toml").write_text(job_text(job.tables), "utf-8")
     return {
-        "reading": answers.reading(result, notes.answers),
+        "reading": answers.reading(result),
         "comparison": answers.comparison(result),
         "scene": scene(result, result.bodies, run.picture) if result.corrections else None,
         "files": ["job.toml", *result.outputs],
-        "inputs": dict(_inputs(order, notes)),
+        "inputs": dict(_inputs(task, notes)),
     }
 
 
@@ -192,31 +210,31 @@ class _Desk:
         self._source: Path | None = None
         self._memory: dict = {}
 
-    def _named(self, order: Order, say: Callable[[object], None]) -> Tables:
+    def _named(self, task: PageTask, say: Callable[[object], None]) -> Tables:
         """The order's settings, with its bodies by name."""
-        settings, notes = order.asked.settings, Notes(say, memory=self._memory)
+        settings, notes = task.asked.settings, Notes(say, memory=self._memory)
         if not (may_change_shaft(settings) or "materials" in settings.get("model", ())):
             return settings
-        table = _run("check", job_of(order.source.path, settings, notes), notes).job.model
+        table = _run("check", PageJob(job_of(task.source.path, settings, notes)), notes).job.model
         assert table.file
         return by_name(settings, [body.name for body in read_model(table.file, table.unit, notes).bodies])
 
-    def __call__(self, order: Order, say: Callable[[object], None]) -> Json:
-        source = order.source
+    def __call__(self, task: PageTask, say: Callable[[object], None]) -> Json:
+        source = task.source
         if source.path != self._source:
             self._source, self._memory = source.path, {}
         # What is to be made is worked out afresh, so that the job repeats it to the last digit.
-        notes = Notes(say, memory=None if order.command == "balance" else self._memory)
+        notes = Notes(say, memory=None if task.command == "balance" else self._memory)
         try:
             os.chdir(source.path.parent)  # so that messages and jobs have plain names
             with confined_to([Path(), Path(tempfile.gettempdir())] if source.is_copy else None):
-                return _COMMANDS[order.command](
-                    order, job_of(source.path, self._named(order, say), notes), notes
-                )
+                tables = job_of(source.path, self._named(task, say), notes)
+                job = PageJob(tables, job_of(source.path, {}, Notes()), replaced_by(task.asked.settings))
+                return _COMMANDS[task.command](task, job, notes)
         except Exception as error:  # whatever goes wrong costs only this order
             if os.environ.get("CADBAL_DEBUG") and not isinstance(error, CadbalError):
                 raise
-            return {"error": describe_failure(error)}
+            return _refused(as_refusal(error))
 
 
 if __name__ == "__main__":

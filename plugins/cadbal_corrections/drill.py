@@ -17,6 +17,7 @@ from cadbal.sdk.corrections import (
     CorrectionSite,
     FaceMap,
     Operation,
+    Phrase,
     PlainCut,
     RimMap,
     Steps,
@@ -78,7 +79,7 @@ class DrillSettings(HoleSettings):
     def note(self, diameter: float) -> str:
         """What the drawing says of a blind hole."""
         parts = (self.drill_name(diameter), f"{self.point_angle:g}° point; depth to the shoulder")
-        return "; ".join(filter(None, parts))
+        return Phrase.joined("; ", filter(None, parts))
 
     def for_shop(self, inch: bool) -> Self:
         """With inch drills where the shop works in inches, unless the job names others."""
@@ -174,7 +175,7 @@ class RadialDrilling(_Drilling):
 
     @property
     def limit(self) -> str:
-        return self.describe_limit(f"under the rim at {self.position:.6g} mm")
+        return self.describe_limit(Phrase("under the rim at {position:.6g mm}", position=self.position))
 
     def _length(self, diameter: float, entry: Array | float, depth: Array | float) -> Array:
         """The mean length of metal in the hole: the rim curves away from the drill, and the point adds."""
@@ -227,7 +228,8 @@ class DrillMethod:
     ) -> list[CorrectionSite]:
         if settings.radius and settings.direction == "radial":
             raise CadbalError(
-                "On a model, radius is the pitch circle of axial holes: for radial ones, give max_depth."
+                "On a model, radius is the pitch circle of axial holes: for radial ones, give max_depth.",
+                code="radius-unsuited",
             )
         settings = settings.for_shop(workpiece.inch)
         radius, on_webs = workpiece.features.radius, bool(workpiece.anatomy.webs)
@@ -267,7 +269,10 @@ class DrillMethod:
     def cuts(self, correction: complex, settings: DrillSettings, stock: Stock) -> list[PlainCut]:
         """With no model: blind holes on the plane's radius or radial ones into a rim of that radius."""
         if settings.through:
-            raise CadbalError("Through holes need a model, for its thickness. Give max_depth for blind ones.")
+            raise CadbalError(
+                "Through holes need a model, for its thickness. Give max_depth for blind ones.",
+                code="needs-model",
+            )
         settings = settings.for_shop(stock.inch)
         radial, density = settings.direction == "radial", stock.material.density
         return plain_holes(

@@ -19,6 +19,7 @@ from cadbal.sdk.corrections import (
     Distance,
     FaceMap,
     Operation,
+    Phrase,
     Size,
     Steps,
 )
@@ -246,14 +247,17 @@ class HoleSite(ABC):
     def describe_limit(self, where: str) -> str:
         """The site's `limit`, for the metal that `where` names."""
         depth = (
-            f"max_depth {self.settings.max_depth:g} mm"
+            Phrase("max_depth {max_depth:g mm}", max_depth=self.settings.max_depth)
             if self.settings.max_depth
             else "five diameters of depth"
         )
-        return (
-            f"the metal {where}, with at most {self.settings.max_holes} holes, {depth} and a wall of "
-            f"{self.settings.wall(self.part_radius):g} mm: raise max_holes, max_depth or diameter, or "
-            "lower min_wall"
+        return Phrase(
+            "the metal {where}, with at most {max_holes} holes, {depth} and a wall of {wall:g mm}: raise "
+            "{correction.max_holes}, max_depth or diameter, or lower min_wall",
+            where=where,
+            max_holes=self.settings.max_holes,
+            depth=depth,
+            wall=self.settings.wall(self.part_radius),
         )
 
 
@@ -270,7 +274,9 @@ class AxialHoleSite(HoleSite):
 
     @property
     def limit(self) -> str:
-        return self.describe_limit(f"behind the face at {self.face.position:.6g} mm")
+        return self.describe_limit(
+            Phrase("behind the face at {position:.6g mm}", position=self.face.position)
+        )
 
     def hole(self, kind: str, ring: HoleRing, angle: float, depth: float, steps: Steps) -> Operation:
         """The hole's dimensions. The method adds its note and solids."""

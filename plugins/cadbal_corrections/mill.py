@@ -19,6 +19,7 @@ from cadbal.sdk.corrections import (
     Design,
     FaceMap,
     Operation,
+    Phrase,
     PlainCut,
     RimMap,
     Size,
@@ -96,8 +97,10 @@ class _RimCut:
 
     @property
     def limit(self) -> str:
-        return (
-            f"the metal under the rim at {self.position:.6g} mm: raise max_depth or width, or lower min_wall"
+        return Phrase(
+            "the metal under the rim at {position:.6g mm}: raise {correction.max_depth} or width, or lower "
+            "min_wall",
+            position=self.position,
         )
 
     def _ends(self, steps: Steps) -> tuple[float, float]:
@@ -140,7 +143,7 @@ class ArcCut(_RimCut):
             inner_radius=arc.radius,
             span=arc.span,
             width=steps.mm(end - start),
-            note=f"cut down to R{arc.radius:g}",
+            note=Phrase("cut down to R{radius:g (mm)}", radius=arc.radius),
             cut=sector(arc.radius, 1.02 * top, arc.angle, arc.span, start, end),
             cut_volume=self._arcs.area(arc) * self.rim.width,
         )
@@ -255,7 +258,10 @@ class Pocket:
 
     @property
     def limit(self) -> str:
-        return f"the metal behind the face at {self.face.position:.6g} mm: raise max_depth, or lower min_wall"
+        return Phrase(
+            "the metal behind the face at {position:.6g mm}: raise {correction.max_depth}, or lower min_wall",
+            position=self.face.position,
+        )
 
     def capacity(self, angles: Array) -> Array:
         return self._patches.capacity(angles + 180)
@@ -285,7 +291,7 @@ class Pocket:
             patch.height,
             inner_radius=patch.inner,
             span=patch.span,
-            note=f"corners R{fillet:g}",
+            note=Phrase("corners R{radius:g (mm)}", radius=fillet),
             wall=self.settings.wall(face.around.part_radius),
             cut=extruded(corners, *ends),
             cut_volume=(patch.outer**2 - patch.inner**2) * np.radians(patch.span) / 2 * patch.height,
@@ -304,7 +310,8 @@ class MillMethod:
     ) -> list[CorrectionSite]:
         if settings.radius and (settings.width or settings.form in ("arc", "flat")):
             raise CadbalError(
-                "On a model, radius is a pocket's outer limit: for a cut on the rim, give max_depth."
+                "On a model, radius is a pocket's outer limit: for a cut on the rim, give max_depth.",
+                code="radius-unsuited",
             )
         form = settings.form or ("pocket" if settings.radius else "arc" if settings.width else None)
         kind = FlatCut if settings.form == "flat" else ArcCut
@@ -331,7 +338,9 @@ class MillMethod:
         if not (settings.width or settings.form in ("arc", "flat")):
             return [plain_pocket(correction, settings.radius, density)]
         if not (settings.width and settings.radius):
-            raise CadbalError("With no model, a cut on the rim needs its width, and the rim's radius.")
+            raise CadbalError(
+                "With no model, a cut on the rim needs its width, and the rim's radius.", code="needs-radius"
+            )
         span = settings.max_span if "max_span" in settings.model_fields_set else thresholds.PLAIN_ARC
         arc = None if settings.form == "flat" else span
         return [plain_rim_cut(correction, settings.radius, settings.width, arc, settings.max_depth, density)]

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from cadbal.sdk.corrections import CadbalError, Operation, PlainCut, angle_of
+from cadbal.sdk.corrections import CadbalError, Operation, Phrase, PlainCut, angle_of
 from cadbal_corrections import thresholds
 from cadbal_corrections.hole_sites import HoleSettings
 
@@ -69,7 +69,7 @@ def plain_holes(
 ) -> list[PlainCut]:
     """The fewest holes. Where the job gives no drill, it is the smallest that need not go deep."""
     if radial and not settings.radius:
-        raise CadbalError("With no model, radial holes need the radius of the rim.")
+        raise CadbalError("With no model, radial holes need the radius of the rim.", code="needs-radius")
     largest = min(thresholds.LARGEST_DRILL * (settings.radius or np.inf), thresholds.LARGEST_PLAIN_DRILL)
     sizes = sorted(settings.diameter or [size for size in stock if size <= max(largest, stock[0])])
     rows = [
@@ -79,15 +79,22 @@ def plain_holes(
         if (row := _Holes(size, count, settings, point(size), radial, density)).fits
     ]
     if not rows:
-        raise CadbalError(f"A hole of Ø{sizes[0]:g} does not fit at a radius of {settings.radius:g} mm.")
+        raise CadbalError(
+            "A hole of Ø{diameter:g (mm)} does not fit at a radius of {radius:g mm}.",
+            code="hole-too-large",
+            diameter=sizes[0],
+            radius=settings.radius,
+        )
     enough = [row for row in rows if row.most >= abs(correction)]
     fewest = [row for row in enough if len(row.offsets) == len(enough[0].offsets)]
     shallow = (row for row in fewest if row.effect(thresholds.HANDY_HOLE * row.diameter) >= abs(correction))
     row = next(shallow, fewest[-1]) if fewest else max(rows, key=lambda own: own.most)
     reach = _rising_to(abs(correction), row.effect, row.deepest + row.point)
-    words = note(row.diameter) + f", or {reach:.2f} mm to the tip" * bool(row.point)
+    words = note(row.diameter)
+    if row.point:
+        words += Phrase(", or {reach:.2f mm} to the tip", reach=reach)
     if reach < row.point:
-        words = f"the point alone, {reach:.2f} mm deep; a smaller drill is more exact"
+        words = Phrase("the point alone, {reach:.2f mm} deep; a smaller drill is more exact", reach=reach)
     return [
         PlainCut(
             *row.metal(reach),
@@ -103,7 +110,7 @@ def plain_holes(
 def plain_pocket(correction: complex, radius: float | None, density: float) -> PlainCut:
     """So much metal, of any shape, about the plane's radius."""
     mass = abs(correction) / (radius or 1.0)
-    note = f"{mass / density:.4g} mm³, centred there; for a cut on the rim, give its width"
+    note = Phrase("{mass:.4g mm³}, centred there; for a cut on the rim, give its width", mass=mass / density)
     return PlainCut(
         mass, radius or 1.0, Operation("pocket", 0.0, 1, angle_of(-correction), radius or 1.0, 0.0, note=note)
     )
@@ -130,8 +137,9 @@ def plain_rim_cut(
     most = min(max_depth or np.inf, thresholds.DEEPEST_PLAIN_CUT * radius)
     depth = _rising_to(abs(correction) / density / width, lambda own: area_and_moment(own)[1], most)
     area, moment = area_and_moment(depth)
+    note = ("an arc from" if span else "a flat on") + Phrase(" the rim at R{radius:g (mm)}", radius=radius)
     operation = Operation(
         "flat" if span is None else "arc-cut", 0.0, 0, angle_of(-correction), radius, round(depth, 3),
-        span=span, width=width, note=f"{'an arc from' if span else 'a flat on'} the rim at R{radius:g}",
+        span=span, width=width, note=note,
     )  # fmt: skip
     return PlainCut(density * width * area, moment / (area or 1), operation)

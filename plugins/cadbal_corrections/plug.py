@@ -13,6 +13,7 @@ from cadbal.sdk.corrections import (
     CorrectionSite,
     FaceMap,
     Operation,
+    Phrase,
     Steps,
     Substance,
     Workpiece,
@@ -60,7 +61,9 @@ class Plugging(AxialHoleSite):
         if (most := self.face.around.radius_limit) < self.face.outer_radius - self.settings.wall(
             self.part_radius
         ):
-            return f"radius {most:.5g} mm, and {super().limit}, or raise max_radius"
+            return Phrase(
+                "radius {most:.5g mm}, and {limit}, or raise max_radius", most=most, limit=super().limit
+            )
         return super().limit
 
     def point(self, diameter: float) -> float:
@@ -101,7 +104,8 @@ class PlugMethod:
     ) -> list[CorrectionSite]:
         if all(settings.material.density <= (body.density or 0) for body in workpiece.bodies):
             raise CadbalError(
-                f"Slugs of {settings.material.name} are no denser than the part. Choose a heavier material."
+                f"Slugs of {settings.material.name} are no denser than the part. Choose a heavier material.",
+                code="slugs-too-light",
             )
         radius = workpiece.features.radius
         # A crank's slugs go through its counterweights, as a thin plate's do.

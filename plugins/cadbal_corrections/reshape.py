@@ -12,7 +12,7 @@ from cadbal.sdk.corrections import (
     CorrectionSite,
     Design,
     Operation,
-    Place,
+    Phrase,
     RimMap,
     Size,
     Steps,
@@ -65,7 +65,10 @@ class WebShaping:
 
     @property
     def limit(self) -> str:
-        outline, where = self.families[0].web, f"on the web at {self.position:.6g} mm"
+        outline, where = (
+            self.families[0].web,
+            Phrase("on the web at {position:.6g mm}", position=self.position),
+        )
         grows = any(family.sense > 0 for family in self.families)
         near = np.abs(angles_from(outline.away)) < thresholds.NARROWEST_FAN
         ray = int(np.where(near, outline.floor, 0).argmax())
@@ -73,18 +76,22 @@ class WebShaping:
         below = self._in_the_way(polar(floor, RAY_ANGLES[ray]), 2 * wall, False) or "max_depth"
         room = self.workpiece.limited_by or "the room that is assumed with no max_radius"
         above = self._in_the_way(polar(1.01 * self._top, outline.away), 0.0, True) or room
-        limits = [f"radius {floor:.4g} mm for trimming, which is set by {below}"]
-        limits += [f"radius {self._top:.4g} mm for growing, which is set by {above}"] * grows
-        return f"the outline's limits {where}, namely {', and '.join(limits)}"
+        limits = [
+            Phrase("radius {floor:.4g mm} for trimming, which is set by {below}", floor=floor, below=below)
+        ]
+        limits += [
+            Phrase("radius {top:.4g mm} for growing, which is set by {above}", top=self._top, above=above)
+        ] * grows
+        return "the outline's limits " + where + ", namely " + Phrase.joined(", and ", limits)
 
-    def _in_the_way(self, point: complex, margin: float, adding: bool) -> Place | None:
+    def _in_the_way(self, point: complex, margin: float, adding: bool) -> str | None:
         for place in self.workpiece.guarded:
             for zone in place.no_adding if adding else place.no_cutting:
                 if (
                     zone.overlaps(self.web.start, self.web.end)
                     and zone.covers(np.array([point]), margin).any()
                 ):
-                    return place
+                    return place.described
         return None
 
     def capacity(self, angles: Array) -> Array:
@@ -96,13 +103,25 @@ class WebShaping:
         towards = {0: "on its centre line", 180: "opposite it"}.get(
             abs(aside), f"{aside:+d}° from its centre line"
         )
-        arc = f"R{profile.radius:g}" + f" about a point {offset:g} mm from the axis, {towards}" * bool(offset)
+        arc = Phrase("R{radius:g (mm)}", radius=profile.radius)
+        if offset:
+            arc += Phrase(
+                " about a point {offset:g mm} from the axis, {towards}", offset=offset, towards=towards
+            )
         depth, width = steps.mm(family.depth(profile)), round(web.end - web.start, 6)
         apex = round(profile.radius + (profile.centre * np.exp(-1j * np.radians(profile.angle))).real, 6)
         if isinstance(family, Shoulders):
-            first, last = (f"{round(at, 6):g}" for _, at in family.flats(profile))
-            arc = f"flats {first} from the axis at −{profile.half:g}° and {last} at +{profile.half:g}°"
-            arc, apex = f"{arc} from its centre line", 0.0
+            first, last = (round(at, 6) for _, at in family.flats(profile))
+            arc, apex = (
+                Phrase(
+                    "flats {first:g mm} from the axis at −{half:g}° and {last:g mm} at +{half:g}° from its "
+                    "centre line",
+                    first=first,
+                    last=last,
+                    half=profile.half,
+                ),
+                0.0,
+            )
         if isinstance(family, Arc | Shoulders) and family.sense < 0:
             # Past the collars, where they are slight, so that no skin is left standing.
             start, end = (
@@ -120,7 +139,7 @@ class WebShaping:
                 depth,
                 inner_radius=apex or None,
                 width=width,
-                note=f"cut the outline to {arc}",
+                note=Phrase("cut the outline to {arc}", arc=arc),
                 cut=extruded(family.corners(profile), start - past, end + past),
                 cut_volume=family.area(profile) * width,
                 wall=self.settings.wall(self.workpiece.features.radius),
@@ -139,7 +158,9 @@ class WebShaping:
             depth,
             span=round(2 * profile.half, 6),
             width=width,
-            note=f"straight flanks, corners R{fillet:g}" if isinstance(family, Fan) else f"one arc, {arc}",
+            note=Phrase("straight flanks, corners R{radius:g (mm)}", radius=fillet)
+            if isinstance(family, Fan)
+            else f"one arc, {arc}",
             piece=extruded(corners, web.start + inset, web.end - inset),
             material=RimMap(self.workpiece.around, web.start, web.end).material,
             fitted=True,

@@ -19,6 +19,7 @@ from cadbal.sdk.corrections import (
     Material,
     MethodSettings,
     Operation,
+    Phrase,
     RimMap,
     Size,
     Steps,
@@ -117,11 +118,13 @@ class FaceSector:
 
     @property
     def limit(self) -> str:
-        return (
-            f"the room on the face at {self.face.position:.6g} mm, within radius {self._outermost:.4g} "
-            "mm and "
-            f"{self._thickest:.3g} mm of thickness: raise max_radius or max_thickness, or use a denser "
-            "material"
+        return Phrase(
+            "the room on the face at {position:.6g mm}, within radius {outermost:.4g mm} and "
+            "{thickest:.3g mm} of thickness: raise {correction.max_radius} or max_thickness, or use a "
+            "denser material",
+            position=self.face.position,
+            outermost=self._outermost,
+            thickest=self._thickest,
         )
 
     def capacity(self, angles: Array) -> Array:
@@ -152,7 +155,9 @@ class FaceSector:
             height,
             inner_radius=patch.inner,
             span=patch.span,
-            note=f"{len(fixings)} holes Ø{self._bolt.clearance:g} through"
+            note=Phrase(
+                "{count} holes Ø{diameter:g (mm)} through", count=len(fixings), diameter=self._bolt.clearance
+            )
             if self._bolt
             else "relieved over the collar" * bool(self.collar),
             fitted=bool(self.collar),
@@ -202,9 +207,11 @@ class FlankSector:
 
     @property
     def limit(self) -> str:
-        return (
-            f"radius {self._arcs.bound.max():.4g} mm on the flank at {self.position:.6g} mm: "
-            "raise max_radius, or use a denser material"
+        return Phrase(
+            "radius {bound:.4g mm} on the flank at {position:.6g mm}: raise {correction.max_radius}, or use "
+            "a denser material",
+            bound=self._arcs.bound.max(),
+            position=self.position,
         )
 
     def capacity(self, angles: Array) -> Array:

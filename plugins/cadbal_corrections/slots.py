@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from cadbal.sdk.cad import Corner, extruded
-from cadbal.sdk.corrections import INCH, Array, Design, Operation, Steps, angle_of, polar
+from cadbal.sdk.corrections import INCH, Array, Design, Operation, Phrase, Steps, angle_of, polar
 from cadbal_corrections import thresholds
 from cadbal_corrections.plates import Plate
 
@@ -58,7 +58,11 @@ class Slot:
     @property
     def limit(self) -> str:
         span = min(self.most_span, thresholds.LONGEST_SLOT)
-        return f"the plate at {self.position:.6g} mm, in which a slot spans at most {span:g}°"
+        return Phrase(
+            "the plate at {position:.6g mm}, in which a slot spans at most {span:g}°",
+            position=self.position,
+            span=span,
+        )
 
     def capacity(self, angles: Array) -> Array:
         reach = [
@@ -118,7 +122,7 @@ class Slot:
             plate.thickness,
             inner_radius=inner,
             span=span,
-            note=f"Ø{width:g} cutter; the span is between its centres",
+            note=Phrase("Ø{diameter:g (mm)} cutter; the span is between its centres", diameter=width),
             cut=extruded(corners, *sorted((face.position + lead, plate.far - lead))),
             cut_volume=(np.radians(span) * radius + np.pi * width / 4) * width * plate.thickness,
             wall=plate.wall,

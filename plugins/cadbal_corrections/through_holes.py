@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from cadbal.sdk.cad import rod
-from cadbal.sdk.corrections import Array, Design, Material, Operation, Steps, angle_of, polar
+from cadbal.sdk.corrections import Array, Design, Material, Operation, Phrase, Steps, angle_of, polar
 from cadbal_corrections import thresholds
 from cadbal_corrections.hole_sites import HoleSettings
 from cadbal_corrections.plates import Plate
@@ -89,9 +89,12 @@ class ThroughHoles:
 
     @property
     def limit(self) -> str:
-        return (
-            f"the plate at {self.position:.6g} mm, with at most {self.settings.max_holes} holes and "
-            f"a wall of {self.plate.wall:g} mm: raise max_holes or diameter, or lower min_wall"
+        return Phrase(
+            "the plate at {position:.6g mm}, with at most {max_holes} holes and a wall of {wall:g mm}: "
+            "raise max_holes or diameter, or lower min_wall",
+            position=self.position,
+            max_holes=self.settings.max_holes,
+            wall=self.plate.wall,
         )
 
     def _rings(self, size: float) -> Iterator[tuple[float, Array]]:

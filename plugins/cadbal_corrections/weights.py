@@ -20,6 +20,7 @@ from cadbal.sdk.corrections import (
     FaceMap,
     MethodSettings,
     Operation,
+    Phrase,
     PositiveMass,
     Size,
     Steps,
@@ -203,12 +204,16 @@ class WeightCircle:
     @property
     def limit(self) -> str:
         if self.radius + max(self._diameter, 0) / 2 > self.workpiece.radius_limit - 1e-6:
-            return (
-                f"radius {self.workpiece.radius_limit:.5g} mm: raise max_radius, or lower radius or diameter"
+            return Phrase(
+                "radius {radius_limit:.5g mm}: raise {correction.max_radius}, or lower radius or diameter",
+                radius_limit=self.workpiece.radius_limit,
             )
-        return (
-            f"{len(self._seats)} places at radius {self.radius:.5g} mm for weights of Ø{self._diameter:.3g}: "
-            "raise radius, diameter, max_height or max_per_position, or use heavier stock"
+        return Phrase(
+            "{count} places at radius {radius:.5g mm} for weights of Ø{diameter:.3g (mm)}: raise "
+            "{correction.radius}, diameter, max_height or max_per_position, or use heavier stock",
+            count=len(self._seats),
+            radius=self.radius,
+            diameter=self._diameter,
         )
 
     def capacity(self, angles: Array) -> Array:
@@ -242,7 +247,7 @@ class WeightCircle:
                 (centre.real, centre.imag, seat.position),
                 (0, 0, self.side),
             )
-            note = " + ".join(f"{mass * 1e3:.4g} g" for mass in masses)
+            note = Phrase.joined(" + ", (Phrase("{mass:.4g g}", mass=mass * 1e3) for mass in masses))
             return Operation(
                 "weight",
                 seat.position,
@@ -347,13 +352,19 @@ class WeightsMethod:
     def split(self, correction: complex, settings: WeightSettings) -> list[tuple[float, float]]:
         """With no model: the masses, each with its angle."""
         if idle := sorted({"diameter", "max_height", "material"} & settings.model_fields_set):
-            raise CadbalError(f"With no model the weights have no shape, so leave out {' and '.join(idle)}.")
+            raise CadbalError(
+                f"With no model the weights have no shape, so leave out {' and '.join(idle)}.",
+                code="needs-model",
+            )
         if (
             settings.fixed_angles is None
             or settings.radius is None
             or not (settings.count or settings.positions)
         ):
-            raise CadbalError("With no model, the method 'weights' needs a radius, and count or positions.")
+            raise CadbalError(
+                "With no model, the method 'weights' needs a radius, and count or positions.",
+                code="needs-radius",
+            )
         stacks = (
             settings.stacks(correction / settings.radius, settings.fixed_angles, np.inf) if correction else []
         )

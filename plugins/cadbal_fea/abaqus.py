@@ -81,7 +81,8 @@ class InputDeck:
             for ids, nodes in part.blocks:
                 if nodes.shape[1] == 13 or (self.calculix and nodes.shape[1] == 5):
                     raise CadbalError(
-                        "This solver has no such pyramid element. Mesh without them, or export to Nastran."
+                        "This solver has no such pyramid element. Mesh without them, or export to Nastran.",
+                        code="pyramids-unsupported",
                     )
                 yield f"*ELEMENT,TYPE=C3D{nodes.shape[1]},ELSET={name}"
                 for row in np.column_stack([ids, nodes]).tolist():

@@ -32,7 +32,7 @@ class BrepFormat:
         except Exception:  # OCCT's failures have no common Python base
             shape = TopoDS_Shape()
         if shape.IsNull():
-            raise CadbalError("this is not a whole BREP file. Export it again.")
+            raise CadbalError("this is not a whole BREP file. Export it again.", code="cut-short")
         model = cad_model(
             [Body(path.stem, BrepShape(moved(shape, scaling(scale)) if scale else shape))], notes
         )

@@ -20,10 +20,13 @@ class IgesFormat:
         """In the file's own unit: a `scale` is ignored, with a warning. Refuses a file that is cut short."""
         lines = path.read_bytes().rstrip(b"\r\n\x1a\0 ").splitlines() or [b""]
         if lines[-1][72:73] != b"T":
-            raise CadbalError("this is not a whole IGES file: its last record is missing.")
+            raise CadbalError("this is not a whole IGES file: its last record is missing.", code="cut-short")
         reader, document = IGESCAFControl_Reader(), new_document()
         if reader.ReadFile(str(path)) != IFSelect_RetDone or not reader.Transfer(document):
-            raise CadbalError("the IGES file is damaged, or holds no geometry. Export it again, or as STEP.")
+            raise CadbalError(
+                "the IGES file is damaged, or holds no geometry. Export it again, or as STEP.",
+                code="damaged-file",
+            )
         keep_declared_unit(scale, notes)
         shapes = [(part, getattr(part.shape, "solid", None)) for part in document_parts(document, path.stem)]
         # An assembly keeps each part's faces together. Faces that stand alone are sewn all together.

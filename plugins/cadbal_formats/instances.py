@@ -18,7 +18,10 @@ def expanded(
     def total(node: Node, depth: int) -> int:
         if node not in totals:
             if depth > MOST_DEPTH:
-                raise CadbalError(f"an assembly contains itself, or they nest over {MOST_DEPTH} deep.")
+                raise CadbalError(
+                    f"an assembly contains itself, or they nest over {MOST_DEPTH} deep.",
+                    code="assembly-cycle",
+                )
             totals[node] = weight(node) + sum(total(child, depth + 1) for child in children(node))
         return totals[node]
 

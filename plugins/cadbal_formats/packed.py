@@ -17,7 +17,8 @@ def _refuse_beyond(size: int, words: str = "") -> None:
     if size > MOST_MODEL_BYTES:
         raise CadbalError(
             f"it unpacks to {words}{size / 2**20:.0f} MiB, which is over the limit of "
-            f"{MOST_MODEL_BYTES // 2**20} MiB."
+            f"{MOST_MODEL_BYTES // 2**20} MiB.",
+            code="over-limit",
         )
 
 
@@ -26,7 +27,9 @@ def _intact() -> Iterator[None]:
     try:
         yield
     except _DAMAGE as error:
-        raise CadbalError(f"it is damaged or cut short, and cannot be unpacked ({error}).") from None
+        raise CadbalError(
+            f"it is damaged or cut short, and cannot be unpacked ({error}).", code="damaged-file"
+        ) from None
 
 
 @contextmanager
@@ -66,7 +69,8 @@ def unpack(path: Path, folder: Path, suffixes: tuple[str, ...]) -> Path:
             names = [name for name in names if name.lower().endswith(suffixes)] or names
             if len(names) != 1:
                 raise CadbalError(
-                    f"it holds {len(names)} files. Unpack it, and give the assembly's own file."
+                    f"it holds {len(names)} files. Unpack it, and give the assembly's own file.",
+                    code="several-files",
                 )
             with archive.open(names[0]) as member:
                 shutil.copyfileobj(member, unpacked)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cadbal.sdk.formats import KG_M3, POUND, Array, CadbalError, Model, Notes
+from cadbal.sdk.formats import KG_M3, POUND, Array, CadbalError, Doubt, Model, Notes, Reading, Remedy
 
 # Consistent systems for FE decks: the length's name and size in mm, and the mass's name and size in kg.
 _SYSTEMS = (
@@ -16,6 +16,8 @@ _SYSTEMS = (
 )
 # By the unit of length: the N in each usual unit of force.
 _FORCES = {1.0: [1.0, 1e3, 1e-3, 1e-6], 10.0: [1e-5, 1e7], 25.4: [POUND * 9.80665]}
+_LENGTHS = {"millimetres": ("mm", 1.0), "inches": ("in", 25.4), "metres": ("m", 1e3)}
+_USUAL_SIZES = (5, 1500)  # mm: another unit is as likely if it gives the part such a size
 _SOUND = (500, 15_000)  # m/s, from soft plastics to ceramics
 _MODULI = (700, 700_000)  # MPa: a range of exactly a thousand, so that only one prefix fits
 
@@ -25,12 +27,30 @@ def scaling(scale: float) -> Array:
     return np.diag([scale, scale, scale, 1.0])
 
 
-def say_assumed_unit(model: Model, name: str, notes: Notes, reason: str = "The file has no unit") -> None:
-    """Warn, with the size that the unit gives the part, so that a wrong guess is plain to see."""
+def say_assumed_unit(
+    model: Model, name: str, notes: Notes, reason: str = "The file has no unit", is_shown: bool = False
+) -> None:
+    """With the size that the unit gives the part. Unless a density `is_shown` to fit it, others may too."""
     ends = [[(own.min(), own.max()) for own in body.shape.skin.vertices.T] for body in model.bodies]
-    size = " × ".join(f"{side:.4g}" for side in np.ptp(ends, axis=(0, 2)))
+    sides, (taken, size) = np.ptp(ends, axis=(0, 2)), _LENGTHS.get(name, ("mm", 1.0))
+    others = {
+        short: (full, own / size)
+        for full, (short, own) in _LENGTHS.items()
+        if short != taken and _USUAL_SIZES[0] < sides.max() * own / size < _USUAL_SIZES[1]
+    }
+    answers = [
+        Remedy({"model.unit": short}, full.capitalize())
+        for short, (full, _) in ({taken: (name, 1)} | others).items()
+    ]
+    doubt = Doubt("What is the file's unit?", [Reading(size=own) for _, own in others.values()], answers)
     notes.warn(
-        f"{reason}: {name} were assumed, which makes the part {size} mm. Give --unit if that is wrong."
+        "{reason}: {unit} were assumed, which makes the part's sides {size:.4g mm}. Give {model.unit} if "
+        "that is wrong.",
+        code="unit-assumed",
+        doubt=doubt if others and not is_shown else None,
+        reason=reason,
+        unit=name,
+        size=sides,
     )
 
 
@@ -51,17 +71,28 @@ def deck_units(densities: list[float], scale: float | None, notes: Notes) -> tup
         fitting = fitting[:1]  # a common metal, against a rare plastic in a rare system
     if len(fitting) > 1:
         options = " or ".join(f"{length} and {mass}" for length, _, mass, _ in fitting)
-        raise CadbalError(f"its density of {typical:g} could be in {options}. Give --unit.")
+        raise CadbalError(
+            "its density of {typical:g} could be in {options}. Give {model.unit}.",
+            code="ambiguous-unit",
+            typical=typical,
+            options=options,
+        )
     if not fitting:
         notes.warn(
-            f"The deck's density of {typical:g} fits no usual system of units with this length, and "
-            "was ignored."
+            "The deck's density of {typical:g} fits no usual system of units with this length, and was "
+            "ignored.",
+            code="density-ignored",
+            typical=typical,
         )
         return "millimetres", scale or 1.0, None
     length, size, mass, density = fitting[0]
     notes.assume(
-        f"The deck's density of {typical:g} was read in {mass} and {length}: "
-        f"{typical * density * KG_M3:.5g} kg/m³."
+        "The deck's density of {typical:g} was read in {mass} and {length}: {density:.5g kg/m³}.",
+        code="deck-density-unit",
+        typical=typical,
+        mass=mass,
+        length=length,
+        density=typical * density * KG_M3,
     )
     return length, size, density
 

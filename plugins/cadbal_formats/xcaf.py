@@ -46,7 +46,7 @@ def new_document() -> Document:
 def keep_declared_unit(scale: float | None, notes: Notes) -> None:
     """Warn, if the user gave a unit, that the file's own wins."""
     if scale is not None:
-        notes.warn("The unit that was given is ignored: this file declares its own.")
+        notes.warn("The unit that was given is ignored: this file declares its own.", code="unit-ignored")
 
 
 def _name(label: Label) -> str:

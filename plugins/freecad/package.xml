@@ -2,7 +2,7 @@
 <package format="1" xmlns="https://wiki.freecad.org/Package_Metadata">
   <name>cadbal</name>
   <description>Check the balance of a rotor or a crankshaft, tune its own dimensions, or correct it.</description>
-  <version>0.2.0</version>
+  <version>0.3.0</version>
   <date>2026-12-25</date>
   <maintainer email="">The cadbal project</maintainer>
   <icon>freecad/cadbal/icons/cadbal.svg</icon>

@@ -35,7 +35,9 @@ def wheel():
 
 def crank():
     document = runpy.run_path(str(Path(__file__).parents[2] / "sample_models/freecad_crank.py"))["document"]
-    return document, Settings(engine=ENGINE, ranges={"WebSketch.Constraints.radius": [40, 62]})
+    return document, Settings(
+        material="steel", engine=ENGINE, ranges={"WebSketch.Constraints.radius": [40, 62]}
+    )
 
 
 for make in (wheel, crank):

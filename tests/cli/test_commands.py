@@ -11,7 +11,7 @@ from pytest import approx
 import cadbal
 from cadbal.commands.schema import json_schema
 from tests.parts import disc, step
-from tests.support import ROOT, SAMPLES, cli
+from tests.support import ROOT, SAMPLES, cli, codes
 
 RUNS = {
     "lumped": "balance",
@@ -86,24 +86,26 @@ def test_the_main_job_and_its_check(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("arguments", "words"),
+    ("arguments", "code", "named"),
     [
-        (["gone.step"], "no such file"),
-        (["a.step", "--material", "stell"], "Did you mean 'steel'"),
-        (["a.step", "--grade", "2.5"], "needs a speed"),
-        (["a.step", "--density", "7.85"], "g/cm^3"),
-        (["a.step", "--rpm", "nan"], "rotor.rpm"),
-        (["a.step", "--slabs", "99999999"], "10000"),
-        (["a.step", "--method", "dril"], "Did you mean 'drill'"),
-        (["a.step", "--rpm", "1", "--format", "calculx"], "Did you mean 'calculix'"),
-        (["a.txt"], "Unknown file type"),
+        (["gone.step"], "no-such-file", "gone.step"),
+        (["a.step", "--material", "stell"], "unknown-material", "'steel'"),
+        (["a.step", "--grade", "2.5"], "needs-speed", "--rpm"),
+        (["a.step", "--rpm", "3000", "--grade", "4W/N"], "not-a-grade", "--standard api"),
+        (["a.step", "--density", "7.85"], "implausible-density", "g/cm^3"),
+        (["a.step", "--rpm", "nan"], "not-a-quantity", "rotor.rpm"),
+        (["a.step", "--slabs", "99999999"], "bad-value", "10000"),
+        (["a.step", "--method", "dril"], "unknown-plugin", "'drill'"),
+        (["a.step", "--rpm", "1", "--format", "calculx"], "unknown-plugin", "'calculix'"),
+        (["a.txt"], "unknown-plugin", "txt"),
     ],
 )
-def test_bad_input_gives_one_message_and_writes_nothing(arguments, words, tmp_path):
+def test_bad_input_gives_one_message_and_writes_nothing(arguments, code, named, tmp_path):
     shutil.copy(step(disc(), tmp_path / "a.step"), tmp_path / "a.txt")
     done = cli("balance", *arguments, "-o", "out", "--json", cwd=tmp_path)
     assert (done.returncode, json.loads(done.stdout)["status"]) == (2, "error")
-    assert words in done.stderr and len(done.stderr.splitlines()) == 1
+    assert codes(json.loads(done.stdout), "error") == [code]
+    assert named in done.stderr and len(done.stderr.splitlines()) == 1
     assert sorted(path.name for path in tmp_path.iterdir()) == ["a.step", "a.txt"]
 
 

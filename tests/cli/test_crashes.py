@@ -13,7 +13,7 @@ import cadbal
 from cadbal.sdk import cad
 from cadbal.sdk.corrections import Operation
 from tests.parts import cylinder, disc, step
-from tests.support import SAMPLES, cli, contents, with_plugin
+from tests.support import SAMPLES, cli, contents, refused, with_plugin
 
 pytestmark = pytest.mark.slow
 
@@ -57,7 +57,7 @@ def test_no_solid_is_made_from_a_number_that_is_not_finite(make, bad):
     sizes = SOLIDS[make]
     assert cad.BrepShape(cad.solids(make(*sizes))[0]).moments.mass > 0
     for index in range(len(sizes)):
-        with pytest.raises(cadbal.CadbalError, match="no size"):
+        with refused("unsound-geometry"):
             make(*sizes[:index], bad, *sizes[index + 1 :])
 
 
@@ -75,7 +75,7 @@ def test_no_solid_is_made_from_a_number_that_is_not_finite(make, bad):
     ],
 )
 def test_nothing_is_made_with_no_size(make):
-    with pytest.raises(cadbal.CadbalError, match="no size"):
+    with refused("unsound-geometry"):
         make()
 
 

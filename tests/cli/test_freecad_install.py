@@ -2,12 +2,10 @@ import json
 import sys
 import xml.etree.ElementTree as ET
 
-import pytest
-
 import cadbal
 from cadbal.commands.freecad import install
 from cadbal.notes import Notes
-from tests.support import ROOT, contents
+from tests.support import ROOT, contents, refused
 
 ADDON = ROOT / "plugins/freecad"
 
@@ -31,10 +29,10 @@ def test_a_link_is_replaced_and_nobody_elses_files_are(tmp_path):
     (folder,) = install(tmp_path, Notes())
     assert not folder.is_symlink() and contents(clone) == {"package.xml": b"mine"}
     (folder / "freecad/cadbal/panel.py").write_text("edited")
-    with pytest.raises(cadbal.CadbalError, match="has been changed since"):
+    with refused("would-overwrite"):
         install(tmp_path, Notes())
     (folder / ".cadbal-written.json").unlink()
-    with pytest.raises(cadbal.CadbalError, match="did not make"):
+    with refused("foreign-addon"):
         install(tmp_path, Notes())
 
 

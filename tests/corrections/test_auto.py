@@ -10,7 +10,7 @@ import cadbal
 from tests.corrections import rotors
 from tests.corrections.rotors import LIGHT, heavy_spot
 from tests.parts import cylinder, disc, stl
-from tests.support import CLOSEST, SAMPLES, STEEL, cli, operations, residual, said
+from tests.support import CLOSEST, SAMPLES, STEEL, cli, has, operations, residual
 
 RUN = {"material": "steel", "rpm": 3000, "grade": 6.3}
 
@@ -40,7 +40,7 @@ def test_what_is_too_heavy_is_trimmed_and_not_opposed():
         result = cadbal.balance(rotors.crank(), job={"engine": LIGHT}, method=method, **RUN)
         assert [op["kind"] for op in operations(result)] == ["trim", "trim"]
         assert all(correction["mass_change_kg"] < 0 for correction in result["corrections"])
-    assert said(result, "The method 'reshape' was chosen")
+    assert has(result, "method-chosen", method="reshape")
 
 
 def test_the_default_stays_where_it_is_sound():
@@ -56,7 +56,9 @@ def test_a_hole_must_earn_its_place_unless_the_job_asks_for_closer():
 
 
 def test_each_weight_says_how_it_is_held_and_with_what_force():
-    (weight,) = operations(cadbal.balance(disc(), job={"correction": {"material": "brass"}}, **RUN))
+    (weight,) = operations(
+        cadbal.balance(disc(), job={"correction": {"material": "brass"}}, bearings=[], **RUN)
+    )
     assert weight["fastening"] == "brazed"
     assert weight["fastening_force_N"] == approx(
         STEEL * math.pi * 25 * 12 * 30 * (math.pi / 10) ** 2, rel=2e-3
@@ -89,7 +91,18 @@ def test_the_drawing_measures_from_something_on_the_part(part, job, words, angle
 
 
 def test_tolerances_that_can_use_up_the_limit_are_said_beside_the_verdict(tmp_path):
-    done = cli("balance", stl(disc(), tmp_path / "a.stl"), "--rpm", 3000, "--grade", 1, "--material", "steel")
+    done = cli(
+        "balance",
+        stl(disc(), tmp_path / "a.stl"),
+        "--rpm",
+        3000,
+        "--grade",
+        1,
+        "--material",
+        "steel",
+        "--plane",
+        0,
+    )
     verdict = done.stdout.partition("Assumed")[0]
     assert "PASS" in verdict and "balancing machine" in verdict
 
@@ -97,7 +110,7 @@ def test_tolerances_that_can_use_up_the_limit_are_said_beside_the_verdict(tmp_pa
 def test_bodies_that_overlapped_before_stop_no_correction():
     parts = cq.Assembly().add(cylinder(8.3, -60, 72), name="shaft").add(disc(), name="wheel")
     result = cadbal.balance(parts, **RUN)
-    assert result.status == "pass" and operations(result) and said(result, "overlap")
+    assert result.status == "pass" and operations(result) and has(result, "overlap")
 
 
 def test_a_corrected_mesh_keeps_the_bodies_that_stand_still(tmp_path):

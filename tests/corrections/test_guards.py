@@ -19,7 +19,7 @@ from cadbal.job.rotor import ModelTable
 from cadbal.notes import Notes
 from cadbal.sdk.corrections import Operation
 from tests.parts import cylinder, disc, stl, two_discs
-from tests.support import STEEL, contents, operations, polar, residual, said
+from tests.support import STEEL, contents, has, operations, polar, refused, residual
 
 ENGINE = {"rod_length": 105, "reciprocating_mass": 0.3, "rotating_mass": 0.15}
 
@@ -96,7 +96,7 @@ def test_no_weight_stands_in_a_rods_path(planes):
     webs = [cylinder(60, at, at + 20) for at in (20, 62)]
     crank = cylinder(20, -20, 20).fuse(*webs, cylinder(18, 40, 62, 30), cylinder(20, 82, 122)).clean()
     job = {"engine": ENGINE, "correction": {"seat": "face"}}
-    with pytest.raises(cadbal.CadbalError, match=r"'sector' (finds no place|can correct nothing)"):
+    with refused("no-place", method_name="sector"):
         cadbal.balance(crank, job=job, planes=planes, material="steel")
     job["correction"]["release"] = ["journal", "shaft-end"]
     result = cadbal.balance(crank, job=job, material="steel")
@@ -141,25 +141,25 @@ def hole(centre, diameter=6, depth=5):
 def test_a_cut_that_takes_another_volume_than_its_method_expects_is_refused(modeller):
     assert modeller.effect(hole(-30)).removed.mass == approx(STEEL / 1e3 * math.pi * 9 * 5, rel=1e-3)
     for wrong in (hole(29), replace(hole(-35), cut_volume=50)):  # into the disc's own hole; far too much
-        with pytest.raises(cadbal.CadbalError, match="should remove about"):
+        with refused("unsound-geometry"):
             modeller.effect(wrong)
 
 
 def test_cuts_that_run_into_each_other_are_refused(modeller):
-    with pytest.raises(cadbal.CadbalError, match="they run into each other, or the boolean failed"):
+    with refused("unsound-geometry"):
         modeller.corrected([("a", hole(-30)), ("b", hole(-33))])
 
 
 def test_a_cut_that_parts_the_body_is_refused(modeller):
     ring = cylinder(20, -1, 13).cut(cylinder(19, -1, 13)).Solids()[0].wrapped
-    with pytest.raises(cadbal.CadbalError, match="in 2 pieces"):
+    with refused("unsound-geometry"):
         modeller.corrected([("a", Operation("groove", 0, 1, 0, 20, 12, cut=ring))])
 
 
 def test_a_boolean_that_silently_does_nothing_is_caught(monkeypatch, tmp_path):
     real = cad.cut
     monkeypatch.setattr(cad, "cut", lambda solid, tools: real(solid, [rod(900, 1, 0, 1)]))
-    with pytest.raises(cadbal.CadbalError, match="the boolean failed"):
+    with refused("unsound-geometry"):
         cadbal.balance(disc(), tmp_path, method="drill")
     assert contents(tmp_path) == {}
 
@@ -173,7 +173,7 @@ def spoil_writing(monkeypatch, change):
 
 def test_a_model_that_reads_back_without_its_weight_is_not_delivered(monkeypatch, tmp_path):
     spoil_writing(monkeypatch, lambda bodies: bodies[:1])
-    with pytest.raises(cadbal.CadbalError, match="when it is read back"):
+    with refused("written-model-differs"):
         cadbal.balance(disc(), tmp_path, material="steel")
     assert contents(tmp_path) == {}
 
@@ -184,13 +184,13 @@ def moved(body, *by):
 
 def test_a_model_that_reads_back_with_its_weight_sunk_in_is_not_delivered(monkeypatch):
     spoil_writing(monkeypatch, lambda bodies: (bodies[0], moved(bodies[1], 0, 0, -1)))
-    with pytest.raises(cadbal.CadbalError, match="run into the part"):
+    with refused("corrections-collide"):
         cadbal.balance(disc(), planes=[12], material="steel")
 
 
 def test_the_verdict_is_that_of_the_written_file_and_not_of_the_plan(monkeypatch):
     spoil_writing(monkeypatch, lambda bodies: (bodies[0], moved(bodies[1], 0, 0, 0, 0, 0, 60)))
-    result = cadbal.balance(disc(), material="steel", rpm=3000, grade=2.5)
+    result = cadbal.balance(disc(), material="steel", rpm=3000, grade=2.5, bearings=[])
     assert (result.status, residual(result)) == ("fail", approx(1, rel=2e-3))
 
 
@@ -202,4 +202,4 @@ def test_overlaps_are_measured_the_same_on_a_slow_machine(monkeypatch):
     slow = cadbal.check(pair, material="steel")
     monkeypatch.undo()
     assert slow.data == quick.data
-    assert said(slow, f"overlap by {math.pi * (8.2**2 - 64) * 12:.4g} mm³")
+    assert has(slow, "overlap", volume_mm3=math.pi * (8.2**2 - 64) * 12)

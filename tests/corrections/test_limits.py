@@ -9,7 +9,7 @@ from pytest import approx
 
 import cadbal
 from tests.parts import DISC_UNBALANCE, cylinder, disc, two_discs
-from tests.support import SAMPLES, operations, polar, said, vector
+from tests.support import SAMPLES, has, operations, polar, refused, vector
 
 HEAVY = {"mass": [{"mass": "100 g", "radius": 50, "angle": 0}]}  # 5,000 g·mm, to be met at 180°
 FIELD = tomllib.loads((SAMPLES / "field.toml").read_text())["field"]
@@ -28,7 +28,7 @@ def test_max_radius_holds_with_no_model():
     result = lumped(correction={"max_radius": 40})
     (weight,) = operations(result)
     assert (weight["radius_mm"], weight["added_kg"]) == approx((40, 0.125))
-    assert said(result, "sits at max_radius")
+    assert has(result, "weight-at-max-radius")
 
 
 def test_a_keep_out_zone_holds_with_no_model():
@@ -107,28 +107,30 @@ METHODS = ["sector", "drill", "mill", "plug", "weights"]
 @pytest.mark.slow
 @pytest.mark.parametrize("method", METHODS)
 def test_a_limit_on_all_the_mass_gives_a_shortfall_on_a_model(method):
-    result = cadbal.balance(disc(), job={"correction": {"method": method, "mass_limit": "2 g"}})
+    result = cadbal.balance(
+        disc(), job={"correction": {"method": method, "mass_limit": "2 g"}}, material="steel"
+    )
     assert 0.0018 < sum(correction.mass_kg for correction in result.corrections) <= 0.002
     # No 2 g within the disc's radius does more than 100 g·mm.
     assert abs(DISC_UNBALANCE) - 100 < result.shortfall.missing_g_mm < abs(DISC_UNBALANCE) - 60
-    assert result.status == "fail" and said(result, "mass_limit is 0.002 kg")
+    assert result.status == "fail" and has(result, "out-of-reach", mass_limit_kg=0.002)
 
 
 @pytest.mark.parametrize("method", ["sector", "plug", "weights"])
 def test_all_that_is_added_keeps_within_max_radius(method):
-    made = operations(cadbal.balance(disc(), method=method, max_radius=32))
+    made = operations(cadbal.balance(disc(), method=method, max_radius=32, material="steel"))
     assert made and all(op["radius_mm"] + (op["diameter_mm"] or 0) / 2 <= 32 for op in made)
 
 
 def test_max_radius_is_said_not_to_limit_a_cut():
-    assert said(cadbal.balance(disc(), method="drill", max_radius=20), "max_radius has no effect")
+    assert has(cadbal.balance(disc(), method="drill", max_radius=20), "unused-key", key="max_radius")
 
 
 @pytest.mark.parametrize("method", ["sector", "plug"])
 def test_planes_do_not_trade_faces_to_escape_their_limits(method):
     part = cylinder(10, -60, 80).fuse(cylinder(60, 0, 20)).cut(cylinder(5, -1, 8, 40)).clean().Solids()[0]
     job = {"plane": [{"position": 0, "max_mass": "1 g"}, {"position": 20}]}
-    result = cadbal.balance(part, job=job, method=method)
+    result = cadbal.balance(part, job=job, method=method, material="steel")
     assert [{op.position_mm for op in plane.operations} for plane in result.corrections] == [{0}, {20}]
     assert result.corrections[0].mass_kg <= 0.001 and result.shortfall
 
@@ -146,10 +148,10 @@ def test_the_fields_max_mass_holds_at_the_radius_where_the_weights_sit(on_model)
 def test_a_flag_for_a_plane_keeps_its_keys_or_says_that_they_are_dropped():
     job = HEAVY | {"plane": [{"position": "2 cm", "max_mass": "10 g"}], "correction": {"radius": 100}}
     assert cadbal.balance(job, planes=[20]).corrections[0].mass_kg == approx(0.01)
-    assert said(cadbal.balance(job, planes=[30]), "these keys have no effect: max_mass")
+    assert has(cadbal.balance(job, planes=[30]), "unused-key", keys="max_mass")
 
 
 def test_a_format_is_never_dropped_in_silence(tmp_path):
-    assert said(cadbal.balance(SAMPLES / "four-bar.toml", tmp_path, formats=["nastran"]), "cadbal loads")
-    with pytest.raises(cadbal.CadbalError, match="nastrn"):
+    assert has(cadbal.balance(SAMPLES / "four-bar.toml", tmp_path, formats=["nastran"]), "unused-key")
+    with refused("unknown-plugin", name="nastrn"):
         cadbal.balance(SAMPLES / "lumped.toml", formats=["nastrn"])

@@ -14,7 +14,19 @@ import cadbal
 from sample_models.crankshafts import single
 from tests.corrections.rotors import LIGHT
 from tests.parts import DISC_UNBALANCE, TILT, cylinder, disc, step, two_discs
-from tests.support import CLOSEST, SAMPLES, operations, polar, real_model, residual, said, vector
+from tests.support import (
+    CLOSEST,
+    SAMPLES,
+    has,
+    operations,
+    polar,
+    real_model,
+    refusal,
+    refused,
+    remedies,
+    residual,
+    vector,
+)
 
 STEEL = {"material": "steel"}
 
@@ -176,12 +188,19 @@ def test_where_it_cannot_fit_it_says_how_much_is_missing():
     assert result.status == "fail"
     assert result["shortfall"]["missing_g_mm"] == approx(result["after"]["unbalance_g_mm"])
     assert result["after"]["unbalance_g_mm"] < 0.85 * result["before"]["unbalance_g_mm"]
-    assert said(result, "raise max_radius")
+    assert {"correction": {"max_radius": None}} in remedies(result, "out-of-reach")
 
 
-@pytest.mark.parametrize(("position", "words"), [(51, "crankpin"), (11, "bearing"), (400, "no face or rim")])
-def test_no_plane_on_a_pin_or_a_bearing_or_in_the_air(position, words):
-    with pytest.raises(cadbal.CadbalError, match=words):
+@pytest.mark.parametrize(
+    ("position", "expected"),
+    [
+        (51, refusal("plane-on-crankpin")),
+        (11, refusal("plane-at-bearing")),
+        (400, refusal("no-place")),
+    ],
+)
+def test_no_plane_on_a_pin_or_a_bearing_or_in_the_air(position, expected):
+    with expected():
         cadbal.balance(single(), job={"engine": LIGHT}, planes=[position], **STEEL)
 
 
@@ -245,7 +264,7 @@ def test_a_boss_on_an_overhung_disc_is_no_crankpin_to_keep_clear(planes):
 def test_a_plane_is_not_moved_to_the_far_end_of_the_shaft():
     result = cadbal.balance(two_discs(), planes=[42, 160], **STEEL)
     assert [op["position_mm"] for op in operations(result)] == [50, 150]
-    assert said(result, "The plane at 42 mm is corrected at 50 mm")
+    assert has(result, "plane-moved", given_mm=42.0, position_mm=50.0)
 
 
 def test_slugs_from_both_faces_of_a_disc_share_its_thickness():
@@ -263,5 +282,5 @@ def test_no_weight_goes_on_a_journal_and_a_couple_is_named_as_missing():
     assert result["shortfall"]["missing_g_mm"] == approx(
         sum(b.unbalance_g_mm for b in result.before.bearings)
     )
-    with pytest.raises(cadbal.CadbalError, match=r"no place on this part, so all [1-9][\d.]* g"):
+    with refused("no-place", missing_g_mm=result.shortfall.missing_g_mm):
         balanced(swashed, method="sector")

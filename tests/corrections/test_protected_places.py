@@ -9,7 +9,7 @@ from sample_models.machines import assembly, v_twin
 from tests.corrections import rotors
 from tests.corrections.rotors import HEAVY, changed, extent, heavy_spot
 from tests.parts import TILT, cylinder, disc
-from tests.support import operations, said
+from tests.support import has, operations, refused
 
 RUN = {"material": "steel", "rpm": 3000, "grade": 6.3}
 
@@ -83,7 +83,9 @@ def test_a_flywheels_clutch_face_is_neither_cut_nor_covered(with_cover, method):
 def test_an_impeller_is_worked_from_behind():
     vane = rotors.prism([(35, -2), (88, 18), (88, 22), (35, 2)], 8, 24)
     plate = cylinder(92, 0, 8).fuse(cylinder(18, -15, 20), *rotors.ring_of(vane, 6))
-    _, added, removed = corrected(rotors.one(plate.cut(cylinder(9, -15, 20))), heavy_spot(6, 50, 0, 16))
+    _, added, removed = corrected(
+        rotors.one(plate.cut(cylinder(9, -15, 20))), heavy_spot(6, 50, 0, 16), bearings=[]
+    )
     assert not added and extent(removed)[3] < 7
 
 
@@ -150,16 +152,16 @@ def test_the_pistons_set_the_radius_and_the_remedy_says_what_would_do():
 
 def test_a_place_is_released_by_its_name_and_that_is_said():
     job = heavy_spot(12, 100, 40, 20) | {"correction": {"through": True, "radius": 110}}
-    with pytest.raises(cadbal.CadbalError, match="no place"):
+    with refused("no-place"):
         cadbal.balance(rotors.flywheel(False), job=job, method="drill", **RUN)
     job["correction"]["release"] = "friction-face-1"
     result, _, removed = corrected(rotors.flywheel(False), job, "drill")
     assert extent(removed)[2:] == approx((0, 30))
-    assert said(result, "The job releases the friction face")
+    assert has(result, "place-released")
 
 
 def test_a_misspelt_release_is_refused():
-    with pytest.raises(cadbal.CadbalError, match="Did you mean 'bore-1'"):
+    with refused("unknown-place"):
         cadbal.balance(disc(), job={"correction": {"release": "boer-1"}}, **RUN)
 
 
@@ -201,7 +203,7 @@ def test_no_weight_bridges_the_slit_of_a_clamping_hub_and_the_slit_is_the_datum(
 def test_a_camshafts_stouter_journals_are_not_milled():
     lobes = [rotors.turned(cylinder(15, z, z + 14).fuse(cylinder(9, z, z + 14, 13)), z) for z in (50, 110)]
     shaft = rotors.one(cylinder(11, 0, 200).fuse(cylinder(17, 10, 30), cylinder(17, 170, 190), *lobes))
-    with pytest.raises(cadbal.CadbalError, match="no place"):
+    with refused("no-place"):
         cadbal.balance(shaft, method="mill", **RUN)
 
 
@@ -221,7 +223,7 @@ def test_no_hole_opens_a_closed_drum():
     _, added, removed = corrected(drum, rpm=1000)
     assert added or min(chip.distance(inside) for chip in removed) > 0.5
     through = cadbal.balance(drum, job={"correction": {"through": True}}, method="drill", **RUN)
-    assert through.status == "fail" and said(through, "opens a closed space")
+    assert through.status == "fail" and has(through, "review-fails")
 
 
 def test_no_weight_is_welded_across_the_slot_of_a_fly_cutter():

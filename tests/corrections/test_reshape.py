@@ -13,7 +13,7 @@ import cadbal
 from tests.corrections import rotors
 from tests.corrections.rotors import HEAVY, LIGHT, changed, crank, extent
 from tests.parts import TILT, cylinder
-from tests.support import STEEL, operations, said
+from tests.support import STEEL, asked, has, operations
 
 RUN = {"material": "steel", "rpm": 3000, "grade": 6.3, "method": "reshape"}
 
@@ -94,11 +94,11 @@ def test_an_old_corner_does_not_stand_out_of_the_new_flank():
 @pytest.mark.slow
 def test_to_grow_beyond_the_part_is_said_and_a_limit_is_kept():
     grown = cadbal.balance(crank(), job={"engine": HEAVY}, **RUN)
-    assert said(grown, "beyond the part's own R74")
+    assert has(grown, "counterweights-grow")
     held = cadbal.balance(crank(60), job={"engine": HEAVY}, max_radius=70, **RUN)
     assert held.status == "fail" and extent(held.assembly.toCompound().Solids())[1] < 70.01
-    (remedy, *_) = held["shortfall"]["remedies"]
-    larger = float(remedy.partition("max_radius = ")[2])
+    offered = (own.keys for finding in held.findings for own in finding.remedies)
+    larger = next(filter(None, (keys.get("correction", {}).get("max_radius") for keys in offered)))
     assert cadbal.balance(crank(60), job={"engine": HEAVY}, max_radius=larger, **RUN).status == "pass"
 
 
@@ -111,7 +111,7 @@ def test_a_trim_stops_short_of_a_hole_and_names_it():
 
 def test_a_crank_with_no_rods_is_asked_for_its_bobweight(tmp_path):
     result = cadbal.balance(crank(), tmp_path, **RUN | {"method": None})
-    assert result.status == "inconclusive" and "bobweight" in result.question
+    assert result.status == "inconclusive" and asked(result) == "no-rods"
     assert not (tmp_path / "balanced.step").exists()
 
 

@@ -12,7 +12,7 @@ from cadbal.sdk.corrections import MATERIALS, Design, MethodSettings, Operation,
 from tests.corrections import rotors
 from tests.corrections.rotors import heavy_spot
 from tests.parts import cylinder, disc
-from tests.support import operations, said
+from tests.support import has, operations
 
 STEEL = MATERIALS["steel"]
 
@@ -107,7 +107,7 @@ FAULTS = {
 
 @pytest.mark.parametrize(("part", "method", "at", "check", "words"), FAULTS.values(), ids=FAULTS)
 def test_a_balanced_part_that_cannot_be_made_or_run_fails(monkeypatch, part, method, at, check, words):
-    result = reviewed(monkeypatch, part(), method, 4, at, grade=2.5)
+    result = reviewed(monkeypatch, part(), method, 4, at, grade=2.5, accept=["couple-not-judged"])
     assert result.after.utilisation < 1
     assert result.status == "fail"
     assert any(own["check"] == check and not own["ok"] and words in own["detail"] for own in result["review"])
@@ -143,4 +143,4 @@ def test_a_heavy_brazed_weight_is_to_be_screwed_on_too():
     job = {"engine": rotors.HEAVY, "correction": {"material": "tungsten-alloy"}}
     result = cadbal.balance(rotors.crank(), job=job, method="sector", material="steel", rpm=7000, grade=6.3)
     assert max(op["fastening_force_N"] for op in operations(result)) > 1000
-    assert said(result, "is only brazed")
+    assert has(result, "weight-not-screwed", how="brazed")

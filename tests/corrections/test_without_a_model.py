@@ -9,7 +9,7 @@ from pytest import approx
 import cadbal
 from tests.job.key_cases import changed
 from tests.parts import cylinder
-from tests.support import STEEL, operations, polar, said, stated
+from tests.support import STEEL, has, operations, polar, stated
 
 DISC = cylinder(80, 0, 60)
 
@@ -82,7 +82,7 @@ def test_milling_with_no_width_gives_the_mass():
 
 def test_holes_that_are_too_few_fall_short():
     result = cadbal.balance(job(method="drill", radius=65, diameter=4, max_depth=5, max_holes=2))
-    assert result.status == "fail" and said(result, "out of reach")
+    assert result.status == "fail" and has(result, "out-of-reach")
 
 
 def test_a_keep_out_zone_bars_the_cut_and_not_its_correction():

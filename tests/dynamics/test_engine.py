@@ -10,7 +10,7 @@ from scipy.optimize import brentq
 import cadbal
 from cadbal.dynamics.engine import Cycle, Engine, GasForce
 from cadbal.dynamics.slider_crank import Cylinder, motion
-from tests.support import CASES, SAMPLES, cases, omega, polar, said
+from tests.support import CASES, SAMPLES, cases, has, omega, polar, refused
 
 
 def shake(rpm, r, length, mass, cylinders=None, job=None, rank=False, **engine):
@@ -229,7 +229,7 @@ def test_the_mean_torque_is_the_indicated_work():
 
 
 def test_a_firing_order_that_the_crank_cannot_give():
-    with pytest.raises(cadbal.CadbalError, match="cannot fire 1-2-3-4"):
+    with refused("cannot-fire"):
         shake(
             3000,
             43,
@@ -306,4 +306,4 @@ def test_a_rods_model_is_measured(tmp_path):
         (140, mass * centre / 140, inertia)
     )
     assert result["engine"]["parts_kg"]["piston"] == approx(2.7e-6 * math.pi * 36000)
-    assert said(result, "steel (7850 kg/m³) was assumed")
+    assert has(result, "unknown-density")

@@ -6,7 +6,7 @@ from pytest import approx
 
 import cadbal
 from tests.parts import step, two_discs
-from tests.support import CASES, ROOT, SAMPLES, cases, polar, said, vector
+from tests.support import CASES, ROOT, SAMPLES, cases, has, polar, refused, vector
 
 
 def text(pairs):
@@ -58,7 +58,7 @@ def test_given_coefficients(case):
     assert result["field"]["residual_max"] == approx(case["computed"]["residual_max_arb"], rel=1e-5)
     assert weights(result) == approx(expected(case), rel=2e-3)
     if case["id"].startswith("darlow"):
-        assert said(result, "nearly dependent") == case["id"].endswith("b")
+        assert has(result, "dependent-plane") == case["id"].endswith("b")
 
 
 def test_one_plane_by_hand():
@@ -79,7 +79,7 @@ def test_run_out_the_sense_of_phase_and_a_weak_trial():
     }
     result = cadbal.field({"field": table})
     assert weights(result) == approx([-unbalance])
-    assert said(result, "barely changed")
+    assert has(result, "weak-trial")
 
 
 def test_weighted_least_squares():
@@ -109,7 +109,7 @@ def test_saved_coefficients_serve_a_trim_run(tmp_path):
 
 
 def test_a_trial_that_did_nothing_is_refused():
-    with pytest.raises(cadbal.CadbalError, match="no effect"):
+    with refused("plane-has-no-effect"):
         cadbal.field({"field": {"initial": "3@10", "trial": [{"weight": "1 g@0", "readings": "3@10"}]}})
 
 

@@ -8,7 +8,7 @@ from pytest import approx
 
 import cadbal
 from tests.job.key_cases import changed
-from tests.support import polar, said, stated, vector
+from tests.support import has, polar, refusal, refused, stated, vector
 
 
 def weights(result):
@@ -19,7 +19,7 @@ def test_trial_weights_in_both_planes_at_once():
     expected = [11.205 * 28.3495, 125.2, 18.214 * 28.3495, 48.1]
     assert weights(cadbal.field(stated("static-couple"))) == approx(expected, abs=0.05)
     alike = changed(stated("static-couple"), {"field.trial.weight": ["5 oz@90", "5 oz@270"]})
-    with pytest.raises(cadbal.CadbalError, match="whose weights differ"):
+    with refused("too-few-trials"):
         cadbal.field(alike)
 
 
@@ -46,15 +46,15 @@ def test_peak_and_peak_to_peak_convert():
 
 
 @pytest.mark.parametrize(
-    ("initial", "after", "words"),
+    ("initial", "after", "expected"),
     [
-        ("2 mil@0", "3 mm/s@9", "same thing"),
-        ("2 mm/s rms@0", "3 mm/s@9", "rms, pk"),
-        ("2 dB@0", "3 dB@9", "proportion"),
+        ("2 mil@0", "3 mm/s@9", refusal("units-disagree")),
+        ("2 mm/s rms@0", "3 mm/s@9", refusal("ambiguous-unit")),
+        ("2 dB@0", "3 dB@9", refusal("unknown-unit")),
     ],
 )
-def test_readings_that_do_not_compare_are_refused(initial, after, words):
-    with pytest.raises(cadbal.CadbalError, match=words):
+def test_readings_that_do_not_compare_are_refused(initial, after, expected):
+    with expected():
         cadbal.field(one_plane(initial, after))
 
 
@@ -86,8 +86,8 @@ def test_the_run_that_it_asks_for_decides(seed):
     third = run(two.deciding_mass_kg * 1e3, two.deciding_angle_deg)
     assert right.deciding_reading == approx(third["readings"])
     result = cadbal.field({"field": {"initial": 4, "trial": [*trials, third]}})
-    assert vector(result["field"]["weights"][0], "mass_kg") * 1e3 == approx(truth) and not said(
-        result, "do not agree"
+    assert vector(result["field"]["weights"][0], "mass_kg") * 1e3 == approx(truth) and not has(
+        result, "runs-disagree"
     )
 
 

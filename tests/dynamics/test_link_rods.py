@@ -11,7 +11,7 @@ from scipy.optimize import fsolve
 import cadbal
 from sample_models.machines import assembly
 from tests.machines.builders import radial
-from tests.support import STEEL, omega, polar
+from tests.support import STEEL, has, omega, polar, refusal
 
 RPM, THROW, MASTER = 2200, 73.0, 280.0
 
@@ -128,15 +128,15 @@ def test_an_assembly_gives_its_link_rods():
 
 
 @pytest.mark.parametrize(
-    ("keys", "words"),
+    ("keys", "expected"),
     [
-        ({"knuckle_radius": 60, "link_length": 70}, "too short"),
-        ({"knuckle_radius": [60, 61], "link_length": 220}, "each of the 8"),
-        ({"knuckle_radius": 60, "link_length": 220, "big_end": 1}, "both"),
+        ({"knuckle_radius": 60, "link_length": 70}, refusal("rod-too-short")),
+        ({"knuckle_radius": [60, 61], "link_length": 220}, refusal("wrong-count")),
+        ({"knuckle_radius": 60, "link_length": 220, "big_end": 1}, refusal("missing-key")),
     ],
 )
-def test_links_that_cannot_be(keys, words):
-    with pytest.raises(cadbal.CadbalError, match=words):
+def test_links_that_cannot_be(keys, expected):
+    with expected():
         cadbal.shake(job(master_rod=keys))
 
 
@@ -156,8 +156,8 @@ def test_two_rows_on_opposite_pins():
     assert not result.warnings
     beside = cadbal.shake(job(cylinders=14, pitch=180, master_rod=master | {"cylinders": [1, 2]}))
     assert beside.orders[1].force_max_N > row.force_max_N
-    assert "For two rows" in cadbal.shake(job(cylinders=14, master_rod=master)).warnings[0]
+    assert has(cadbal.shake(job(cylinders=14, master_rod=master)), "uneven-radial", count=14)
 
 
 def test_a_radial_with_no_master_rod_is_told_what_it_lacks():
-    assert "master_rod" in cadbal.shake(job(bank_angles=list(range(0, 360, 40)))).warnings[0]
+    assert has(cadbal.shake(job(bank_angles=list(range(0, 360, 40)))), "no-master-rod", rods=9)

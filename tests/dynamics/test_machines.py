@@ -8,7 +8,7 @@ from pytest import approx
 from scipy.integrate import solve_ivp
 
 import cadbal
-from tests.support import SAMPLES, cases, omega, polar, said
+from tests.support import SAMPLES, cases, has, omega, polar, refused
 
 
 @cases("locomotive")
@@ -216,6 +216,6 @@ def test_a_slider_crank_shakes_as_the_engine_does():
 
 
 def test_a_linkage_that_cannot_turn():
-    assert said(linkage("crank-rocker", 60, crank=120), "cannot turn fully")
-    with pytest.raises(cadbal.CadbalError, match="do not meet"):
+    assert has(linkage("crank-rocker", 60, crank=120), "linkage-locks")
+    with refused("links-lock"):
         linkage("crank-rocker", 180, crank=120)

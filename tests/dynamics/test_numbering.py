@@ -7,7 +7,7 @@ import cadbal
 from sample_models.machines import assembly
 from tests.job.key_cases import SLIDER, changed, sample
 from tests.machines.builders import v_twin
-from tests.support import SAMPLES, said, stated
+from tests.support import SAMPLES, has, stated
 
 
 def engine(order, banks, **keys):
@@ -26,7 +26,7 @@ def pins(result):
 def test_a_cross_plane_v8_has_four_shared_pins(name, first):
     result = cadbal.shake(stated(name))
     assert [angle for angle, _ in pins(result)] == [0, 90, 270, 180]
-    assert pins(result)[0][1] == first and said(result, "0°, 90°, 270°, 180°")
+    assert pins(result)[0][1] == first and has(result, "crank-implied", pins="0°, 90°, 270°, 180°")
 
 
 @pytest.mark.parametrize("name", ["v8-ford-numbering", "v8-bank-order"])
@@ -61,7 +61,7 @@ def test_it_is_balanced_and_its_card_adds_up(name):
 )
 def test_engines_that_are_built(order, half, scheme, split, way):
     result = engine(order, [-half * way, half * way])
-    assert said(result, f'The numbering is "{scheme}"')
+    assert has(result, "numbering-chosen", scheme=scheme)
     throws = {}
     for own in result.engine.cylinders:
         throws.setdefault(own.position_mm, []).append(own.crank_angle_deg)
@@ -75,13 +75,13 @@ def test_a_flat_twin_that_fires_evenly_is_a_boxer():
 
 
 def test_a_v_angle_for_a_bank_angle_is_noticed():
-    assert "`bank_angles = [-45, 45]`" in engine(18436572, 90).warnings[0]
+    assert has(engine(18436572, 90), "one-bank", first=-45, second=45)
 
 
 def test_a_stated_numbering_is_obeyed():
     wrong = engine("1-3-7-2-6-5-4-8", [-45, 45], numbering="alternate")
     assert [own.position_mm for own in wrong.engine.cylinders[:4]] == [0, 0, 110, 110]
-    assert wrong.orders[0].force_max_N > 1000 and said(wrong, "not one that is usually built")
+    assert wrong.orders[0].force_max_N > 1000 and has(wrong, "unusual-crank")
 
 
 def test_ranking_follows_the_throws_and_not_the_numbers():
@@ -96,7 +96,7 @@ def test_a_models_crank_shows_the_numbering(order, scheme, monkeypatch):
     monkeypatch.chdir(SAMPLES)
     gas = {"engine.firing_order": order, "engine.bore": 90, "engine.gas": {"file": "pressure.csv"}}
     result = cadbal.shake(changed(sample("v8"), gas))
-    assert said(result, f'The numbering is "{scheme}"')
+    assert has(result, "numbering-chosen", scheme=scheme)
     # Eight even firings leave the torque with the fourth order and its multiples alone.
     sizes = {own.order: own.amplitude_Nm for own in result.engine.torque.orders}
     assert max(size for number, size in sizes.items() if number % 4) < 1e-3 * sizes[4]
@@ -104,7 +104,7 @@ def test_a_models_crank_shows_the_numbering(order, scheme, monkeypatch):
 
 def test_an_order_that_the_models_crank_cannot_fire(monkeypatch):
     monkeypatch.chdir(SAMPLES)
-    assert said(cadbal.shake(changed(sample("v8"), {"engine.firing_order": 15374826})), "cannot fire")
+    assert has(cadbal.shake(changed(sample("v8"), {"engine.firing_order": 15374826})), "uneven-firing")
 
 
 def test_an_assembly_is_unchanged_by_its_numbering():

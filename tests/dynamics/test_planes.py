@@ -6,7 +6,7 @@ from pytest import approx
 from scipy.optimize import linprog
 
 import cadbal
-from tests.support import CASES, cases, omega, polar, said, stated, vector
+from tests.support import CASES, cases, has, omega, polar, stated, vector
 
 
 def masses(*rows):
@@ -92,7 +92,7 @@ def test_out_of_reach_gives_the_best_and_the_limit_and_no_pass():
 
 
 def test_close_planes_fight():
-    assert said(solved([(1, 100, 0, 200)], (0, 100), (10, 100)), "fight each other")
+    assert has(solved([(1, 100, 0, 200)], (0, 100), (10, 100)), "planes-too-close")
 
 
 def permissible(mass, rpm, bearings=None, **tolerance):
@@ -211,7 +211,7 @@ def test_the_api_limit_stops_falling_at_25000_rpm():
 
 def test_a_bearing_with_no_weight_keeps_a_share():
     result = cadbal.check(stated("centre-over-bearing"))
-    assert result.status == "pass" and said(result, "own floor")
+    assert result.status == "pass" and has(result, "api-least-share")
 
 
 def test_the_tolerance_in_the_correction_planes():

@@ -8,7 +8,7 @@ from pytest import approx
 
 import cadbal
 from tests.job.key_cases import changed
-from tests.support import omega, operations, said, stated
+from tests.support import asked, has, omega, operations, refused, stated
 
 LBF, OZ_IN = 4.4482216, 720.0779
 SINGLE = stated("grams-as-gr")
@@ -28,7 +28,7 @@ def test_a_cylinders_own_piston_keeps_the_engines_pin():
 
 def test_gr_is_grams_and_grains_are_written_out():
     result = cadbal.shake(SINGLE)
-    assert result.engine.bobweights[0].mass_kg == approx(0.2835) and said(result, "'gr' was read as grams")
+    assert result.engine.bobweights[0].mass_kg == approx(0.2835) and has(result, "gr-read-as-grams")
     grains = cadbal.shake(changed(SINGLE, {"engine.rod.big_end": "7000 grains"}))
     assert grains.engine.rod.big_end_kg == approx(0.45359237)
 
@@ -36,7 +36,7 @@ def test_gr_is_grams_and_grains_are_written_out():
 def test_the_stroke_is_twice_the_crank_radius():
     by_stroke = changed(SINGLE, {"engine.crank_radius": None, "engine.stroke": 54})
     assert cadbal.shake(by_stroke)["orders"] == cadbal.shake(SINGLE)["orders"]
-    with pytest.raises(cadbal.CadbalError, match="strokes = 2"):
+    with refused("stroke-differs"):
         cadbal.shake(changed(SINGLE, {"engine.stroke": 2}))
 
 
@@ -86,7 +86,7 @@ def test_an_unbalance_alone_has_no_mass(tmp_path):
     job = {"rotor": {"rpm": 3000, "bearings": [0, 100]}, "mass": [{"unbalance": "2 oz-in", "position": 25}]}
     before = cadbal.loads(job, tmp_path).before
     assert [before.mass_kg, *(own.unbalance_g_mm / OZ_IN for own in before.bearings)] == approx([0, 1.5, 0.5])
-    with pytest.raises(cadbal.CadbalError, match="needs the rotor's mass"):
+    with refused("needs-mass"):
         cadbal.check(job, grade=6.3)
     heavy = cadbal.check(changed(job, {"mass.mass": 10}), grade=6.3).before
     assert [heavy.unbalance_g_mm, heavy.permissible_g_mm] == approx([2 * OZ_IN, 63_000 / omega(3000)])
@@ -112,7 +112,7 @@ def test_a_double_acting_compressor(gas):
     assert result.orders[0].force_max_N == approx(868.6, abs=0.1) and not result.warnings
     for load in result.engine.rod_loads:
         assert [load.gas_compression_N / LBF, load.gas_tension_N / LBF] == approx([31_100, 27_330], abs=3)
-    assert said(cadbal.shake(stated("double-acting-compressor")), "No piston_rod_diameter")
+    assert has(cadbal.shake(stated("double-acting-compressor")), "no-piston-rod")
 
 
 def test_its_work_is_that_of_the_ideal_cycle():
@@ -128,7 +128,9 @@ def test_its_work_is_that_of_the_ideal_cycle():
 def test_a_load_that_does_not_reverse_is_named():
     gas = {"suction": "300 psi", "discharge": "900 psi", "acting": "head-end"}
     slow = cadbal.shake(changed(COMPRESSOR, {"engine.gas": gas, "rotor.rpm": 100}))
-    assert slow.engine.rod_loads[0].reversal_deg == 0 and said(slow, "reverses for 0°")
+    assert slow.engine.rod_loads[0].reversal_deg == 0 and has(
+        slow, "short-rod-reversal", reversal_deg=0.0, reversal_share=0.0
+    )
     both = cadbal.shake(changed(COMPRESSOR, {"rotor.rpm": 100})).engine.rod_loads[0]
     assert [both.reversal_deg, both.reversal_share] == approx([180, 27_330 / 31_100], rel=0.02)
 
@@ -166,7 +168,7 @@ def test_a_small_unbalance_beside_a_web_is_no_counterweight():
 
 
 def test_bobweights_alone_are_not_called_a_crank():
-    assert "bobweights alone" in cadbal.check(SINGLE, limit=100).warnings[0]
+    assert asked(cadbal.check(SINGLE, limit=100)) == "bobweights-only"
 
 
 def test_one_shaft_brings_the_usual_counterweights():

@@ -23,7 +23,7 @@ from tests.fea.engine import SQUARED
 from tests.fea.solvers import calculix, mystran, totals
 from tests.fea.test_decks import rows
 from tests.parts import DISC_UNBALANCE, TILT, cylinder, disc, step
-from tests.support import cli, module, omega, program, said
+from tests.support import cli, has, module, omega, program, refused
 
 pytestmark = pytest.mark.slow
 
@@ -51,7 +51,7 @@ def test_a_disc_is_carried_by_its_fit(play, tmp_path):
         force = turn[:3, 0] * DISC_UNBALANCE.real * SQUARED * share
         assert [float(row[f"F{k}_N"]) for k in "xyz"] == approx(force, abs=1e-4)
         assert -totals(printed, row["name"])[0] == approx(force, abs=5e-3 * np.linalg.norm(force))
-    assert not said(result, "Nothing that cadbal")
+    assert not has(result, "loose-body-bonded")
 
 
 def test_mystran_solves_the_bonds_too(tmp_path):
@@ -63,7 +63,7 @@ def test_mystran_solves_the_bonds_too(tmp_path):
 
 def test_a_body_in_the_air_is_refused(tmp_path):
     bodies = [*fitted(0), cylinder(4, 40, 45, 35)]
-    with pytest.raises(cadbal.CadbalError, match=r"\(body 3\) is not held"):
+    with refused("load-has-no-path"):
         cadbal.loads(bodies, tmp_path, include=["*"], mesh="auto", **STEEL)
 
 
@@ -119,17 +119,17 @@ def test_the_reactions_stand_beside_ours_and_a_sharp_corner_is_named(tmp_path):
         assert bearing.solver_angle_deg == approx(math.degrees(math.atan2(12, 9)), abs=0.3)
     assert (result.solved.peak.place, result.solved.peak.yield_strength_MPa) == ("sharp corner", 235)
     assert result.solved.peak_in_plain_metal.stress_MPa < result.solved.peak.stress_MPa
-    assert said(result, "describes this mesh and not the part")
+    assert has(result, "stress-at-singularity")
 
 
 def test_solve_is_refused_at_once_without_calculix(tmp_path, monkeypatch):
     monkeypatch.setenv("PATH", str(tmp_path))
-    with pytest.raises(cadbal.CadbalError, match="needs CalculiX"):
+    with refused("no-solver"):
         cadbal.loads(disc(), tmp_path, solve=True, **STEEL)
 
 
 def test_elements_are_counted_before_they_are_made(tmp_path):
-    with pytest.raises(cadbal.CadbalError, match=r'limit is 1,000,000.*for metres, write "0.005 m"'):
+    with refused("over-limit", size_mm=0.005, most_elements=1000000):
         cadbal.loads(disc(), tmp_path, mesh="auto", job={"loads": {"element_size": 0.005}}, **STEEL)
 
 

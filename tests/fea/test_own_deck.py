@@ -11,8 +11,8 @@ import cadbal
 from tests.fea import decks
 from tests.fea.decks import DISC_FORCE, LUMP, LUMP_FORCE, PAIRS, SURFACES, TIE
 from tests.fea.solvers import calculix, mystran, totals
-from tests.parts import disc, gmsh_mesh, step
-from tests.support import program, said
+from tests.parts import DISC_UNBALANCE, disc, gmsh_mesh, step
+from tests.support import has, omega, program, refused
 
 COUPLED = "*NODE\n5000,0,0,50\n*RIGID BODY,REF NODE=5000,NSET=BOTH\n*NSET,NSET=BOTH\n"
 CONTACT = "ET,2,174\nET,3,170\nEBLOCK,10,,,1\n(15i9)\n{}\n-1".format(
@@ -63,7 +63,7 @@ def in_own_deck(folder):
 def test_the_decks_connections_carry_the_disc(kind, tmp_path):
     result = export(tmp_path, *JOINED[kind])
     assert on_bearings(tmp_path) == approx([DISC_FORCE / 2] * 2, rel=1e-4)
-    assert said(result, f"your deck's {kind} are bonded") and not said(result, "Nothing that cadbal")
+    assert has(result, "links-bonded", cards=kind) and not has(result, "loose-body-bonded")
 
 
 def test_a_tie_between_instances(tmp_path):
@@ -80,20 +80,20 @@ def test_a_tie_between_instances(tmp_path):
     text += f"*Surface,name=SEAT\nS.SHAFT,S4\n*Tie,name=FIT\nBORE,SEAT\n*End Assembly\n{material}"
     result = export(tmp_path, "a.inp", text)
     assert on_bearings(tmp_path) == approx([DISC_FORCE] * 2, rel=1e-4)
-    assert not said(result, "Nothing that cadbal")
-    assert said(result, "instances repeat") and "spin-loads.inp" not in result.outputs
+    assert not has(result, "loose-body-bonded")
+    assert has(result, "no-loads-for-own-deck") and "spin-loads.inp" not in result.outputs
 
 
 def test_a_body_that_only_touches_is_bonded_with_a_warning(tmp_path):
     result = export(tmp_path, "a.inp", decks.abaqus(""))
     assert on_bearings(tmp_path) == approx([DISC_FORCE / 2] * 2, rel=1e-4)
-    assert any("holds 'DISC'" in text and "Your own deck must hold it" in text for text in result.warnings)
+    assert has(result, "loose-body-bonded", names="'DISC'")
 
 
 @pytest.mark.parametrize("pins", [[], PAIRS[:1], PAIRS[:2], PAIRS[:: decks.AROUND]], ids=len)
 def test_a_body_that_floats_or_hinges_is_refused(pins, tmp_path):
     links = "*MPC\n" + "".join(f"PIN,{a},{b}\n" for a, b in pins)
-    with pytest.raises(cadbal.CadbalError, match="'DISC' is not held"):
+    with refused("load-has-no-path", names="'DISC'"):
         export(tmp_path, "a.inp", decks.abaqus(links, bore=22))
     assert not (tmp_path / "spin.inp").exists()
 
@@ -121,7 +121,7 @@ def test_the_loads_are_in_the_decks_own_units(modulus, density, length, unit, ne
 def test_the_jobs_material_outranks_the_decks(tmp_path):
     result = export(tmp_path, "a.inp", decks.abaqus(), material="aluminium")
     assert in_own_deck(tmp_path) == approx(DISC_FORCE * 2700 / 7850, rel=1e-3)
-    assert said(result, "densities are not the model's")
+    assert has(result, "spin-as-nodal-forces", reason="densities are not the model's")
 
 
 @pytest.mark.parametrize("system", ["TYPE=C\n0,0,0,0,0,1", "TYPE=C\n-70,0,0,-70,1,1", "TYPE=R\n1,1,0,0,1,2"])
@@ -166,10 +166,18 @@ def test_a_soft_spring_between_held_bodies_is_not_made_rigid(tmp_path):
     program("ccx")
     spring = "*ELEMENT,TYPE=SPRINGA,ELSET=SOFT\n9000,1002,242\n*SPRING,ELSET=SOFT\n\n10.\n"
     plain, sprung = (export(tmp_path, "a.inp", decks.abaqus(TIE + more), solve=True) for more in ("", spring))
-    assert sprung.solved == plain.solved and said(sprung, "SPRINGA elements are not needed")
+    assert sprung.solved == plain.solved and has(sprung, "links-left-out", cards="SPRINGA elements")
 
 
-def test_balance_says_that_the_users_mesh_lacks_the_corrections(tmp_path):
-    mesh = gmsh_mesh(source := step(disc(), tmp_path / "a.step"), tmp_path / "a.msh", 20)
-    result = cadbal.balance(source, tmp_path / "out", material="steel", rpm=3000, mesh=mesh)
-    assert said(result, "adds no corrections")
+def test_the_decks_of_the_users_mesh_carry_the_corrections(tmp_path):
+    mesh = gmsh_mesh(source := step(disc(), tmp_path / "a.step"), tmp_path / "a.msh", 8)
+    pulls = []
+    for command in (cadbal.loads, cadbal.balance):
+        out = tmp_path / command.__name__
+        result = command(
+            source, out, material="steel", rpm=3000, mesh=mesh, bearings=[1, 11], formats=["calculix"]
+        )
+        printed = calculix(out / "spin.inp")
+        pulls.append(np.linalg.norm(sum(totals(printed, f"BEARING_{number}")[0] for number in (1, 2))))
+    assert pulls[0] == approx(abs(DISC_UNBALANCE) * 1e-6 * omega(3000) ** 2, rel=0.02)
+    assert pulls[1] < pulls[0] / 50 and has(result, "corrections-as-masses")

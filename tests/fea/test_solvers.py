@@ -14,7 +14,7 @@ import cadbal
 from tests.fea.engine import ENGINE, SQUARED, shaking
 from tests.fea.solvers import calculix, displacements, mystran, on_springs, totals
 from tests.parts import DISC_UNBALANCE, TILT, TWO_DISCS, cylinder, disc, gmsh_mesh, step, two_discs
-from tests.support import SAMPLES, absent, module, omega, said, stated
+from tests.support import SAMPLES, absent, has, module, omega, refused, stated
 
 
 def eccentric():
@@ -110,12 +110,12 @@ def test_loads_on_the_analysts_own_mesh_keep_its_ids(order, tmp_path):
     loaded = re.findall(r"^(\d+),[123],\S+e", (tmp_path / "out/spin-loads.inp").read_text(), re.MULTILINE)
     assert set(loaded) <= set(re.findall(r"^(\d+),", mesh.read_text(), re.MULTILINE))
     assert min(map(int, loaded)) >= 5001
-    assert said(result, "The mesh's own unbalance")
+    assert has(result, "mesh-unbalance-differs")
 
 
 def test_a_mesh_of_something_else_is_refused(tmp_path):
     mesh = gmsh_mesh(step(disc(), tmp_path / "a.step"), tmp_path / "a.msh", 25)
-    with pytest.raises(cadbal.CadbalError, match="not of this model"):
+    with refused("mesh-of-other-model"):
         cadbal.loads(eccentric(), tmp_path / "out", rpm=3000, mesh=mesh)
     assert not (tmp_path / "out").exists()
 
@@ -242,7 +242,7 @@ def test_named_sets_take_the_place_of_the_geometry(tmp_path):
     assert spin(tmp_path / "out")[:, :2] @ [1, 1j] == approx(
         -ECCENTRIC * SQUARED * np.array([97.5, 62.5]) / 160, rel=5e-3
     )
-    with pytest.raises(cadbal.CadbalError, match="Did you mean 'LEFT'"):
+    with refused("unknown-node-set", nearest="LEFT"):
         cadbal.loads(source, tmp_path / "out", job={"loads": {"bearing_sets": ["lef", "right"]}}, **options)
 
 

@@ -9,7 +9,7 @@ from pytest import approx
 
 import cadbal
 from tests.parts import DISC_UNBALANCE, TWO_DISCS, cylinder, disc, step, two_discs
-from tests.support import STEEL, said, vector
+from tests.support import STEEL, has, refusal, refused, vector
 
 
 def bodies(result, key="name"):
@@ -52,8 +52,8 @@ def test_densities_by_name_and_by_weighed_mass(assembly):
     result = cadbal.check(job)
     assert bodies(result, "density_source") == ["assumed", "job", "weighed"]
     assert bodies(result, "mass_kg")[1:] == approx([17.5e-6 * SLUG, 0.002])
-    assert said(result, "steel (7850 kg/m³) was assumed")
-    with pytest.raises(cadbal.CadbalError, match="Did you mean 'Slug_part'"):
+    assert has(result, "unknown-density")
+    with refused("unknown-body", nearest="Slug_part"):
         cadbal.check(assembly, include=["slugpart"])
 
 
@@ -62,7 +62,7 @@ def test_names_colours_densities_and_idle_bodies_survive_balancing(assembly, tmp
         "model": {"file": assembly, "material": "brass", "exclude": [3]},
         "correction": {"material": "lead"},
     }
-    result = cadbal.balance(job, tmp_path / "out", rpm=3000, grade=2.5)
+    result = cadbal.balance(job, tmp_path / "out", rpm=3000, grade=2.5, bearings=[])
     again = cadbal.inspect(tmp_path / "out/balanced.step")
     assert bodies(again) == ["Läufer 轮 A", "Slug_part", "Slug_part", "counterweight-1"]
     assert bodies(again, "density_kg_m3") == approx([8500, 8500, 7850, 11340])
@@ -72,7 +72,7 @@ def test_names_colours_densities_and_idle_bodies_survive_balancing(assembly, tmp
     # A material for the whole part must not turn the lead weight into brass.
     assert (
         cadbal.check(
-            tmp_path / "out/balanced.step", material="brass", include=[1, 2], rpm=3000, grade=2.5
+            tmp_path / "out/balanced.step", material="brass", include=[1, 2], rpm=3000, grade=2.5, bearings=[]
         ).status
         == "pass"
     )
@@ -109,14 +109,14 @@ def test_iges_and_brep(kind, tmp_path):
         sum(u for _, u in TWO_DISCS), rel=1e-4
     )
     path.write_bytes(path.read_bytes()[: path.stat().st_size // 2])
-    with pytest.raises(cadbal.CadbalError, match="not a whole"):
+    with refused("cut-short"):
         cadbal.check(path)
 
 
 def test_a_reversed_solid_is_mended():
     result = cadbal.check(cq.Solid(disc().Solids()[0].wrapped.Reversed()), material="steel")
     assert vector(result["before"]) == approx(DISC_UNBALANCE)
-    assert said(result, "inside out")
+    assert has(result, "inside-out")
 
 
 def test_a_stray_sheet_is_ignored_and_named(tmp_path):
@@ -125,7 +125,7 @@ def test_a_stray_sheet_is_ignored_and_named(tmp_path):
         step(cq.Compound.makeCompound([disc(), sheet]), tmp_path / "a.step"), material="steel"
     )
     assert vector(result["before"]) == approx(DISC_UNBALANCE)
-    assert said(result, "(900 mm²) has no volume")
+    assert has(result, "open-surface", area_mm2=900.0)
 
 
 def test_loose_faces_are_sewn_and_keep_their_cavity():
@@ -141,14 +141,14 @@ def test_a_solid_that_lacks_a_face_is_refused(tmp_path):
     )
     head, mark, tail = path.read_text().rpartition("CLOSED_SHELL('',(")
     path.write_text(head + mark + re.sub(r"^#\d+,", "", tail))
-    with pytest.raises(cadbal.CadbalError, match="lacks a face"):
+    with refused("solids-lost"):
         cadbal.check(path)
 
 
 def test_a_slight_overlap_has_no_digits_of_noise():
     lug = cq.Solid.makeBox(2, 2, 2, (20, 20, 11.998))  # 0.008 mm³ of it lies in the disc
     result = cadbal.check([disc(), lug], material="steel")
-    assert said(result, "overlap by less than 0.001 g")
+    assert has(result, "overlap", size="less than 0.001 g")
 
 
 @pytest.mark.parametrize("interference", [0, 0.02, 1])
@@ -157,23 +157,24 @@ def test_a_press_fit_is_reported_with_its_amount(interference):
         [disc(), cylinder(8 + interference, -40, 50).rotate((0, 0, 0), (0, 0, 1), 3)], material="steel"
     )
     volume = math.pi * ((8 + interference) ** 2 - 64) * 12
-    assert said(result, f"overlap by {volume:.4g} mm³") if interference else not said(result, "overlap")
+    assert has(result, "overlap", volume_mm3=volume) if interference else not has(result, "overlap")
 
 
 def test_a_stand_is_left_out_and_named():
     stand = cq.Solid.makeBox(30, 90, 10, (-15, -75, 5)).cut(cylinder(12, 0, 20))
     result = cadbal.check([two_discs(), stand], material="steel")
     assert [body["role"] for body in result["machine"]["bodies"]] == ["rotor", "stationary"]
-    assert said(result, "(body 2)")
+    assert has(result, "bodies-left-out")
 
 
 @pytest.mark.parametrize(
-    ("content", "words"), [(b"", "empty"), (b"hello", "not a STEP file"), (None, "cut short")]
+    ("content", "expected"),
+    [(b"", refusal("empty-file")), (b"hello", refusal("wrong-format")), (None, refusal("cut-short"))],
 )
-def test_damaged_step(content, words, tmp_path):
+def test_damaged_step(content, expected, tmp_path):
     path = step(disc(), tmp_path / "a.step")
     path.write_bytes(path.read_bytes()[:3000] if content is None else content)
-    with pytest.raises(cadbal.CadbalError, match=words):
+    with expected():
         cadbal.check(path)
 
 

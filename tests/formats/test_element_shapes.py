@@ -1,6 +1,7 @@
 """Every element that Gmsh writes, in every format; and elements that cannot be trusted."""
 
 import math
+import re
 
 import meshio
 import numpy as np
@@ -13,7 +14,7 @@ import cadbal
 from cadbal.geometry.formats import read_model
 from cadbal.notes import Notes
 from tests.formats.test_fe_meshes import CUBE, nodes_of
-from tests.support import module
+from tests.support import module, noted, refused
 
 FILES = {
     "a.msh": {},
@@ -66,7 +67,7 @@ def gmsh_files(kind, order, complete, folder, names=FILES):
 
 def weighed(path):
     (body,) = read_model(path, None, notes := Notes()).bodies
-    return body.shape.moments, " ".join(notes.warnings)
+    return body.shape.moments, noted(notes)
 
 
 @pytest.mark.slow
@@ -83,7 +84,7 @@ def test_all_that_gmsh_writes_agrees_with_the_closed_form(kind, order, complete,
         assert moments.centre == approx(centre, abs=1e-3), name
     for name in lacking:
         if kind == "mixed":
-            assert "leaves prisms and pyramids out" in weighed(tmp_path / name)[1]
+            assert "prisms-may-be-missing" in weighed(tmp_path / name)[1]
         else:
             with pytest.raises(cadbal.CadbalError, match=r"left out|no solid elements|fewer than"):
                 weighed(tmp_path / name)
@@ -116,7 +117,7 @@ def test_mid_side_nodes_in_any_order_are_matched_and_named(tmp_path_factory, ord
         saved(tmp_path_factory.mktemp("order"), points, nodes[:, [*range(8), *order]])
     )
     assert (moments.mass, *moments.centre) == approx((8000, 10, 10, 10))
-    assert ("not in this format's order" in warnings) == (list(order) != sorted(order))
+    assert ("nodes-reordered" in warnings) == (list(order) != sorted(order))
 
 
 @pytest.mark.parametrize(
@@ -126,7 +127,7 @@ def test_one_distorted_element_is_named_and_is_in_the_uncertainty(shift, words, 
     points, nodes = bricks()
     points[nodes[0, 8]] += shift
     moments, warnings = weighed(saved(tmp_path, points, nodes))
-    assert "1 element(s) of 'a' (1)" in warnings and words in warnings
+    assert re.match(rf"1 element\(s\) of 'a' \(1\).*{words}", warnings["distorted-elements"]["found"])
     assert abs(moments.mass - 64000) <= moments.mass_error() + 1e-6
 
 
@@ -140,14 +141,14 @@ def test_a_node_pushed_through_its_neighbours_is_named(tmp_path):
     faces = ["012", "023", "456", "467", "015", "054", "126", "165", "237", "276", "304", "347"]
     nodes = np.array([[*map(int, face), 8] for face in faces])
     moments, warnings = weighed(saved(tmp_path, np.vstack([CUBE, (5, 5, 10.2)]), nodes))
-    assert "lie inside their neighbours" in warnings
+    assert "distorted-elements" in warnings
     assert abs(moments.mass - 1000) <= moments.mass_error()
 
 
 def test_elements_with_their_nodes_in_no_one_order_are_refused(tmp_path):
     points, nodes = bricks()
-    with pytest.raises(cadbal.CadbalError, match="Jacobian changes sign, so it cannot be weighed"):
+    with refused("too-distorted"):
         weighed(saved(tmp_path, points, nodes[:, [0, 1, 3, 2, 4, 5, 7, 6]]))
     nodes[:, 8:] = np.random.default_rng(0).permuted(nodes[:, 8:], axis=1)
-    with pytest.raises(cadbal.CadbalError, match="far from their edges, so it cannot be weighed"):
+    with refused("too-distorted"):
         weighed(saved(tmp_path, points, nodes))

@@ -10,7 +10,7 @@ from pytest import approx
 import cadbal
 from tests.corrections.rotors import LIGHT
 from tests.parts import TWO_DISCS, cylinder, gmsh_mesh, step, stl, two_discs
-from tests.support import SAMPLES, residual, said, vector
+from tests.support import SAMPLES, has, refusal, refused, residual, vector
 
 CUBE = (
     np.array([[0, 0, 0], [1, 0, 0], [1, 1, 0], [0, 1, 0], [0, 0, 1], [1, 0, 1], [1, 1, 1], [0, 1, 1]]) * 10.0
@@ -125,7 +125,7 @@ def test_abaqus_parts_instances_and_includes(tmp_path):
     found, result = model(abaqus_deck(tmp_path), DECK)
     assert [body["centre_of_mass_mm"] for body in found["bodies"]] == [approx([5, 5, 5]), approx([-5, 25, 5])]
     assert found["mass_kg"] == approx(2 * 2.7e-3)
-    assert said(result, "not counted: 1 MASS elements")
+    assert has(result, "mass-left-out", elements="MASS elements (1)")
 
 
 def test_abaqus_systems_and_several_node_blocks(tmp_path):
@@ -166,7 +166,7 @@ def nastran_deck(folder):
 def test_nastran_systems_fields_and_includes(tmp_path):
     found, result = model(nastran_deck(tmp_path), BULK)
     assert (found["mass_kg"], *found["centre_of_mass_mm"]) == approx((36 * 7.85e-6, 101.5, 1.5, 1.5))
-    assert said(result, "1 CONM2")
+    assert has(result, "mass-left-out")
 
 
 @pytest.mark.parametrize(
@@ -179,31 +179,31 @@ def test_a_decks_density_tells_its_units(density, size, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("name", "text", "words"),
+    ("name", "text", "expected"),
     [
-        ("a.inp", "*INCLUDE,INPUT=a.inp", "cycle"),
-        ("a.bdf", "INCLUDE 'a.bdf'", "cycle"),
-        ("a.inp", "*INCLUDE,INPUT=gone.inp", "missing"),
-        ("a.bdf", "BEGIN BULK\nENDDATA", "no solid elements"),
-        ("a.inp", "*NODE\n1,0,0,nan", "line 2: 'nan' is not a number"),
-        ("a.inp", f"*NODE\n{CUBE_NODES}\n*ELEMENT,TYPE=C3D8\n1,1,2,3,4,5", "fewer than 8 nodes"),
-        ("a.inp", f"*NODE\n{CUBE_NODES}\n*ELEMENT,TYPE=C3D4\n1,1,2,3,99", "not defined"),
-        ("a.inp", "*CYCLIC SYMMETRY MODEL,N=12", "sector"),
-        ("a.inp", "*NSET,NSET=a,GENERATE\n1,999999999999", "more than"),
-        ("a.bdf", "CORD2R,1,1,0.,0.,0.,0.,0.,1.\n,1.\nGRID,1,1,0.,0.,0.", "defined by itself"),
-        ("a.vtu", "<nonsense", "damaged"),
-        ("a.msh", "nonsense", "damaged"),
+        ("a.inp", "*INCLUDE,INPUT=a.inp", refusal("include-cycle")),
+        ("a.bdf", "INCLUDE 'a.bdf'", refusal("include-cycle")),
+        ("a.inp", "*INCLUDE,INPUT=gone.inp", refusal("missing-file")),
+        ("a.bdf", "BEGIN BULK\nENDDATA", refusal("no-solid")),
+        ("a.inp", "*NODE\n1,0,0,nan", refusal("not-a-number", naming="line 2: 'nan' is not a number")),
+        ("a.inp", f"*NODE\n{CUBE_NODES}\n*ELEMENT,TYPE=C3D8\n1,1,2,3,4,5", refusal("cut-short")),
+        ("a.inp", f"*NODE\n{CUBE_NODES}\n*ELEMENT,TYPE=C3D4\n1,1,2,3,99", refusal("undefined-node")),
+        ("a.inp", "*CYCLIC SYMMETRY MODEL,N=12", refusal("sector-model")),
+        ("a.inp", "*NSET,NSET=a,GENERATE\n1,999999999999", refusal("over-limit")),
+        ("a.bdf", "CORD2R,1,1,0.,0.,0.,0.,0.,1.\n,1.\nGRID,1,1,0.,0.,0.", refusal("undefined-system")),
+        ("a.vtu", "<nonsense", refusal("damaged-file")),
+        ("a.msh", "nonsense", refusal("damaged-file")),
     ],
 )
-def test_refusals(name, text, words, tmp_path):
-    with pytest.raises(cadbal.CadbalError, match=words):
+def test_refusals(name, text, expected, tmp_path):
+    with expected():
         model(tmp_path / name, text)
 
 
 def test_includes_have_a_depth_limit(tmp_path):
     for depth in range(30):
         (tmp_path / f"{depth}.inp").write_text(f"*INCLUDE,INPUT={depth + 1}.inp")
-    with pytest.raises(cadbal.CadbalError, match="16 deep"):
+    with refused("over-limit"):
         model(tmp_path / "0.inp")
 
 
@@ -297,7 +297,7 @@ def test_a_coarse_linear_mesh_does_not_fail_a_balanced_rotor(size, tmp_path):
 
 
 def test_a_flattened_element_is_refused(tmp_path):
-    with pytest.raises(cadbal.CadbalError, match="no volume"):
+    with refused("no-volume"):
         model(
             tmp_path / "a.inp", "*NODE\n1,0,0,0\n2,1,0,0\n3,0,1,0\n4,0,0,1e-13\n*ELEMENT,TYPE=C3D4\n1,1,2,3,4"
         )

@@ -7,19 +7,19 @@ import pytest
 from pytest import approx
 
 import cadbal
-from tests.support import MODELS, real_model, said
+from tests.support import MODELS, has, real_model, refused
 
 pytestmark = pytest.mark.slow
 
 LISTED = json.loads((MODELS / "models.json").read_text()) if MODELS.exists() else []
-REFUSED = {"fe-disc-sector-tet10.inp": "cyclic-symmetry", "fe-disc-shell.bdf": "no solid elements"}
+REFUSED = {"fe-disc-sector-tet10.inp": "sector-model", "fe-disc-shell.bdf": "no-solid"}
 
 
 @pytest.mark.parametrize("entry", LISTED or [{"file": "models.json"}], ids=lambda entry: entry["file"])
 def test_the_listed_figures_or_a_true_refusal(entry):
     path, scale = real_model(entry["file"]), 1e3 if entry["file"] == "fe-crank-hex20.inp" else 1
     if entry["file"] in REFUSED:
-        with pytest.raises(cadbal.CadbalError, match=REFUSED[entry["file"]]):
+        with refused(REFUSED[entry["file"]]):
             cadbal.inspect(path)
         return
     # That crank's two stubs are alike, so its axis has to be given.
@@ -60,7 +60,9 @@ def test_the_faceted_wheel_is_within_its_estimate_and_passes_g6_3():
 def test_the_model_engine_is_balanced_to_a_bobweight_in_its_web(grams):
     engine = {"rod_length": 24, "reciprocating_mass": f"{grams} g", "rotating_mass": "1 g"}
     result = cadbal.balance(
-        {"model": {"file": real_model("crank-model-engine.stp")}, "engine": engine}, planes=[-3]
+        {"model": {"file": real_model("crank-model-engine.stp")}, "engine": engine},
+        planes=[-3],
+        material="steel",
     )
     assert result["after"]["unbalance_g_mm"] < 1e-3 * result["before"]["unbalance_g_mm"]
 
@@ -71,7 +73,7 @@ def test_stationary_bodies_and_the_files_own_densities():
         "Crank Pin": "file",
         "Crankshaft": "assumed",
     }
-    assert said(result, "'Vertical Support' (body 1)")
+    assert has(result, "bodies-left-out", left_out="'Vertical Support' (body 1)")
     assert cadbal.inspect(real_model("motor-contra-inch.step")).status == "inconclusive"
 
 
@@ -88,9 +90,16 @@ def test_the_disc_against_calculixs_own_figures(tmp_path):
 
 def test_correcting_a_mesh_does_not_swell_its_uncertainty():
     job = {"mass": [{"mass": "3 g", "radius": 70, "angle": 33, "position": 10}]}
-    assert cadbal.balance(real_model("reaction-wheel.stl"), job=job, rpm=3000, grade=6.3).status == "pass"
+    assert (
+        cadbal.balance(
+            real_model("reaction-wheel.stl"), job=job, rpm=3000, grade=6.3, material="steel"
+        ).status
+        == "pass"
+    )
 
 
 def test_weights_on_a_small_crank_keep_clear_of_each_other():
-    result = cadbal.balance(real_model("die-filer-assembly.step"), include=[2, 3], material="steel")
+    result = cadbal.balance(
+        real_model("die-filer-assembly.step"), include=[2, 3], material="steel", accept=["no-rods"]
+    )
     assert result["after"]["unbalance_g_mm"] < 0.5 * result["before"]["unbalance_g_mm"]

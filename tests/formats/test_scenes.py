@@ -12,7 +12,7 @@ from pytest import approx
 
 import cadbal
 from tests.formats.test_surface_meshes import box
-from tests.support import said
+from tests.support import has, refusal, refused
 
 
 def weighed(path, **options):
@@ -40,7 +40,7 @@ def test_obj_concave_polygons_are_covered_once(tmp_path):
     skin = result.bodies[0].shape.skin
     assert (volume, trimesh.Trimesh(skin.vertices, skin.triangles).area) == approx((1500, 600 + 80 * 5))
     (tmp_path / "a.obj").write_text("\n".join([*lines, "cstype bspline", "surf 0 1 0 1 1 2 3 4"]))
-    with pytest.raises(cadbal.CadbalError, match="free-form"):
+    with refused("unsupported"):
         weighed(tmp_path / "a.obj")
 
 
@@ -102,7 +102,7 @@ def test_3mf_objects_that_are_not_built_are_left_out_and_named(kind, inside, ite
     volume, _, result = weighed(
         package(tmp_path, model_file(objects, [use("item", 1), use("item", 2, 40, item)]))
     )
-    assert volume == approx(1000) and said(result, "left out")
+    assert volume == approx(1000) and has(result, "objects-left-out")
 
 
 # A block, a boss that sinks 2 into it, a modifier, and a hole that is half in the block.
@@ -121,7 +121,7 @@ def test_bambu_parts(tmp_path):
     }
     volume, x, result = weighed(package(tmp_path, model_file([whole], use("item", 9, 40)), others))
     assert (volume, x) == approx(AS_PRINTED)
-    assert said(result, "negative part '4' is cut out") and said(result, "infill")
+    assert has(result, "negative-part") and has(result, "infill")
 
 
 def test_prusa_parts_in_one_mesh_and_a_second_instance(tmp_path):
@@ -149,17 +149,22 @@ def doubling(first):
 
 
 @pytest.mark.parametrize(
-    ("objects", "top", "more", "words"),
+    ("objects", "top", "more", "expected"),
     [
-        (doubling(1), 25, "", "16,777,216 bodies"),
-        ([assembly(2, use("component", 2))], 2, "", "contains itself"),
-        ([], 7, "", "object 7"),
-        ([], 1, 'xmlns:b="urn:beamlattice" requiredextensions="q b"', "needs the 3MF extension urn:beam"),
+        (doubling(1), 25, "", refusal("over-limit", naming="16,777,216 bodies")),
+        ([assembly(2, use("component", 2))], 2, "", refusal("assembly-cycle")),
+        ([], 7, "", refusal("undefined-object", naming="object 7")),
+        (
+            [],
+            1,
+            'xmlns:b="urn:beamlattice" requiredextensions="q b"',
+            refusal("unsupported", naming="needs the 3MF extension urn:beam"),
+        ),
     ],
     ids=["doubling", "cycle", "undefined", "extension"],
 )
-def test_3mf_refusals(objects, top, more, words, tmp_path):
-    with pytest.raises(cadbal.CadbalError, match=words):
+def test_3mf_refusals(objects, top, more, expected, tmp_path):
+    with expected():
         weighed(package(tmp_path, model_file([mesh_object(1, box(1)), *objects], use("item", top), more)))
 
 
@@ -167,7 +172,7 @@ def test_the_size_limit_applies_to_what_a_3mf_unpacks_to(tmp_path):
     raw = bytearray(package(tmp_path, model_file([mesh_object(1, box(1))], use("item", 1))).read_bytes())
     struct.pack_into("<I", raw, raw.rindex(b"PK\x01\x02") + 24, 3 * 2**30)  # the size in its directory
     (tmp_path / "a.3mf").write_bytes(raw)
-    with pytest.raises(cadbal.CadbalError, match="unpacks to 3072 MiB, which is over the limit"):
+    with refused("over-limit"):
         weighed(tmp_path / "a.3mf")
 
 
@@ -229,21 +234,24 @@ def test_gltf_strips_fans_and_sparse_and_normalised_points(tmp_path):
 
     path = gltf(tmp_path, [{"mesh": 0, "scale": [0.03] * 3}], arrays, primitives, change=lower_the_top)
     volume, _, result = weighed(path)
-    assert volume == approx(1800 * 45 / 3, rel=1e-4) and not said(result, "wrong way")
+    assert volume == approx(1800 * 45 / 3, rel=1e-4) and not has(result, "triangles-turned")
 
 
 @pytest.mark.parametrize(
-    ("change", "words"),
+    ("change", "expected"),
     [
-        ({"nodes": [*({"children": [n, n]} for n in range(1, 25)), {"mesh": 0}]}, "16,777,216 bodies"),
-        ({"extensionsRequired": ["KHR_draco_mesh_compression"]}, "without compression"),
-        ({"buffers": [{"uri": "gone.bin"}]}, "'gone.bin' is missing"),
-        ({"accessors": []}, "damaged"),
+        (
+            {"nodes": [*({"children": [n, n]} for n in range(1, 25)), {"mesh": 0}]},
+            refusal("over-limit", naming="16,777,216 bodies"),
+        ),
+        ({"extensionsRequired": ["KHR_draco_mesh_compression"]}, refusal("unsupported")),
+        ({"buffers": [{"uri": "gone.bin"}]}, refusal("missing-file", naming="'gone.bin' is missing")),
+        ({"accessors": []}, refusal("damaged-file")),
     ],
     ids=["doubling", "draco", "missing", "damaged"],
 )
-def test_gltf_refusals(change, words, tmp_path):
-    with pytest.raises(cadbal.CadbalError, match=words):
+def test_gltf_refusals(change, expected, tmp_path):
+    with expected():
         weighed(gltf(tmp_path, [{"mesh": 0}], change=lambda tree: tree.update(change)))
 
 
@@ -267,7 +275,7 @@ def test_ply_with_triangles_among_quads_whole_and_cut_short(form, tmp_path):
     (tmp_path / "a.ply").write_bytes(header.encode() + b"".join(data))
     assert weighed(tmp_path / "a.ply")[:2] == approx((900, 18))
     (tmp_path / "a.ply").write_bytes(header.encode() + b"".join(data[:-5]))
-    with pytest.raises(cadbal.CadbalError, match="cut short"):
+    with refused("damaged-file"):
         weighed(tmp_path / "a.ply")
 
 
@@ -276,5 +284,5 @@ def test_an_ascii_stl_that_ends_within_its_second_solid_is_refused(tmp_path):
     (tmp_path / "a.stl").write_text(text)
     assert weighed(tmp_path / "a.stl")[0] == approx(2000)
     (tmp_path / "a.stl").write_text(text[: len(text) * 3 // 4])
-    with pytest.raises(cadbal.CadbalError, match="cut short"):
+    with refused("cut-short"):
         weighed(tmp_path / "a.stl")

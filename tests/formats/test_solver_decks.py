@@ -10,7 +10,7 @@ from pytest import approx
 
 import cadbal
 from tests.formats.test_fe_meshes import BULK, CUBE, CUBE_NODES, SPLINTERS, model, nastran_deck, nodes_of
-from tests.support import cli, said
+from tests.support import asked, cli, has, refusal, refused
 
 TWO_METALS = """*{NODE}
 {cube}
@@ -51,16 +51,17 @@ WHOLE = TWO_METALS.format(cube=CUBE_NODES, **{word: word for word in WORDS})
 
 
 def test_a_section_on_a_set_that_is_not_defined_is_refused(tmp_path):
-    with pytest.raises(cadbal.CadbalError, match="line 22: the set 'LITE' is not defined"):
+    with refused("undefined-set"):
         model(tmp_path / "a.inp", WHOLE.replace("ELSET=Light, M", "ELSET=Lite, M"))
 
 
 @pytest.mark.parametrize(
-    ("card", "words"),
-    [("*BOUNDARY\n1, XSYMM", "planes of symmetry"), ("*MODEL CHANGE, REMOVE\nHeavy", "not followed")],
+    ("card", "code"),
+    [("*BOUNDARY\n1, XSYMM", "symmetry-planes"), ("*MODEL CHANGE, REMOVE\nHeavy", "model-change")],
 )
-def test_a_deck_that_may_not_be_the_whole_rotor_gets_a_warning(card, words, tmp_path):
-    assert said(model(tmp_path / "a.inp", WHOLE + card)[1], words)
+def test_a_deck_that_may_not_be_the_whole_rotor_gets_no_verdict(card, code, tmp_path):
+    (path := tmp_path / "a.inp").write_text(WHOLE + card)
+    assert asked(cadbal.check(path, axis="z", bearings=[], limit=1e6)) == code
 
 
 # Each shape's own nodes at a twenty-node brick's places, from the element reference.
@@ -103,7 +104,7 @@ def test_ansys_tetrahedra_with_a_mid_side_node_left_out_and_stated_units(tmp_pat
     found, result = model(tmp_path / "a.cdb", text)
     assert found["volume_mm3"] == approx(254**3 / 6)
     assert found["bodies"][0]["density_kg_m3"] == approx(2700, rel=2e-3)
-    assert not said(result, "declares no unit")
+    assert not has(result, "unit-assumed")
 
 
 WORKBENCH = "\n".join(
@@ -130,28 +131,28 @@ WORKBENCH = "\n".join(
 def test_dat_and_fem_are_told_by_their_content(name, text, volume, tmp_path):
     found, result = model(nastran_deck(tmp_path).with_name(name), text)
     assert found["volume_mm3"] == approx(volume)
-    assert said(result, "1 elements of type 21") == (text is WORKBENCH)
+    assert has(result, "mass-left-out", elements="elements of type 21 (1)") == (text is WORKBENCH)
 
 
 def test_a_solvers_listing_is_no_model(tmp_path):
     (tmp_path / "job.dat").write_text("\n total force (fx,fy,fz) for set A and time 1\n\n  1.0E+00 0 0\n")
     (tmp_path / "rotor.dat").write_text(WHOLE)
-    with pytest.raises(cadbal.CadbalError, match="no Nastran, ANSYS or Abaqus input deck"):
+    with refused("wrong-format"):
         cadbal.inspect(tmp_path / "job.dat")
     printed = json.loads(cli("check", tmp_path, "--axis", "z", "--json").stdout)
     assert [result["input"][-9:] for result in printed["results"]] == ["rotor.dat"]
 
 
 @pytest.mark.parametrize(
-    ("change", "words"),
+    ("change", "expected"),
     [
-        ("CYCLIC,12", "sector"),
-        ("NGEN,2,100,ALL,,,5", "NGEN changes the mesh"),
-        ("EBLOCK,19,SOLID\n(19i9)\n        1", "cut short"),
+        ("CYCLIC,12", refusal("sector-model")),
+        ("NGEN,2,100,ALL,,,5", refusal("unsupported", naming="NGEN changes the mesh")),
+        ("EBLOCK,19,SOLID\n(19i9)\n        1", refusal("cut-short")),
     ],
 )
-def test_ansys_refusals(change, words, tmp_path):
-    with pytest.raises(cadbal.CadbalError, match=words):
+def test_ansys_refusals(change, expected, tmp_path):
+    with expected():
         model(tmp_path / "a.cdb", archive(CUBE, 185, range(1, 9), change))
 
 
@@ -175,14 +176,14 @@ def test_a_damaged_archive_is_read_or_refused_but_never_crashes(tmp_path_factory
 
 
 @pytest.mark.parametrize(
-    ("name", "words"),
+    ("name", "expected"),
     [
-        ("a.SLDPRT", "SolidWorks.*STEP"),
-        ("a.prt.12", "Creo.*STEP"),
-        ("a.CATProduct", "CATIA"),
-        ("a.odb", r"\.inp"),
+        ("a.SLDPRT", refusal("native-format", naming="SolidWorks.*STEP")),
+        ("a.prt.12", refusal("native-format", naming="Creo.*STEP")),
+        ("a.CATProduct", refusal("native-format", naming="CATIA")),
+        ("a.odb", refusal("native-format", naming="\\.inp")),
     ],
 )
-def test_a_native_file_is_refused_with_what_to_export(name, words, tmp_path):
-    with pytest.raises(cadbal.CadbalError, match=words):
+def test_a_native_file_is_refused_with_what_to_export(name, expected, tmp_path):
+    with expected():
         model(tmp_path / name, "binary")

@@ -19,7 +19,7 @@ from pytest import approx
 
 import cadbal
 from tests.parts import DISC_UNBALANCE, cylinder, disc, step
-from tests.support import said, vector
+from tests.support import has, refused, vector
 
 GRAM, KILOGRAM, METRE, CENTIMETRE = "$,.GRAM.", ".KILO.,.GRAM.", "$,.METRE.", ".CENTI.,.METRE."
 
@@ -59,7 +59,7 @@ def test_densities_as_exporters_write_them(value, form, is_guessed, tmp_path):
     result = cadbal.check(with_density(tmp_path / "a.step", value, **form))
     # The last is a foam's density in its own unit, which must not be taken for a metal's in another.
     assert result.model.bodies[0].density_kg_m3 == approx(97.544 if is_guessed is None else 2700)
-    assert said(result, "has no unit that suits") == bool(is_guessed)
+    assert has(result, "density-unit-guessed") == bool(is_guessed)
 
 
 @pytest.mark.parametrize(
@@ -78,9 +78,8 @@ def test_a_placeholder_material_gets_a_warning_until_the_job_gives_one(
     path = with_density(tmp_path / "a.step", value, name)
     path.write_text(path.read_text().replace("'Unknown'", f"'{system}'", 1))
     named = name.replace(r"\X\E9", "é")
-    warnings = [text for text in cadbal.check(path).warnings if "placeholder" in text and named in text]
-    assert bool(warnings) == is_placeholder
-    assert not said(cadbal.check(path, material="brass"), "placeholder")
+    assert has(cadbal.check(path), "placeholder-density", named=f" ({named})") == is_placeholder
+    assert not has(cadbal.check(path, material="brass"), "placeholder-density")
 
 
 @pytest.mark.parametrize(
@@ -131,7 +130,7 @@ def test_triangles_beside_a_solid_both_count_and_can_be_corrected(tmp_path):
     result = cadbal.balance(path, tmp_path / "out", material="steel", rpm=3000, grade=6.3)
     assert result.model.volume_mm3 == approx(math.pi * (12 * (2500 - 64 - 25) + 64 * 90), rel=1e-3)
     assert vector(result["before"]) == approx(DISC_UNBALANCE, rel=2e-3)
-    assert result.status == "pass" and said(result, "only triangles")
+    assert result.status == "pass" and has(result, "only-triangles")
 
 
 @pytest.mark.parametrize("is_linked", [True, False])
@@ -154,14 +153,14 @@ def test_packed_step_whole_cut_short_and_over_the_limit(packing, tmp_path):
     result, raw = cadbal.check(path, material="steel"), bytearray(path.read_bytes())
     assert (vector(result["before"]), list(result.sha256)) == (approx(DISC_UNBALANCE), ["b.stpZ"])
     path.write_bytes(raw[: len(raw) // 2])
-    with pytest.raises(cadbal.CadbalError, match="cut short"):
+    with refused("damaged-file"):
         cadbal.check(path)
     if packing == "gzip":
         raw = gzip.compress(bytes(2**26)) * 33  # no trailer tells the sum of the members
     else:
         struct.pack_into("<I", raw, raw.rindex(b"PK\x01\x02") + 24, 3 * 2**30)
     path.write_bytes(raw)
-    with pytest.raises(cadbal.CadbalError, match=r"unpacks to .* over the limit of 2048 MiB"):
+    with refused("over-limit"):
         cadbal.check(path)
 
 
@@ -173,7 +172,7 @@ def test_step_instances_are_counted_before_they_are_placed(tmp_path):
         for k in (0, 1)
     )
     path.write_text(path.read_text().replace("ENDSEC;\nEND-ISO", usages + "ENDSEC;\nEND-ISO"))
-    with pytest.raises(cadbal.CadbalError, match="16,777,216 bodies"):
+    with refused("over-limit"):
         cadbal.check(path)
 
 
@@ -182,4 +181,4 @@ def test_a_hidden_solid_is_named(tmp_path):
     solid = re.search(r"(#\d+) = MANIFOLD_SOLID", text)[1]
     hiding = f"#9001=STYLED_ITEM('',(),{solid});#9002=INVISIBILITY((#9001));"
     path.write_text(text.replace("ENDSEC;\nEND-ISO", hiding + "ENDSEC;\nEND-ISO"))
-    assert said(cadbal.check(path), "marked as hidden")
+    assert has(cadbal.check(path), "hidden-solids")

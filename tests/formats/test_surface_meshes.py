@@ -9,7 +9,7 @@ from pytest import approx
 import cadbal
 from tests.corrections.rotors import LIGHT
 from tests.parts import DISC_UNBALANCE, TILT, TWO_DISCS, cylinder, disc, stl, two_discs
-from tests.support import CLOSEST, ROOT, STEEL, residual, said, vector
+from tests.support import CLOSEST, ROOT, STEEL, has, refused, residual, vector
 
 
 def box(size, centre=(0, 0, 0), inverted=False):
@@ -28,7 +28,7 @@ def test_a_cavity_stays_a_cavity(suffix, tmp_path):
     found, result = volume(box(40) + box(10, (8, 0, 0), inverted=True), tmp_path / f"part.{suffix}")
     assert found == approx(63000)
     assert result["model"]["centre_of_mass_mm"] == approx([-8 / 63, 0, 0], abs=1e-6)
-    assert said(result, "40 × 40 × 40 mm") == (suffix != "3mf")
+    assert has(result, "unit-assumed", size_mm=[40, 40, 40]) == (suffix != "3mf")
 
 
 def test_units_and_transforms(tmp_path):
@@ -37,7 +37,7 @@ def test_units_and_transforms(tmp_path):
     found, result = volume(scene, tmp_path / "metres.glb")
     assert (found, result["model"]["centre_of_mass_mm"][0]) == approx((8000, 100), rel=1e-6)
     assert volume(box(2), tmp_path / "a.stl", unit="in")[0] == approx(50.8**3)
-    with pytest.raises(cadbal.CadbalError, match="metres or millimetres"):
+    with refused("ambiguous-unit"):
         volume(box(4), tmp_path / "doubtful.glb")
 
 
@@ -69,11 +69,11 @@ def test_cadquerys_glb_holds_millimetres_in_loose_faces(tmp_path):
 def test_one_inverted_body_among_several_is_mended(tmp_path):
     found, result = volume(box(20) + box(10, (30, 0, 0), inverted=True), tmp_path / "a.stl")
     assert found == approx(9000)
-    assert said(result, "inside out")
+    assert has(result, "inside-out")
 
 
 def test_overlapping_shells_are_reported(tmp_path):
-    assert said(volume(box(20) + box(10, (12, 1, 1)), tmp_path / "a.stl")[1], "overlap by 300 mm³")
+    assert has(volume(box(20) + box(10, (12, 1, 1)), tmp_path / "a.stl")[1], "overlap", volume_mm3=300.0)
 
 
 def test_flipped_repeated_degenerate_and_unmerged_triangles(tmp_path):
@@ -88,7 +88,7 @@ def test_flipped_repeated_degenerate_and_unmerged_triangles(tmp_path):
 def test_an_open_mesh_is_refused_with_the_place(tmp_path):
     mesh = box(20)
     mesh.update_faces(mesh.face_normals[:, 2] < 0.5)
-    with pytest.raises(cadbal.CadbalError, match=r"open.*near \(0, 0, 10\) mm, rim 80 mm"):
+    with refused("open-mesh"):
         volume(mesh, tmp_path / "a.stl")
 
 
@@ -99,7 +99,7 @@ def test_stl_whole_and_cut_short(ascii, tmp_path):
         path.write_bytes(b"solid facet".ljust(80) + path.read_bytes()[80:])
     assert vector(cadbal.check(path, material="steel")["before"]) == approx(DISC_UNBALANCE, rel=2e-3)
     path.write_bytes(path.read_bytes()[: path.stat().st_size // 2])
-    with pytest.raises(cadbal.CadbalError, match=r"not a whole STL|cut short|open"):
+    with refused("cut-short"):
         cadbal.check(path)
 
 
@@ -137,7 +137,7 @@ def test_facets_that_could_flip_the_verdict_make_it_inconclusive(tmp_path):
     coarse = stl(disc(), tmp_path / "a.stl", 0.8)
     result = cadbal.check(coarse, material="steel", limit=0.99 * abs(DISC_UNBALANCE))
     assert result.status == "inconclusive"
-    assert said(result, "Export it finer, or use STEP")
+    assert has(result, "imprecise-model")
 
 
 @pytest.mark.parametrize("angle", [0.1, 0.5])

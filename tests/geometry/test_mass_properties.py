@@ -10,9 +10,9 @@ from pytest import approx
 from scipy.integrate import quad
 
 import cadbal
-from cadbal.workers import CORES_ARE_BUSY
+from cadbal.processes import CORES_ARE_BUSY
 from tests.parts import TILT, TWO_DISCS, cylinder, two_discs
-from tests.support import STEEL, real_model, vector
+from tests.support import STEEL, has, real_model, vector
 
 PI = math.pi
 
@@ -110,7 +110,7 @@ def test_splitting_changes_no_unbalance(corner):
     tool = cq.Solid.makeBox(300, 300, 300, corner)
     result = cadbal.check([two_discs().cut(tool), two_discs().intersect(tool)], material="steel")
     assert vector(result["before"]) == approx(sum(u for _, u in TWO_DISCS), rel=1e-7)
-    assert not any("overlap" in line for line in result["warnings"])
+    assert not has(result, "overlap")
 
 
 @pytest.mark.parametrize("busy", ["", "1"], ids=["in threads", "in one thread"])

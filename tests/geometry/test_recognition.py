@@ -6,7 +6,7 @@ from pytest import approx
 import cadbal
 from sample_models.crankshafts import crankshaft
 from tests.parts import TILT, cylinder, disc, stl, two_discs
-from tests.support import said
+from tests.support import has, refused
 
 
 def fused(*solids):
@@ -78,7 +78,7 @@ def test_the_zero_direction(turn, direction, zero):
 
 def test_two_like_stubs_are_ambiguous():
     link = fused(cq.Solid.makeBox(50, 20, 10, (-10, -10, 0)), cylinder(5, -15, 0), cylinder(5, 10, 25, 30))
-    with pytest.raises(cadbal.CadbalError, match=r"(?s)ambiguous.*\[0, 0, 0\]") as error:
+    with refused("ambiguous-axis") as error:
         cadbal.check(link)
     assert "[30, 0, 0]" in str(error.value)
     assert cadbal.inspect(link)["axis"] is None
@@ -86,7 +86,7 @@ def test_two_like_stubs_are_ambiguous():
 
 def test_a_given_axis_warns_when_the_journals_lie_elsewhere():
     result = cadbal.check(two_discs().translate((0.5, 0, 0)), material="steel", axis="z")
-    assert said(result, "0.5 mm off it")
+    assert has(result, "other-axis", offset_mm=0.5)
     assert result["axis"]["point_mm"] == [0, 0, 0]
 
 
@@ -113,7 +113,7 @@ def test_hollow_pins_with_oil_holes_and_coaxial_bolt_holes(as_mesh, tmp_path):
         approx((26, 45)),
         approx((69, 88)),
     ]
-    assert said(result, "no bobweights")
+    assert has(result, "no-rods")
     assert result["throws"][1]["angle_deg"] == approx(120, abs=0.05)
 
 

@@ -11,7 +11,7 @@ import pytest
 from pytest import approx
 
 import cadbal
-from tests.support import SAMPLES, STEEL, absent, cli, polar, program, said, vector, with_plugin
+from tests.support import SAMPLES, STEEL, absent, asked, cli, has, polar, program, vector, with_plugin
 from tests.tuning.designs import crank_factor, crank_radius
 
 pytestmark = pytest.mark.slow
@@ -89,18 +89,17 @@ def test_tuning_a_partdesign_body(in_freecad, tmp_path):
     assert crank_factor(*found["both"]["result"]["parameters"].values()) == approx(0.55, abs=1e-3)
     assert "upper bound of 46" in found["short"]["result"]["tuning"]["limit"]
     assert any(own["failure"] for own in found["broken"]["result"]["tuning"]["rebuilds"])
-    assert found["stopped"] == found["asked"] == before and "bobweight" in found["asks"]
+    assert found["stopped"] == found["asked"] == before
+    assert (asked(found["asks"]), asked(found["asks_once_tuned"])) == ("no-rods", "unknown-density")
     assert "Add the dimensions" in found["refusals"][0] and "an expression drives it" in found["refusals"][1]
     assert found["after_abandoned"]["before"] == found["check"]["before"] and "stopped" in found["abandoned"]
     noisy, strayed, spoilt, broken = found["wandering"]
     for own in (noisy, strayed, spoilt):
         assert (own["size"], own["undos"]) == (11.22, 1)
         assert own["after"]["unbalance_g_mm"] == approx(STEEL * abs(own["moment"]), abs=1e-4)
-    assert [(own["status"], said(own, "the second time")) for own in (noisy, strayed, spoilt)] == [
-        ("pass", False),
-        ("pass", True),
-        ("fail", True),
-    ]
+    assert [own["status"] for own in (noisy, strayed, spoilt)] == ["pass", "pass", "fail"]
+    assert [has(own, "tuned-part-differs") for own in (noisy, strayed)] == [False, True]
+    assert has(spoilt, "out-of-reach")
     assert (broken["size"], broken["undos"]) == (8, 0) and "Nothing was set" in broken["refusal"]
     assert found["keys"] == [3, 3, 1]  # those with no name outlast a save, and not a renumbering
     saved = found["saved"]
@@ -119,21 +118,21 @@ def test_assemblies_with_links_roles_and_materials(in_freecad):
         True,
         False,
     ]
-    assert said(found["selected"], "Only the selection was taken") and "Bore" in found["failed"]
+    assert has(found["selected"], "only-selection") and "Bore" in found["failed"]
     assert vector(found["compound"]["before"]) == approx(stud * 30 * (1 - 7850 / 8500))
-    assert said(found["fused"], "'Light', which was not counted")
+    assert has(found["fused"], "merged-materials")
     assert vector(found["assembled"]["before"]) == approx(stud * 30 * 7850 / 8500)
     assert vector(found["originals"]["before"]) == approx(-stud * 30 * 7850 / 8500)
-    assert said(found["assembled"], "not the originals of its parts: 'Wheel', 'Stud'")
+    assert has(found["assembled"], "originals-left-out")
     assert vector(found["arrayed"]["before"]) == approx(stud * 30)
-    assert said(found["arrayed"], "up to its tip, and so without 'Step002'")
+    assert has(found["arrayed"], "past-tip")
 
     fan = cadbal.check(SAMPLES / "fan.step", material="steel", rpm=1500, grade=6.3)
     assert [own["role"] for own in found["fan"]["machine"]["bodies"]] == [
         own.role for own in fan.machine.bodies
     ]
     assert found["fan"]["before"]["utilisation"] == approx(fan.before.utilisation)
-    assert said(found["fan"], "'Skin' was left out")
+    assert has(found["fan"], "no-solid") and asked(found["lacking"]) == "no-solid"
     assert "excluded" in [own["role"] for own in found["without"]["machine"]["bodies"]]
     assert found["again"]["before"]["utilisation"] == approx(
         found["balanced"]["after"]["utilisation"], rel=1e-3

@@ -8,7 +8,7 @@ import pytest
 
 import cadbal
 from tests.parts import disc, step, two_discs
-from tests.support import ROOT, cli, residual, with_plugin
+from tests.support import ROOT, cli, refused, residual, with_plugin
 
 
 def test_the_example_plugin_installs_and_works_with_its_own_keys(tmp_path):
@@ -54,7 +54,7 @@ def test_a_broken_plugin_stops_nothing_else(tmp_path):
 def test_the_cq_editor_example():
     shown = []
     runpy.run_path(str(ROOT / "examples/show_balanced.py"), {"show_object": shown.append})
-    assert [child.name for child in shown[0].children] == ["part", "counterweight-1"]
+    assert [child.name for child in shown[0].children] == ["part", "counterweight-1", "counterweight-2"]
 
 
 @pytest.mark.slow
@@ -77,5 +77,5 @@ def test_the_assertion_helper():
     assert cadbal.assert_balanced(two_discs(), material="steel", rpm=100, grade=6.3).status == "pass"
     with pytest.raises(AssertionError, match=r"(?s)FAIL.*G2.5 at 3000 rpm.*222 at 180"):
         cadbal.assert_balanced(disc(), material="steel", rpm=3000, grade=2.5)
-    with pytest.raises(cadbal.CadbalError, match="needs a tolerance"):
+    with refused("needs-tolerance"):
         cadbal.assert_balanced(disc())

@@ -10,6 +10,7 @@ from PIL import Image
 import cadbal
 from tests.parts import two_discs
 from tests.support import SAMPLES, cli, operations, polar
+from tests.support import view as view_of
 from tests.ui.driving import LAPTOP, ON_SCREEN, opened_report
 
 pytestmark = pytest.mark.slow
@@ -50,7 +51,7 @@ def test_a_rotors_report(opened, tmp_path):
     ]
     text = page.inner_text("body")
     assert HOSTILE in text and page.evaluate("window.broken") is None
-    assert all(line in text for line in result["assumptions"])
+    assert all(view_of(result).wording.say(own.text) in text for own in result.findings)
     view = page.locator("#plot-0")
     still, box = view.screenshot(), view.bounding_box()
     page.mouse.move(box["x"] + 400, box["y"] + 200)

@@ -128,7 +128,16 @@ EFFECTS = [
     ("inspect", SHAFT, {f"model.{key}": value for key, value in BODIES.items()}),
     ("inspect", SHAFT, {"model.file": "disc.step", "rotor.slabs": 3, "rotor.axis": "x"}),
     ("check", {"model": {"file": str(SAMPLES / "fan.step")}}, {"model.roles": {"wheel": "stationary"}}),
-    ("check", {"model": {"file": str(SAMPLES / "pump-rotor.step")}}, {"rotor.keys": "none"}),
+    (
+        "check",
+        {"model": {"file": str(SAMPLES / "pump-rotor.step")}},
+        {"rotor.keys": "none", "rotor.key_material": "brass"},
+    ),
+    (
+        "check",
+        {"model": {"file": str(SAMPLES / "inline-4.step")}, "rotor": {"rpm": 20_000, "grade": 6.3}},
+        {"rotor.accept": ["perhaps-not-rigid"]},
+    ),
     ("check", {"model": {"file": "shafts.step"}}, {"rotor.shaft": 2}),
     ("inspect", {"model": {"file": "disc.stl"}}, {"model.unit": "in"}),
     (

@@ -25,7 +25,7 @@ from tests.job.key_cases import (
     changed,
 )
 from tests.parts import cylinder, disc, gmsh_mesh, step, stl
-from tests.support import ROOT, contents, polar, said
+from tests.support import ROOT, contents, has, polar, refused, values_of
 
 pytestmark = pytest.mark.slow
 
@@ -68,7 +68,9 @@ def answer(folder, tmp_path, monkeypatch):
             mesh.write_text(f"{text}\n*NSET,NSET=few,GENERATE\n1,60\n*NSET,NSET=more,GENERATE\n1,90\n")
         result = getattr(cadbal, command)(job, *[tmp_path] * (command == "loads"))
         figures = {
-            key: value for key, value in result.items() if key not in ("warnings", "assumptions", "sha256")
+            key: value
+            for key, value in result.items()
+            if key not in ("findings", "warnings", "assumptions", "sha256")
         }
         return figures, [contents(tmp_path)[name] for name in result.outputs if name != "result.json"]
 
@@ -143,15 +145,14 @@ def test_no_key_and_no_option_is_missing_from_these_tests():
 )
 def test_a_key_that_can_do_nothing_is_named(command, job, key, value, tmp_path):
     run = functools.partial(getattr(cadbal, command), output=tmp_path)
-    assert not said(run(job), "has no effect")
-    (warning,) = (line for line in run(changed(job, {key: value})).warnings if "has no effect" in line)
-    assert key.split(".")[-1] in warning
+    assert not has(run(job), "unused-key")
+    assert key.split(".")[-1] in values_of(run(changed(job, {key: value})), "unused-key")["key"]
 
 
 @pytest.mark.parametrize("command", ["inspect", "check", "balance"])
 @pytest.mark.parametrize("table", ["correction", "plane"])
 def test_a_misspelt_key_is_refused_by_every_command(command, table):
-    with pytest.raises(cadbal.CadbalError, match=r"unknown key 'max_mas'\. Did you mean 'max_mass'"):
+    with refused("unknown-key", nearest="max_mass", key="max_mas"):
         getattr(cadbal, command)(changed(LUMPED, {f"{table}.max_mas": 1}))
 
 
@@ -178,5 +179,5 @@ def test_options_that_cannot_both_hold_are_refused(keys):
     "keys", [{"method": "drill", "direction": "radial"}, {"method": "mill", "form": "flat"}]
 )
 def test_a_rim_on_a_model_has_its_own_radius(keys):
-    with pytest.raises(cadbal.CadbalError, match="On a model, radius"):
+    with refused("radius-unsuited"):
         cadbal.balance(disc(), job={"correction": keys | {"radius": 40}})

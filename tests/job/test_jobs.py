@@ -7,6 +7,7 @@ from cadbal.job.pressure import read_pressure
 from cadbal.job.quantities import quantity
 from cadbal.notes import Notes
 from tests.parts import disc, step
+from tests.support import refusal
 
 
 @pytest.mark.parametrize(
@@ -54,27 +55,27 @@ def test_a_job_as_windows_saves_it(encoding, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("text", "words"),
+    ("text", "expected"),
     [
-        ("[rotor]\nrmp = 3", "rotor: unknown key 'rmp'. Did you mean 'rpm'"),
-        ("[rotr]", "Did you mean 'rotor'"),
-        ("[[mass]]\nmass = -1\nradius = 1", "mass 1, mass: cannot be negative"),
-        ("[[mass]]\nmass = nan\nradius = 1", "not a finite mass"),
-        ('[[mass]]\nmass = "3 mm"\nradius = 1', "not a unit of mass"),
-        ("[mass]\nmass = 1", "double brackets"),
-        ('[model]\nfile = "parts\\disc.step"', "single quotes"),
-        ('[model]\nfile = "parts\\rotor.step"', "single quotes"),
+        ("[rotor]\nrmp = 3", refusal("unknown-key", nearest="rpm", written="rmp", key="rotor")),
+        ("[rotr]", refusal("unknown-key", nearest="rotor")),
+        ("[[mass]]\nmass = -1\nradius = 1", refusal("negative", key="mass 1, mass")),
+        ("[[mass]]\nmass = nan\nradius = 1", refusal("not-finite")),
+        ('[[mass]]\nmass = "3 mm"\nradius = 1', refusal("unknown-unit")),
+        ("[mass]\nmass = 1", refusal("bad-value", naming="double brackets")),
+        ('[model]\nfile = "parts\\disc.step"', refusal("not-toml", naming="single quotes")),
+        ('[model]\nfile = "parts\\rotor.step"', refusal("backslash-escape")),
         (
             "[[mass]]\nmass = 1\nradius = 1\n[[plane]]\nposition = 0\nradius = 1\nmax_mas = 1",
-            "Did you mean 'max_mass'",
+            refusal("unknown-key", nearest="max_mass"),
         ),
-        ("[engine]\ncrank_radius = 50\nrod_length = 40\nreciprocating_mass = 1", "cannot turn"),
-        ("schema = 2", "schema"),
+        ("[engine]\ncrank_radius = 50\nrod_length = 40\nreciprocating_mass = 1", refusal("rod-too-short")),
+        ("schema = 2", refusal("bad-value", key="schema")),
     ],
 )
-def test_mistakes_are_named(text, words, tmp_path):
+def test_mistakes_are_named(text, expected, tmp_path):
     (tmp_path / "job.toml").write_text(text)
-    with pytest.raises(cadbal.CadbalError, match=words):
+    with expected():
         cadbal.balance(tmp_path / "job.toml")
 
 
@@ -104,17 +105,20 @@ def test_pressure_tables_as_spreadsheets_save_them(text, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("text", "words"),
+    ("text", "expected"),
     [
-        (table("{a},{p}", "angle,pressure"), "no unit"),
-        (table("{a},{c}"), "more cells than titles"),
-        (table("{a};1,250", "angle;kPa"), "ambiguous"),
-        (table("{a},{p}").replace("90,2.4", "90,#N/A"), "line 5"),
-        (table("{a},{p}").replace("\n0,1.5", "\n0,NaN") + "\n360,1.5", "line 2"),
-        (table("{a},{p}").partition("240")[0], "a cycle is 360"),
+        (table("{a},{p}", "angle,pressure"), refusal("needs-unit")),
+        (table("{a},{c}"), refusal("too-many-cells")),
+        (table("{a};1,250", "angle;kPa"), refusal("ambiguous-value")),
+        (table("{a},{p}").replace("90,2.4", "90,#N/A"), refusal("not-a-number", naming="line 5")),
+        (
+            table("{a},{p}").replace("\n0,1.5", "\n0,NaN") + "\n360,1.5",
+            refusal("not-a-number", naming="line 2"),
+        ),
+        (table("{a},{p}").partition("240")[0], refusal("not-a-cycle")),
     ],
 )
-def test_doubtful_pressure_tables_are_refused(text, words, tmp_path):
+def test_doubtful_pressure_tables_are_refused(text, expected, tmp_path):
     (tmp_path / "p.csv").write_text(text)
-    with pytest.raises(cadbal.CadbalError, match=words):
+    with expected():
         read_pressure(tmp_path / "p.csv", None, None, 360, Notes())

@@ -17,7 +17,7 @@ from cadbal.job.quantities import quantity
 from cadbal.notes import Notes
 from tests.job.key_cases import ENGINE, LUMPED, changed
 from tests.parts import two_discs
-from tests.support import SAMPLES, cli, said, stated
+from tests.support import SAMPLES, cli, codes, has, noted, refused, stated
 
 TAKEN = {
     "length": {
@@ -92,7 +92,9 @@ def test_any_mixed_fraction(whole, over, joint, unit):
     ],
 )
 def test_what_is_ambiguous_gets_both_readings(text, kind, readings):
-    with pytest.raises(ValueError, match=".*".join(map(re.escape, readings))):
+    with refused(
+        "ambiguous-unit" if "tons" in text else "ambiguous-value", ".*".join(map(re.escape, readings))
+    ):
         quantity(text, kind)
 
 
@@ -104,7 +106,7 @@ def test_what_is_no_mass(text):
 
 def test_a_speed_with_a_thousands_point_in_a_job(tmp_path):
     (tmp_path / "job.toml").write_text("[rotor]\nrpm = 12.000\n[[mass]]\nmass = 1.000\nradius = 1")
-    with pytest.raises(cadbal.CadbalError, match="12000 or 12 rpm"):
+    with refused("ambiguous-value"):
         cadbal.check(tmp_path / "job.toml")
 
 
@@ -145,22 +147,25 @@ def test_alloys(name, density):
 
 
 @pytest.mark.parametrize(
-    ("name", "words"),
+    ("name", "code"),
     [
-        ("1050", "steel 1050.*aluminium 1050.*density"),
-        ("1040", "alloy.*density"),
-        ("steel 6061", "unknown"),
-        ("aluminium brass", "unknown"),
+        ("1050", "ambiguous-value"),
+        ("1040", "ambiguous-value"),
+        ("7351", "unknown-material"),
+        ("steel 6061", "unknown-material"),
+        ("aluminium brass", "unknown-material"),
     ],
 )
-def test_names_that_settle_nothing(name, words):
-    with pytest.raises(ValueError, match=words):
+def test_names_that_settle_nothing(name, code):
+    with refused(code):
         material(name)
 
 
 def test_a_stored_density_that_is_also_an_alloy_stays_a_density():
     result = cadbal.check(two_discs(), job={"model": {"material": 1050}})
-    assert result.model.bodies[0].density_kg_m3 == approx(1050) and '"steel 1050"' in result.warnings[0]
+    assert result.model.bodies[0].density_kg_m3 == approx(1050) and has(
+        result, "number-read-as-density", number=1050
+    )
 
 
 def test_three_bearings_and_a_reversed_axis(tmp_path):
@@ -177,7 +182,7 @@ def test_three_bearings_and_a_reversed_axis(tmp_path):
 def test_a_reversed_axis_mirrors_angles_and_positions():
     ahead, back = (cadbal.check(two_discs(), axis=axis, material="steel").before for axis in ("z", "-z"))
     assert [back.angle_deg, back.centre_mm] == approx([360 - ahead.angle_deg, -ahead.centre_mm])
-    with pytest.raises(cadbal.CadbalError, match="write -10 -100"):
+    with refused("bearings-mirrored", mirrored="-10 -100"):
         cadbal.check(two_discs(), axis="-z", bearings=[10, 100])
 
 
@@ -206,7 +211,10 @@ def test_a_reversed_axis_mirrors_angles_and_positions():
     ids=lambda value: "" if isinstance(value, dict) else str(value),
 )
 def test_what_is_absurd_for_its_job(job, key, value):
-    assert said(cadbal.check(changed(job, {key: value})), "absurd") and not said(cadbal.check(job), "absurd")
+    def absurd(job):
+        return [code for code in codes(cadbal.check(job)) if code.startswith("absurd-")]
+
+    assert absurd(changed(job, {key: value})) and not absurd(job)
 
 
 def fired(angles, peak=50.0):
@@ -224,7 +232,7 @@ def read(tmp_path, angles, *columns, period=720, head="angle,pressure (bar)"):
 def test_traces_of_half_a_cycle_or_of_several(ends, tmp_path):
     angles = np.arange(*ends, 2.0)
     found, wanted, notes = read(tmp_path, angles, fired(angles))
-    assert found == approx(wanted, abs=1e-6) and not notes.warnings
+    assert found == approx(wanted, abs=1e-6) and not noted(notes, "warning")
 
 
 @pytest.mark.parametrize("ends", [(-180, 181), (0, 720), (-360, 361)])
@@ -236,15 +244,15 @@ def test_cycles_that_start_again_or_stand_side_by_side_are_averaged(ends, tmp_pa
         read(tmp_path, np.tile(angles, 3), np.concatenate(cycles)),
         read(tmp_path, angles, *cycles, head=head),
     ):
-        assert found == approx(wanted, abs=1e-6) and "3 cycles" in notes.assumptions[-1]
+        assert found == approx(wanted, abs=1e-6) and noted(notes)["cycles-averaged"]["count"] == 3
 
 
 def test_the_wrong_number_of_strokes_is_noticed(tmp_path):
     angles = np.arange(0, 720, 2.0)
-    with pytest.raises(cadbal.CadbalError, match="strokes = 4"):
+    with refused("fires-every-other-turn"):
         read(tmp_path, angles, fired(angles), period=360)
-    assert "strokes = 2" in read(tmp_path, angles, fired(2 * angles))[2].warnings[0]
-    with pytest.raises(cadbal.CadbalError, match=r"strokes = 2.*firing_tdc"):
+    assert "fires-every-turn" in noted(read(tmp_path, angles, fired(2 * angles))[2])
+    with refused("not-a-cycle"):
         read(tmp_path, angles[:180], fired(angles[:180]))
 
 

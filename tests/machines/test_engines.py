@@ -11,7 +11,7 @@ import cadbal
 from sample_models.machines import assembly, placed, ring
 from tests.machines.builders import roles, turning, v_twin
 from tests.parts import TILT
-from tests.support import SAMPLES, STEEL, said
+from tests.support import SAMPLES, STEEL, asked, has
 
 KG = STEEL / 1e3
 RUN = {"material": "steel", "rpm": 3000}
@@ -66,7 +66,7 @@ def test_the_assembly_shakes_as_the_same_engine_typed():
         [o["force_max_N"] for o in typed["orders"]], rel=1e-4
     )
     assert result["engine"]["bobweights"][0]["mass_kg"] == approx(2 * rotating + reciprocating, rel=1e-5)
-    assert said(result, "cancels the primary shaking")
+    assert has(result, "usual-balance-factor")
 
 
 def test_a_typed_value_overrides_a_found_one():
@@ -77,24 +77,24 @@ def test_a_typed_value_overrides_a_found_one():
     assert typed == approx(found | {"reciprocating_mass_kg": 0.4, "rod_length_mm": 150})
 
 
-def test_a_rod_without_its_cap_is_taken_with_a_warning():
+def test_a_rod_without_its_cap_is_asked_about():
     result = shake(without(v_twin(), "cap", "bolt"))
     assert len(result["engine"]["cylinders"]) == 2
-    assert said(result, "has no cap")
-    assert not said(shake(v_twin()), "has no cap")
+    assert asked(result) == "rod-without-cap"
+    assert not has(shake(v_twin()), "rod-without-cap")
 
 
 @pytest.mark.parametrize(
-    ("gone", "words"),
+    ("gone", "code"),
     [
-        (("piston 2", "pin 2", "ring 2"), "has no piston"),
-        (("rod 2", "cap 2", "bolt A 2", "bolt B 2"), "have no rod"),
+        (("piston 2", "pin 2", "ring 2"), "rod-without-piston"),
+        (("rod 2", "cap 2", "bolt A 2", "bolt B 2"), "piston-without-rod"),
     ],
 )
-def test_missing_running_gear_is_asked_about(gone, words):
+def test_missing_running_gear_is_asked_about(gone, code):
     result = shake(without(v_twin(), *gone))
     assert result.status == "inconclusive"
-    assert words in result.question
+    assert asked(result) == code
 
 
 def test_a_built_up_crank_with_its_flywheel():
@@ -128,7 +128,7 @@ def test_counterweights_grow_into_the_crankcase_but_clear_the_pistons(tmp_path):
     job = {"engine": {"balance_factor": 0.05}}
     result = cadbal.balance(assembly(bodies), tmp_path, job=job, material="steel", rpm=3000, grade=6.3)
     weights = [cq.importers.importStep(str(path)).val() for path in tmp_path.rglob("counterweight*.step")]
-    assert said(result, "the crankcase's radius, 89 mm")
+    assert has(result, "radius-limit", room="the crankcase's", limit_mm=89.0)
     assert max(math.hypot(v.X, v.Y) for weight in weights for v in weight.Vertices()) > 63
     assert (
         min(weight.distance(bodies[name]) for weight in weights for name in ("piston 1", "crankcase")) > 0.99

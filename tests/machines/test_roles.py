@@ -2,7 +2,6 @@
 
 import math
 import random
-import re
 import tomllib
 
 import cadquery as cq
@@ -28,7 +27,7 @@ from tests.machines.builders import (
     v_twin,
 )
 from tests.parts import TILT
-from tests.support import SAMPLES, STEEL, polar, said, vector
+from tests.support import SAMPLES, STEEL, asked, has, polar, refused, remedies, vector
 
 JUDGED = {"material": "steel", "rpm": 3000, "grade": 6.3}
 HOLE = polar(STEEL * math.pi * 16 * 20 * 40, 180)
@@ -98,7 +97,7 @@ def test_the_main_shaft_is_taken_and_another_can_be_chosen():
     result = check(gearbox())
     assert (turning(result), roles(result)["pinion"]) == ({"slow", "wheel"}, "other-shaft")
     (other,) = result["machine"]["other_shafts"]
-    assert said(result, f"--shaft {other['shaft']}")
+    assert remedies(result, "other-shafts") == [{"rotor": {"shaft": other["shaft"]}}]
     chosen = check(gearbox(), shaft=other["shaft"])
     assert (turning(chosen), chosen["axis"]["point_mm"]) == ({"fast", "pinion"}, approx([65, 0, 0]))
 
@@ -123,7 +122,7 @@ def test_include_and_roles_override_what_is_found():
         "disc",
         "a block",
     }
-    with pytest.raises(cadbal.CadbalError, match="no rod was found"):
+    with refused("rod-not-found"):
         check(bodies, job={"model": {"roles": {"disc": "piston"}}})
 
 
@@ -136,8 +135,7 @@ def doubtful():
 def test_a_doubt_that_changes_the_verdict_is_asked_with_the_lines_that_answer_it(tmp_path):
     result = check(doubtful())
     assert (result.status, result.warnings[0]) == ("inconclusive", result.question)
-    yes, no = (tomllib.loads(line) for line in re.findall("`(.*?)`", result.question))
-    assert [check(doubtful(), job={"model": answer}).status for answer in (yes, no)] == ["fail", "pass"]
+    assert [check(doubtful(), job=job).status for job in remedies(result, "role-guessed")] == ["fail", "pass"]
     balanced = cadbal.balance(assembly(doubtful()), tmp_path, **JUDGED)
     assert balanced.status == "inconclusive"
     assert not list(tmp_path.glob("*.step"))
@@ -146,7 +144,7 @@ def test_a_doubt_that_changes_the_verdict_is_asked_with_the_lines_that_answer_it
 def test_a_doubt_that_changes_nothing_is_only_said():
     result = check(doubtful() | {"P2": holed_disc()})
     assert (result.status, result.question) == ("fail", None)
-    assert said(result, "The verdict is the same either way")
+    assert has(result, "role-guessed")
 
 
 @pytest.mark.parametrize(
@@ -167,7 +165,7 @@ def test_a_bolted_bracket_has_no_shaft():
         f"P{n + 2}": block((-60, 90), (-40, 60), ends).cut(*holes)
         for n, ends in enumerate([(0, 10), (-10, 0)])
     }
-    with pytest.raises(cadbal.CadbalError, match="nothing in it is free to turn"):
+    with refused("nothing-turns"):
         check({name: shape.moved(TILT) for name, shape in (bolts | plates).items()})
 
 
@@ -200,7 +198,7 @@ def test_slabs_of_instances_are_those_of_copies():
 
 def test_too_many_bodies_are_refused():
     cube = block((0, 1), (0, 1), (0, 1))
-    with pytest.raises(cadbal.CadbalError, match="5,001 bodies"):
+    with refused("over-limit"):
         cadbal.check([placed(cube, 0, complex(2 * k)) for k in range(5001)])
 
 
@@ -223,8 +221,8 @@ def test_two_doubts_cannot_hide_each_other():
         "belt": block((-5, 5), (40, 55), (110, 120)),
     }
     result = check(on_supports("balls") | {"disc": ring(60, 10, 90, 110)} | strays)
-    assert (result.status, result.question[:19]) == ("inconclusive", "Which of these turn")
-    assert all(name in result.question for name in strays)
+    assert (result.status, asked(result)) == ("inconclusive", "role-guessed")
+    assert {result.machine.bodies[number - 1].name for number in result.findings[0].bodies} == set(strays)
 
 
 def test_a_planetary_drive_is_asked_about():
@@ -232,7 +230,7 @@ def test_a_planetary_drive_is_asked_about():
     result = check(
         {"shaft": ring(8, 0, 0, 100), "sun": ring(20, 8, 40, 60), "rim": ring(70, 60, 40, 60)} | planets
     )
-    assert "roll inside a ring" in result.question
+    assert asked(result) == "implausible-rotor"
 
 
 def test_a_missing_magnet_is_no_reason_to_ask():
@@ -253,7 +251,7 @@ def test_neither_a_leg_of_a_frame_nor_a_lid_is_a_rotor():
         "top": block((-30, 430), (-30, 330), (0, 20)),
         "lid": block((150, 250), (100, 200), (23, 40)).cut(ring(5, 0, 38, 40, 200 + 150j)),
     }
-    with pytest.raises(cadbal.CadbalError, match="nothing in it is free to turn"):
+    with refused("nothing-turns"):
         check(legs | top)
 
 
@@ -319,16 +317,15 @@ def test_another_shaft_can_be_chosen_in_a_job_that_init_wrote(tmp_path):
     assert turning(cadbal.check(job, shaft="pinion")) == {"fast", "pinion"}
 
 
-def test_the_shaft_flag_warns_of_what_it_keeps_from_the_job():
+def test_a_jobs_positions_and_mass_are_asked_about_on_another_shaft():
     job = {"model": {"mass": "0.3 kg"}, "rotor": {"shaft": "slow", "bearings": [15, 85]}}
 
-    def kept(**options):
-        return [
-            own.partition(".")[0] for own in check(gearbox(), job=job, **options).warnings if "keeps" in own
-        ]
+    def doubted(**options):
+        return has(check(gearbox(), job=job, **options), "settings-of-other-shaft")
 
-    assert kept(shaft="fast", material=None) == ["--shaft keeps the job's bearings and weighed mass"]
-    assert kept(shaft="fast", material="steel", bearings=[17, 83]) == kept(shaft="slow") == []
+    other = check(gearbox(), job=job, shaft="fast", material=None)
+    assert (other.status, asked(other)) == ("inconclusive", "settings-of-other-shaft")
+    assert not doubted(shaft="fast", material="steel", bearings=[17, 83]) and not doubted(shaft="slow")
 
 
 def test_a_wheel_that_the_job_puts_on_another_shaft_counts_when_that_shaft_is_judged():
@@ -336,7 +333,7 @@ def test_a_wheel_that_the_job_puts_on_another_shaft_counts_when_that_shaft_is_ju
     assert turning(check(gearbox(), job=job, shaft="fast")) == {"fast", "pinion"}
     job = {"model": {"roles": {"wheel": "other-shaft"}}}  # as for a wheel that runs loose on the judged shaft
     result = check(gearbox(), job=job, shaft="slow")
-    assert turning(result) == {"slow"} and said(result, "4 bodies ('wheel', ")
+    assert turning(result) == {"slow"} and has(result, "bodies-left-out")
 
 
 def test_a_round_machine_that_could_turn_either_way_is_asked_about():
@@ -345,8 +342,7 @@ def test_a_round_machine_that_could_turn_either_way_is_asked_about():
         | {"axle": ring(10, 0, -30, 230)}
     )
     assert result.status == "inconclusive"
-    answers = [tomllib.loads(line) for line in re.findall("`(.*?)`", result.question)]
-    assert {"rotor", "stationary"} == {answer["roles"]["1"] for answer in answers}
+    assert {"rotor", "stationary"} == {job["model"]["roles"]["1"] for job in remedies(result, "role-guessed")}
 
 
 def test_a_wheel_that_is_drawn_a_little_into_the_frame_still_turns():
@@ -376,12 +372,11 @@ def test_a_misplaced_wheel_turns_about_its_own_bore(pose):
     casing, wheel = wheel_in_a_casing(ring(3, 0, 0, 30))
     result = check({"casing": casing, "wheel": wheel.moved(pose)})
     assert turning(result) == {"wheel"} and result.status == "pass"
-    assert result.before.eccentricity_um == approx(0, abs=1e-3) and said(result, "Check the assembly's mates")
+    assert result.before.eccentricity_um == approx(0, abs=1e-3) and has(result, "rotor-misplaced")
 
 
 def test_a_wheel_with_no_seat_that_lies_off_the_axis_is_warned_of():
     casing, wheel = wheel_in_a_casing(block((-3, 3), (-3, 3), (0, 30)))
     result = check({"casing": casing, "wheel": wheel.translate((0.3, 0, 0))})
-    assert result.before.eccentricity_um == approx(300) and said(
-        result, "its own is axis = { point = [0.3, 0, 0]"
-    )
+    assert result.before.eccentricity_um == approx(300) and has(result, "rotor-off-axis", offset_mm=0.3)
+    assert remedies(result, "rotor-off-axis")[0]["rotor"]["axis"]["point"] == approx([0.3, 0, 0])

@@ -15,7 +15,7 @@ from cadbal.geometry.brep.shape import BrepShape
 from sample_models.machines import assembly, block, placed, ring
 from tests.machines.builders import bearings, bladed, holed_disc, keyseat
 from tests.parts import TILT, stl
-from tests.support import STEEL, polar, said, vector
+from tests.support import STEEL, has, polar, refused, vector
 
 JUDGED = {"material": "steel", "rpm": 3000, "grade": 2.5}
 SHAFT = ring(15, 0, 0, 200)
@@ -86,7 +86,7 @@ def test_bearings_go_only_where_one_could_be():
     assert all(4 < at < 130 for at in bearings(pulley))
     bars = [placed(block((12.5, 14), (-3, 3), (2, 58)), 120 * k) for k in range(3)]
     assert bearings(check(ring(15, 12, 0, 2).fuse(ring(15, 12, 58, 60), *bars))) == approx([1, 59])
-    assert said(check(holed_disc()), "held by its bore, from 90 to 110 mm")
+    assert has(check(holed_disc()), "held-by", start_mm=90.0, end_mm=110.0)
 
 
 @pytest.mark.parametrize("angle", [0.05, 0.3])
@@ -133,7 +133,7 @@ def test_the_axis_of_a_faceted_solid():
 
 
 def test_a_cam_on_a_stub_is_asked_about():
-    with pytest.raises(cadbal.CadbalError, match="ambiguous"):
+    with refused("ambiguous-axis"):
         check(ring(6, 0, 0, 25).fuse(ring(18, 0, 25, 75, 3)))
 
 
@@ -226,4 +226,4 @@ def test_the_rims_of_a_long_cranks_webs_are_no_journals():
     pins = [ring(12, 0, at, at + 20, 22) for at in (54, 222)]
     mains = [ring(15, 0, *ends) for ends in ((0, 40), (88, 208), (256, 296))]
     result = cadbal.inspect(webs[0].fuse(*webs[1:], *pins, *mains).clean(), **JUDGED)
-    assert said(result, "20, 148, 276 mm")
+    assert has(result, "bearings-found", positions_mm=[20.0, 148.0, 276.0])

@@ -9,7 +9,7 @@ from pytest import approx
 
 import cadbal
 from tests.parts import step, two_discs
-from tests.support import cli, omega, said
+from tests.support import cli, omega, refusal, refused, remedies
 
 
 def whole(mass, rpm, grade):
@@ -68,25 +68,27 @@ def test_a_narrow_rotor_within_its_static_and_couple_limits_passes(seed):
 
 
 @pytest.mark.parametrize(
-    ("mass", "options", "words"),
+    ("mass", "options", "expected"),
     [
-        (5, {}, "need a speed"),
-        (0, {"rpm": 900}, "greater than zero"),
-        ("?", {"rpm": 900}, "not a mass"),
-        (5, {"rpm": 900, "planes": [1, 1]}, "one position"),
-        (5, {"rpm": 900, "planes": [1, 2, 3]}, "at most two"),
-        (5, {"rpm": 900, "centre": 9}, "needs planes or bearings"),
+        (5, {}, refusal("needs-speed")),
+        (0, {"rpm": 900}, refusal("needs-mass")),
+        ("?", {"rpm": 900}, refusal("not-a-quantity")),
+        (5, {"rpm": 900, "planes": [1, 1]}, refusal("planes-at-one-position")),
+        (5, {"rpm": 900, "planes": [1, 2, 3]}, refusal("too-many-planes")),
+        (5, {"rpm": 900, "centre": 9}, refusal("centre-needs-planes")),
     ],
 )
-def test_what_has_no_answer_is_refused(mass, options, words):
-    with pytest.raises(cadbal.CadbalError, match=words):
+def test_what_has_no_answer_is_refused(mass, options, expected):
+    with expected():
         cadbal.tolerance(mass, **options)
 
 
 def test_a_sweep_of_a_balanced_rotor_points_to_the_permitted_unbalance(tmp_path):
     job = {"mass": [{"mass": 10, "radius": 0}], "rotor": {"rpm": 900}}
-    assert said(cadbal.loads(job, tmp_path, grade=6.3, speeds=[0, 900]), "--unbalance permitted")
-    with pytest.raises(cadbal.CadbalError, match="needs a tolerance"):
+    assert remedies(cadbal.loads(job, tmp_path, grade=6.3, speeds=[0, 900]), "sweep-of-drawn-unbalance") == [
+        {"loads": {"unbalance": "permitted"}}
+    ]
+    with refused("needs-tolerance"):
         cadbal.loads(job, tmp_path, unbalance="permitted")
     cadbal.loads(job, tmp_path, grade=6.3, unbalance="permitted", formats=["csv"])
     last = [line.split(",") for line in (tmp_path / "frame-sweep.csv").read_text().splitlines()[-2:]]

@@ -12,10 +12,9 @@ import pytest
 from pytest import approx
 
 import cadbal
-from cadbal.output.brief import verdict
 from tests.fea.solvers import solid_frequencies
 from tests.parts import TILT, cylinder, disc, step, stl
-from tests.support import SAMPLES, STEEL, absent, polar, said
+from tests.support import SAMPLES, STEEL, absent, asked, has, polar, refused
 
 E, NU, RHO = 210e9, 0.3, 7850.0
 
@@ -87,7 +86,7 @@ def test_the_modulus(model, rotor, modulus, nu):
     expected = timoshenko(0, 10, 600, 1, True, modulus, nu, 2700)
     assert result.flexibility.first_bending_rpm == approx(expected, rel=3e-3)
     assert result.flexibility.rigid is None
-    assert said(result, "as stiff as aluminium") == ("density" in model and not rotor)
+    assert has(result, "stiffness-assumed", material="aluminium") == ("density" in model and not rotor)
 
 
 def jeffcott(mass, bearing=math.inf):
@@ -123,17 +122,17 @@ def test_a_fitted_sleeve_adds_mass_and_no_stiffness():
 
 
 @pytest.mark.parametrize(("share", "rigid"), [(0.69, True), (0.71, False), (1.5, False)])
-def test_it_warns_from_70_per_cent_and_keeps_the_verdict(share, rigid):
+def test_from_70_per_cent_there_is_no_pass(share, rigid):
     result = checked(cylinder(10, 0, 600), [0, 600], round(share * timoshenko(0, 10, 600, 1)))
-    assert (result.status, result["flexibility"]["rigid"]) == ("pass", rigid)
-    assert ("not rigid" in verdict(result)[1], bool(result.warnings)) == (not rigid, not rigid)
+    assert (result.status, asked(result)) == (("pass", None) if rigid else ("inconclusive", "not-rigid"))
+    assert result.flexibility.rigid == rigid
 
 
 def test_a_rotor_that_only_bounces_on_its_bearings_is_rigid():
     result = checked(cylinder(40, 0, 400), [0, 400], 3000, bearing_stiffness=100)
     mass = STEEL * math.pi * 1600 * 400 / 1e3
     assert result.flexibility.critical_speeds_rpm[0] == approx(math.sqrt(2e5 / mass) * 30 / math.pi, rel=1e-3)
-    assert result.flexibility.rigid and said(result, "resonates on its bearings")
+    assert result.flexibility.rigid and has(result, "resonates-on-bearings")
 
 
 def test_each_stiffness_goes_with_its_own_bearing():
@@ -143,7 +142,7 @@ def test_each_stiffness_goes_with_its_own_bearing():
         for bearings, stiffness in (([0, 400], [50, 1e5]), ([400, 0], [1e5, 50]), ([0, 400], [1e5, 50]))
     ]
     assert speeds[0] == approx(speeds[1]) and speeds[0] < speeds[2] / 2
-    with pytest.raises(cadbal.CadbalError, match="3 values, but there are 2 bearings"):
+    with refused("wrong-count"):
         checked(rotor, [0, 400], bearing_stiffness=[1, 2, 3])
 
 
@@ -170,15 +169,14 @@ def test_a_poor_model_is_said_and_is_not_trusted(shape, bearings, words):
     found = checked(shape(), bearings).flexibility
     assert words in found.poor_model and found.rigid
     fast = checked(shape(), bearings, round(found.at_rest_Hz[0] * 30))
-    assert fast.flexibility.rigid is None and "perhaps not rigid" in verdict(fast)[1]
-    assert any("poor model" in line for line in fast.warnings)
+    assert fast.flexibility.rigid is None and fast.status != "pass" and has(fast, "perhaps-not-rigid")
 
 
 @pytest.mark.parametrize(("bearings", "words"), [(None, "no shaft"), ([-100, 100], "beyond the model")])
 def test_a_disc_has_no_estimate_and_no_export(bearings, words, tmp_path):
     found = checked(disc(), bearings).flexibility
     assert (found.critical_speeds_rpm, found.rigid) == ([], None) and words in found.not_estimated
-    with pytest.raises(cadbal.CadbalError, match=words):
+    with refused("no-beam", words):
         cadbal.loads(disc(), tmp_path, rpm=100, bearings=bearings, formats=["ross"])
 
 
@@ -186,21 +184,21 @@ def test_a_cage_is_no_beam():
     bars = [cylinder(6, 110, 490, place.real, place.imag) for place in (polar(50, 90 * n) for n in range(4))]
     ends = cylinder(15, 0, 100), cylinder(60, 90, 110), cylinder(60, 490, 510), cylinder(15, 500, 600)
     result = checked(solid(*ends, *bars), [50, 550])
-    assert result.flexibility.rigid is None and any("cage of bars" in line for line in result.warnings)
+    assert result.flexibility.rigid is None and has(result, "no-critical-speeds")
 
 
 def test_exports_say_where_the_rotor_bends_and_take_the_permitted_unbalance(tmp_path):
     options = {"rpm": 3000, "grade": 2.5, "bearings": [0, 600], "formats": ["ross"], "material": "steel"}
     shaft = cylinder(10, 0, 600)
-    assert said(cadbal.loads(shaft, tmp_path, **options), "has no unbalance")
-    assert said(cadbal.loads(shaft, tmp_path, speeds=[6000, 0], **options), "too low near that speed")
+    assert has(cadbal.loads(shaft, tmp_path, **options), "beam-has-no-unbalance")
+    assert has(cadbal.loads(shaft, tmp_path, speeds=[6000, 0], **options), "sweep-near-critical")
     assert not cadbal.loads(shaft, tmp_path, unbalance="permitted", **options).warnings
     table = tomllib.loads((tmp_path / "ross-rotor.toml").read_text())["_unbalance"]
     assert sum(table["unbalance_magnitude"]) == approx(shaft.Volume() * STEEL * 2.5e-6 / (100 * math.pi))
 
 
 def test_a_modulus_in_gigapascals_needs_its_unit():
-    with pytest.raises(cadbal.CadbalError, match="210 GPa"):
+    with refused("implausible-modulus", value_MPa=210.0):
         checked(disc(), None, modulus=210)
 
 

@@ -10,11 +10,8 @@ from scipy import stats
 
 import cadbal
 from cadbal.job.fits import Fit
-from cadbal.output.brief import verdict
-from cadbal.output.plots import figures
-from cadbal.output.tables import tables
 from tests.parts import TILT, cylinder, two_discs
-from tests.support import STEEL, polar, said
+from tests.support import STEEL, findings, has, polar, refusal, verdict_of, view
 
 RADIAL = math.sqrt(-2 * math.log(0.0027))  # standard deviations, for 99.73% in two dimensions
 
@@ -75,7 +72,7 @@ def test_two_planes_cover_the_parts_together():
     assert [(own.needed_g_mm, own.mass_kg * 4e4) for own in found.capacity] == [
         approx((each, each), rel=0.02)
     ] * 2
-    assert said(cadbal.check(job | {"plane": [{"position": 100}]}), "One plane cannot correct a couple")
+    assert has(cadbal.check(job | {"plane": [{"position": 100}]}), "made-couple")
 
 
 def test_the_worst_source_and_the_tolerance_that_it_needs():
@@ -85,13 +82,13 @@ def test_the_worst_source_and_the_tolerance_that_it_needs():
     assert (worst.name, worst.share) == ("run-out of 'seat'", approx(0.9, abs=0.005))
     assert worst.needed == approx(math.sqrt(whole**2 - 0.01**2), rel=0.02) and other.needed is None
     assert result.scatter.common_scale == approx(whole / math.hypot(0.01, 0.03), rel=0.02)
-    assert said(result, "would have to be within 0.017 mm") and result.status == "pass"
-    assert "of made parts pass" in verdict(result)[1]
+    assert has(result, "few-made-parts-pass") and result.status == "pass"
+    assert "of made parts pass" in verdict_of(result)[1]
 
 
 def test_no_tolerance_saves_a_drawing_that_fails():
     result = cadbal.check(lumped({"runout": 0.01}, unbalance=150))
-    assert result.scatter.sources[0].needed is None and said(result, "balance that first")
+    assert result.scatter.sources[0].needed is None and has(result, "few-made-parts-pass")
 
 
 @pytest.mark.parametrize(
@@ -166,7 +163,7 @@ def test_density_scales_what_is_there_and_a_gradient_makes_more():
     wheel = cylinder(50, 0, 20).cut(cylinder(10, 0, 20))
     moment = STEEL * 20 * math.pi * (50**4 - 10**4) / 4 * 0.01 / 100  # ∫ x·(1% · x / Ø) dm
     assert scale_of({"density_gradient": "1%"}, wheel) == approx([moment / RADIAL], rel=0.02)
-    assert said(cadbal.check(wheel, job={"scatter": {"source": [{"density": "1%"}]}}), "changes nothing")
+    assert has(cadbal.check(wheel, job={"scatter": {"source": [{"density": "1%"}]}}), "idle-source")
     job = lumped({"density": "3%"}, unbalance=99)
     assert cadbal.check(job).scatter.pass_rate == approx(stats.norm.cdf(100, 99, 0.99), abs=5e-3)
 
@@ -183,17 +180,15 @@ def test_the_room_is_that_of_the_holes_that_may_be_drilled():
     }
     hole = 0.95 * STEEL * math.pi * 9 * 10 * 45  # a twentieth is kept in hand
 
-    def found(runout):
+    def made(runout):
         job = {"correction": drill, "scatter": {"source": [{"runout": runout}]}}
         return cadbal.check(wheel, material="steel", rpm=3000, grade=2.5, job=job)
 
-    roomy, tight = found(0.1), found(0.2)
+    roomy, tight = made(0.1), made(0.2)
     assert (roomy.scatter.has_room, tight.scatter.has_room) == (True, False)
     assert tight.scatter.capacity[0].room_g_mm == approx(hole, rel=0.01)
     served = stats.rayleigh.cdf(hole, scale=wheel.Volume() * STEEL * 0.1 / RADIAL)
-    assert tight.scatter.correctable_rate == approx(served, abs=0.01) and said(
-        tight, "has room to correct only"
-    )
+    assert tight.scatter.correctable_rate == approx(served, abs=0.01) and has(tight, "little-room")
 
 
 def test_balance_samples_the_corrected_part_and_plots_it():
@@ -202,39 +197,39 @@ def test_balance_samples_the_corrected_part_and_plots_it():
     limit, sigma = result.after.bearings[0].permissible_g_mm, result.after.mass_kg * 500 * 0.025 / RADIAL
     assert result.before.status == "fail" and result.scatter.has_room and len(result.scatter.capacity) == 2
     assert result.scatter.pass_rate == approx(stats.rayleigh.cdf(limit, scale=sigma), abs=0.01)
-    (chart,) = (figure for figure in figures(result) if "made parts" in figure["title"])
+    (chart,) = (figure for figure in view(result).plots if "made parts" in figure["title"])
     assert sorted(len(trace["r"]) for trace in chart["data"]) == [2, 2, 121, 121, 500, 500]
-    assert "Sources of scatter" in [table.title for table in tables(result, False)]
+    assert "Sources of scatter" in [table.title for table in view(result, False).tables]
 
 
 def test_the_runout_that_uses_the_whole_tolerance():
     shaft, options = cylinder(20, 0, 300), {"rpm": 3000, "grade": 6.3, "bearings": [120, 290], "axis": "z"}
     result = cadbal.check(shaft, **options)
-    assert result.scatter is None and said(result, "A run-out of 0.034 mm")
+    assert result.scatter is None and has(result, "taken-as-drawn", runout_mm=0.034)
     moved = shaft.translate((result.whole_runout_mm / 2, 0, 0))
     assert cadbal.check(moved, **options).before.utilisation == approx(1, rel=1e-6)
 
 
 @pytest.mark.parametrize(
-    ("source", "words"),
+    ("source", "expected"),
     [
-        ({}, "give one of runout"),
-        ({"runout": -1}, "negative"),
-        ({"runout": 1, "radius": 5}, "radius has no meaning with runout"),
-        ({"fit": "H7"}, "hole and its shaft"),
-        ({"fit": "25 H7/z6"}, "z6 is not among"),
-        ({"fit": "600 H7/g6"}, "up to Ø500"),
-        ({"fit": "H7/g6"}, "give its diameter"),
-        ({"mass_scatter": 2}, "a share such as"),
-        ({"density": 2}, "with its sign"),
-        ({"core_shift": 1}, "core_volume"),
-        ({"bodies": 1, "runout": 1}, "there is no model"),
-        ({"masses": "hob", "runout": 1}, "Did you mean 'hub'"),
+        ({}, refusal("missing-key")),
+        ({"runout": -1}, refusal("negative")),
+        ({"runout": 1, "radius": 5}, refusal("rival-keys")),
+        ({"fit": "H7"}, refusal("bad-fit")),
+        ({"fit": "25 H7/z6"}, refusal("unknown-fit", naming="z6 is not among")),
+        ({"fit": "600 H7/g6"}, refusal("over-limit")),
+        ({"fit": "H7/g6"}, refusal("no-bore")),
+        ({"mass_scatter": 2}, refusal("bad-value", naming="a share such as")),
+        ({"density": 2}, refusal("bad-value", naming="with its sign")),
+        ({"core_shift": 1}, refusal("missing-key", naming="core_volume")),
+        ({"bodies": 1, "runout": 1}, refusal("needs-model")),
+        ({"masses": "hob", "runout": 1}, refusal("unknown-mass", nearest="hub")),
     ],
     ids=str,
 )
-def test_bad_sources_are_refused(source, words):
-    with pytest.raises(cadbal.CadbalError, match=words):
+def test_bad_sources_are_refused(source, expected):
+    with expected():
         cadbal.check(lumped(source))
 
 
@@ -257,8 +252,8 @@ def on_the_wheel(source, **job):
 def test_what_a_moved_body_carries_is_named(bodies, riders):
     result = on_the_wheel({"bodies": bodies, "runout": 0.01})
     mass = sum(hub_and_wheel().Solids()[number - 1].Volume() for number in riders) * STEEL / 1e3
-    found = [line for line in result.warnings if "carries" in line]
-    assert [f"{mass:.3g} kg" in line for line in found] == [True] * bool(riders)
+    carried = [own["values"]["mass_kg"] for own in findings(result, "riders-not-moved")]
+    assert carried == approx([mass] if riders else [])
 
 
 ONE_HOLE = {"method": "drill", "diameter": 6, "radius": 90, "max_holes": 1, "point_angle": 180, "min_wall": 2}
@@ -270,7 +265,7 @@ def test_two_planes_in_one_wheel_share_its_metal():
     right_through = STEEL * math.pi * 9 * 40 * 90
     assert 0.8 * right_through < sum(rooms) < right_through
     capped = on_the_wheel({"runout": 0.1}, **job | {"correction": ONE_HOLE | {"max_mass": "1 g"}})
-    assert said(capped, "held by its max_mass")
+    assert has(capped, "little-room")
 
 
 def room_in(shape, **job):

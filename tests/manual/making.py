@@ -4,6 +4,7 @@ import json
 
 from cadbal.commands.schema import json_schema
 from tests.manual.examples import DOCS, filled
+from tests.manual.finding_codes import finding_codes
 from tests.manual.job_keys import job_keys
 from tests.manual.pictures import PICTURES, Camera
 
@@ -11,7 +12,7 @@ from tests.manual.pictures import PICTURES, Camera
 def generated():
     schemas = {DOCS / f"{kind}.schema.json": json_schema(kind) for kind in ("job", "result")}
     texts = {path: json.dumps(schema, indent=2) + "\n" for path, schema in schemas.items()}
-    return texts | {DOCS / "reference/job-keys.md": job_keys()}
+    return texts | {DOCS / "reference/job-keys.md": job_keys(), DOCS / "reference/codes.md": finding_codes()}
 
 
 def is_made(page):

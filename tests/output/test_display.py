@@ -9,10 +9,8 @@ from pytest import approx
 from rich.console import Console
 
 import cadbal
-from cadbal.job.display import Display
-from cadbal.output.report import render_report
-from cadbal.output.shown import Shown
-from cadbal.output.terminal import show
+from cadbal.presentation.report import render_report
+from cadbal.presentation.terminal import show
 from tests.job.key_cases import LUMPED, changed
 from tests.parts import disc
 from tests.support import ROOT, SAMPLES, operations, program, stated
@@ -66,22 +64,6 @@ def test_the_card_has_the_parts_their_sum_and_each_half():
     ):
         assert re.search(row, text)
     assert re.search(r"each half +1,126\.8", text)
-
-
-@pytest.mark.parametrize(
-    ("metric", "inch"),
-    [
-        ("from 25.4 to 50.8 mm, at -12.7, 254 mm.", "from 1 to 2 in, at -0.5, 10 in."),
-        ("the Ø19.1 bore on R38.1, position 127", "the Ø0.75 bore on R1.5, position 5"),
-        ("1,440.16 g·mm is missing, or 56.7 g; 4.448 N.", "2 oz·in is missing, or 2 oz; 1 lbf."),
-        (
-            "The part's 'R10 5 mm pin' is `max_radius = 5`; G6.3",
-            "The part's 'R10 5 mm pin' is `max_radius = 5`; G6.3",
-        ),
-    ],
-)
-def test_sentences_are_converted_but_not_names(metric, inch):
-    assert Shown(Display(True, "oz", "oz·in")).prose(metric) == inch
 
 
 def test_a_model_in_inches_gets_inch_drills_on_an_inch_drawing(tmp_path):

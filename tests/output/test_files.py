@@ -17,7 +17,7 @@ from cadbal.fea.exporters import EXPORTERS
 from cadbal.notes import Notes
 from cadbal.output.files import RECORD, Delivery, commit
 from tests.parts import disc, step, two_discs
-from tests.support import SAMPLES, cli, contents, said
+from tests.support import SAMPLES, cli, contents, has, refused
 
 GRADE = {"material": "steel", "rpm": 3000, "grade": 2.5}
 LUMPED = SAMPLES / "lumped.toml"
@@ -35,9 +35,9 @@ def out(first_run, tmp_path):
     return shutil.copytree(first_run, tmp_path / "out", copy_function=shutil.copyfile)
 
 
-def refused(folder, words, run):
+def leaves_alone(folder, code, run):
     before = contents(folder)
-    with pytest.raises(cadbal.CadbalError, match=words):
+    with refused(code):
         run()
     assert contents(folder) == before
 
@@ -72,12 +72,12 @@ def test_one_file_cannot_be_two_reports(tmp_path):
 
 
 def test_an_input_is_never_overwritten(out):
-    refused(out, "is an input of this run", lambda: cadbal.balance(out / "balanced.step", out))
+    leaves_alone(out, "would-overwrite-input", lambda: cadbal.balance(out / "balanced.step", out))
 
 
 def test_a_drawing_that_cadbal_did_not_write_is_kept(tmp_path):
     (tmp_path / "drawing.pdf").write_text("mine")
-    refused(tmp_path, "drawing.pdf would be overwritten", lambda: cadbal.balance(disc(), tmp_path))
+    leaves_alone(tmp_path, "would-overwrite", lambda: cadbal.balance(disc(), tmp_path))
 
 
 @pytest.mark.parametrize("name", ["operations.csv", "result.json", "report.html"])
@@ -85,13 +85,13 @@ def test_an_edited_file_is_not_replaced_whatever_its_size_and_date(name, out):
     path, status = out / name, (out / name).stat()
     path.write_bytes(path.read_bytes()[:-3] + b"xyz")
     os.utime(path, ns=(status.st_atime_ns, status.st_mtime_ns))
-    refused(out, f"{name} would be overwritten", lambda: cadbal.balance(disc(), out))
+    leaves_alone(out, "would-overwrite", lambda: cadbal.balance(disc(), out))
 
 
 def test_a_link_is_not_written_through(tmp_path):
     (tmp_path / "mine.txt").write_text("mine")
     (tmp_path / "result.json").symlink_to("mine.txt")
-    refused(tmp_path, "would be overwritten", lambda: cadbal.balance(LUMPED, tmp_path))
+    leaves_alone(tmp_path, "would-overwrite", lambda: cadbal.balance(LUMPED, tmp_path))
 
 
 def test_earlier_weights_go_but_edited_ones_measurements_and_strangers_stay(out):
@@ -104,7 +104,7 @@ def test_earlier_weights_go_but_edited_ones_measurements_and_strangers_stay(out)
     assert set(contents(out)) == {*result.outputs, *kept}
     assert (out / "coefficients.json").read_bytes() == measurements
     assert (out / "counterweight-2.dxf").read_text() == "with my own holes"
-    assert said(result, "counterweight-2.dxf is left from an earlier run")
+    assert has(result, "earlier-file-kept", name="counterweight-2.dxf")
 
 
 def test_loads_beside_the_weights_remove_nothing(out):
@@ -115,15 +115,6 @@ def test_loads_beside_the_weights_remove_nothing(out):
     }  # fmt: skip
 
 
-def test_the_first_releases_files_are_set_aside_since_they_may_have_been_edited(out):
-    (out / RECORD).unlink()
-    os.utime(out / "result.json")  # which that release wrote last
-    before = contents(out)
-    result = cadbal.balance(disc(), out, method="drill")
-    assert contents(out / "cadbal-earlier") == before
-    assert not list(out.glob("counterweight*")) and said(result, "were moved to")
-
-
 def test_a_record_cannot_name_a_file_outside_its_folder(out):
     shutil.copy(out / "drawing.pdf", outside := out.parent / "drawing.pdf")
     record = json.loads((out / RECORD).read_text())
@@ -132,7 +123,7 @@ def test_a_record_cannot_name_a_file_outside_its_folder(out):
     cadbal.balance(LUMPED, out)
     assert outside.exists()
     (out / RECORD).write_text("{")
-    refused(out, "is damaged", lambda: cadbal.balance(LUMPED, out))
+    leaves_alone(out, "record-damaged", lambda: cadbal.balance(LUMPED, out))
 
 
 def fail_one_write(monkeypatch, folder, number, error):
@@ -204,7 +195,7 @@ def test_a_file_that_is_saved_while_cadbal_runs_is_kept(existed, tmp_path):
     delivery = Delivery(Notes())
     delivery.claim_file(path)
     path.write_text("mine")
-    refused(tmp_path, "changed while cadbal ran", lambda: delivery.deliver({path: b"report"}))
+    leaves_alone(tmp_path, "changed-while-running", lambda: delivery.deliver({path: b"report"}))
 
 
 @pytest.mark.skipif(os.name == "nt", reason="Windows cannot defer a termination")
@@ -244,13 +235,13 @@ def test_coefficients_from_other_measurements_are_set_aside(tmp_path):
     first = (tmp_path / "coefficients.json").read_bytes()
     assert not cadbal.field(job, tmp_path).warnings
     job["field"]["initial"][0] = "5@100"
-    assert said(cadbal.field(job, tmp_path), "coefficients from other measurements were moved")
+    assert has(cadbal.field(job, tmp_path), "coefficients-moved")
     assert contents(tmp_path / "cadbal-earlier") == {"coefficients.json": first}
     assert (tmp_path / "coefficients.json").read_bytes() != first
 
 
 def test_weights_that_a_run_leaves_in_place_are_named(out):
-    assert said(cadbal.field(SAMPLES / "field.toml", out), "no part of this result: balanced.step")
+    assert has(cadbal.field(SAMPLES / "field.toml", out), "earlier-files")
 
 
 def test_an_error_replaces_the_earlier_verdict_in_a_report(tmp_path):

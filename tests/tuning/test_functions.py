@@ -8,7 +8,7 @@ from pytest import approx
 import cadbal
 from sample_models.machines import assembly, block, placed, ring
 from tests.machines.builders import on_supports, v_twin
-from tests.support import STEEL, polar, said
+from tests.support import STEEL, asked, has, polar, refusal
 from tests.tuning.designs import (
     BALANCING_D,
     CRANK_JOB,
@@ -71,7 +71,7 @@ def test_parameters_to_spare(minimise, radius):
 
 
 def test_it_says_when_no_parameter_is_left_to_minimise_with():
-    assert said(tuned(minimise="mass"), "none was left to lessen the mass")
+    assert has(tuned(minimise="mass"), "no-spare-parameter", least="mass")
 
 
 def test_failures_that_bar_the_way_are_named_with_the_values_beyond_them():
@@ -99,7 +99,7 @@ def test_the_materials_of_an_assembly_count(brass):
         whole = cq.Assembly(disc, name="disc", material=cq.Material("light", density=2.7))
         return whole.add(ring(3, 0, 12, 12 + length, 50), name="stud", material=brass)
 
-    result = cadbal.tune(design, {"length": (2, 30)}, rpm=3000, grade=2.5)
+    result = cadbal.tune(design, {"length": (2, 30)}, rpm=3000, grade=2.5, bearings=[])
     assert result.parameters["length"] == approx(2.7 * 6**2 * 12 * 35 / (8.5 * 3**2 * 50), abs=0.01)
 
 
@@ -133,7 +133,7 @@ def test_an_overhung_crank_gets_its_factor_though_a_couple_is_left():
 def test_a_crank_with_no_bobweight_is_asked_about():
     result = tuned(crank, {"web_radius": (40, 62)})
     assert (result.status, result.parameters, result.evaluations) == ("inconclusive", None, 1)
-    assert "bobweight" in result.question
+    assert asked(result) == "no-rods"
 
 
 @pytest.mark.parametrize("tolerance", [{}, {"rpm": None, "grade": None}], ids=["a grade", "no tolerance"])
@@ -141,7 +141,7 @@ def test_the_bound_that_is_in_the_way(tolerance):
     result = tuned(vary=HOLE | {"d": (4, 10)}, **tolerance)
     assert (result.status, result.parameters) == ("fail", {"d": 10, "angle": 230})
     assert [own.bound for own in result.tuning.parameters] == ["upper", None]
-    assert "d is at its upper bound of 10" in result.warnings[0] and "d = 11.2" in result.warnings[0]
+    assert has(result, "out-of-reach") and "d = 11.2" in result.tuning.limit
 
 
 @pytest.mark.parametrize(("start", "step"), [(8, None), (10, None), (11.22, None), (8, 0.1)])
@@ -158,7 +158,7 @@ def test_a_feature_that_has_no_size_or_lies_outside_at_first():
         disc = ring(50, 8, 0, 20).cut(ring(4, 0, 0, 20, polar(30, 70)))
         return disc.cut(ring(6, 0, 0, depth, polar(38, angle))) if depth else disc
 
-    result = tuned(trimmed, {"depth": (0, 18), "angle": (0, 360)})
+    result = tuned(trimmed, {"depth": (0, 18), "angle": (0, 360)}, bearings=[])
     assert result.parameters == approx({"depth": 16 * 20 * 30 / (36 * 38), "angle": 250}, abs=0.02)
 
     def milled(x=55):
@@ -204,7 +204,14 @@ def test_a_keep_out_zone_is_entered_no_farther_than_at_first(start):
         return ring(28, 8, 0, 10).fuse(ring(10, 0, 10, 35, 18), block((-reach, -12), (-20, 20), (-4, 0)))
 
     zone = {"from": -5, "to": -1, "inner_radius": 39}
-    result = tuned(lobed, {"reach": (25, 60)}, values={"reach": start}, axis="z", job={"keep_out": [zone]})
+    result = tuned(
+        lobed,
+        {"reach": (25, 60)},
+        values={"reach": start},
+        axis="z",
+        job={"keep_out": [zone]},
+        accept=["no-rods"],
+    )
     assert result.status == "fail" and "keep-out zone" in result.tuning.limit
     assert result.parameters["reach"] == approx(max(math.sqrt(39**2 - 20**2), start), abs=0.8)
 
@@ -225,7 +232,7 @@ def test_steps():
     assert "too coarse" in coarse.tuning.limit
     fine = tuned(rpm=30000, grade=0.4)
     assert (fine.status, fine.parameters["d"]) == ("pass", round(BALANCING_D, 3))
-    assert said(fine, "d is rounded to 0.001")
+    assert has(fine, "step-refined", step=0.001)
 
 
 @pytest.mark.slow
@@ -236,7 +243,7 @@ def test_a_count_and_a_parameter_that_does_nothing():
 
     result = tuned(slotted, {"count": (1, 11), "idle": (1, 5)}, step={"count": 1})
     assert (result.status, result.parameters) == ("pass", {"count": 7, "idle": 3})
-    assert said(result, "idle has no effect") and said(result, "faces")
+    assert has(result, "parameter-idle", name="idle") and has(result, "faces-changed")
     for low in (17, 18, 19):  # a concentric recess changes the unbalance only by noise
         recessed = tuned(lambda r=20: wheel().cut(ring(r, 0, 10, 12)), {"r": (low, 24)})
         assert (recessed.status, recessed.parameters) == ("fail", {"r": 20})
@@ -267,7 +274,9 @@ def test_the_axis_stays_and_so_must_the_bore():
         return ring(60, 0, 0, 12).cut(ring(10, 0, 0, 12, x), ring(3, 0, 0, 12, 35))
 
     result = tuned(off_centre, {"x": (-8, 8)})
-    assert (result.status, result.parameters) == ("fail", {"x": 0}) and said(result, "bore leaves the axis")
+    assert (result.status, result.parameters) == ("fail", {"x": 0}) and has(
+        result, "parameter-stuck", name="x"
+    )
     inward = tuned(vary={"r": (5, 45)}, values={"d": 20, "angle": 230})
     assert inward.status == "fail" and "bore is cut into" in inward.tuning.limit
     assert 19.9 < inward.parameters["r"] < 20.5
@@ -279,7 +288,7 @@ def test_the_bearings_stay_and_a_move_of_the_journals_is_said():
 
     result = tuned(longer, {"d": (4, 20)})
     assert [b.position_mm for b in result.after.bearings] == [b.position_mm for b in result.before.bearings]
-    assert result.status == "pass" and said(result, "The bearings were kept at")
+    assert result.status == "pass" and has(result, "journals-moved")
 
 
 def test_a_journal_that_only_grows_longer_is_not_cut():
@@ -295,17 +304,21 @@ def test_a_lighter_design_that_fails_is_said():
     result = tuned(
         lambda d=8, r=40: wheel(d, 230, r) if r > 33 else None, {"d": (4, 20), "r": (25, 48)}, minimise="mass"
     )
-    assert result.status == "pass" and result.parameters["r"] < 37 and said(result, "less mass may exist")
+    assert (
+        result.status == "pass"
+        and result.parameters["r"] < 37
+        and has(result, "search-stopped-short", least="mass")
+    )
 
 
 def test_a_thin_wall_is_said():
     result = tuned(vary={"r": (30, 54.9)}, values={"d": 9.6, "angle": 230})
     assert result.parameters["r"] == approx(12**2 * 35 / 9.6**2, abs=0.01)
-    assert said(result, "a wall of about 0.5 mm")
+    assert has(result, "thin-wall")
 
 
 def test_a_weighed_mass_fixes_the_density_and_not_the_mass():
-    job = {"model": {"mass": 1.1}, "mass": [{"mass": "5 g", "radius": 50, "angle": 230}]}
+    job = {"model": {"mass": 1.1}, "mass": [{"mass": "5 g", "radius": 50, "angle": 230, "position": 6}]}
     result = cadbal.tune(wheel, HOLE, job=job, rpm=3000, grade=2.5)
     density = 1100 / wheel().Volume()
     assert result.model.bodies[0].density_kg_m3 == approx(density * 1e6)
@@ -346,25 +359,25 @@ def test_a_counterweight_stays_under_the_modelled_pistons():
 
 
 @pytest.mark.parametrize(
-    ("design", "vary", "more", "words"),
+    ("design", "vary", "more", "expected"),
     [
-        (wheel, {"dd": (4, 20)}, {}, "Did you mean 'd'"),
-        (wheel, {}, {}, "Say what may vary"),
-        (wheel, {"d": (20, 4)}, {}, "lower end first"),
-        (wheel, {"d": 4}, {}, "its two ends"),
-        (wheel, {"d": (4, math.nan)}, {}, "not a finite"),
-        (wheel, {"d": ("4", "1 in")}, {}, "at both ends"),
-        (wheel, {"d": ("4 mm", "9 deg")}, {}, "both a length and an angle"),
-        (wheel, HOLE, {"step": {"d": 30}}, "two multiples"),
-        (wheel, HOLE, {"step": {"r": 1}}, "does not vary"),
-        (wheel, HOLE, {"minimise": "weight"}, "cannot minimise"),
-        (wheel, {f"p{n}": (0, 1) for n in range(13)}, {}, "At most 12"),
-        (wheel(), HOLE, {}, "needs a function"),
-        (lambda d, e: None, {"d": (4, 20)}, {}, "needs a value for 'e'"),
-        (lambda d: 1 / 0, {"d": (4, 20)}, {}, "ZeroDivisionError"),
-        (lambda d="wide": wheel(), {"d": (4, 20)}, {}, "only a number can vary"),
+        (wheel, {"dd": (4, 20)}, {}, refusal("unknown-parameter", naming="Did you mean 'd'")),
+        (wheel, {}, {}, refusal("nothing-varies")),
+        (wheel, {"d": (20, 4)}, {}, refusal("reversed-range")),
+        (wheel, {"d": 4}, {}, refusal("bad-range")),
+        (wheel, {"d": (4, math.nan)}, {}, refusal("not-finite")),
+        (wheel, {"d": ("4", "1 in")}, {}, refusal("needs-unit")),
+        (wheel, {"d": ("4 mm", "9 deg")}, {}, refusal("length-or-angle")),
+        (wheel, HOLE, {"step": {"d": 30}}, refusal("narrow-range")),
+        (wheel, HOLE, {"step": {"r": 1}}, refusal("step-does-not-vary")),
+        (wheel, HOLE, {"minimise": "weight"}, refusal("unknown-aim")),
+        (wheel, {f"p{n}": (0, 1) for n in range(13)}, {}, refusal("over-limit")),
+        (wheel(), HOLE, {}, refusal("not-a-design")),
+        (lambda d, e: None, {"d": (4, 20)}, {}, refusal("needs-value")),
+        (lambda d: 1 / 0, {"d": (4, 20)}, {}, refusal("no-sound-rebuild", naming="ZeroDivisionError")),
+        (lambda d="wide": wheel(), {"d": (4, 20)}, {}, refusal("parameter-not-a-number")),
     ],
 )
-def test_refusals(design, vary, more, words):
-    with pytest.raises(cadbal.CadbalError, match=words):
+def test_refusals(design, vary, more, expected):
+    with expected():
         tuned(design, vary, **more)

@@ -9,7 +9,7 @@ import pytest
 from pytest import approx
 
 import cadbal
-from tests.support import absent, cli, contents, said
+from tests.support import absent, cli, contents, has, refusal, refused
 from tests.tuning.designs import CRANK, CRANK_JOB, ROTOR, crank_radius
 
 pytestmark = pytest.mark.slow  # each script loads the CAD kernel in a process of its own
@@ -56,42 +56,47 @@ def test_scripts_as_people_write_them_are_tuned_and_left_alone(head, tail, tmp_p
     result = cadbal.tune(path, {"d": (4, 20)}, **ROTOR)
     assert (result.status, result.parameters, result.tuning.parameters[0].start) == ("pass", {"d": 11.22}, 8)
     assert (contents(tmp_path), os.getcwd()) == (before, folder)  # noqa: PTH109
-    assert said(result, "exports were not run") == ("export" in tail)
+    assert has(result, "exports-skipped") == ("export" in tail)
     assert (result.model.bodies[0].name == "Wheel") == ("Wheel" in tail)
 
 
 @pytest.mark.parametrize(
-    ("head", "tail", "words"),
+    ("head", "tail", "expected"),
     [
-        ("e = d = 8", "", "a line of its own"),
-        ("d = 8\nd = 9", "", "sets 'd' 2 times"),
-        ("dd = 8", "", "Did you mean 'dd'"),
-        ("d = (", "", "line 2"),
-        ("d = 8\nimport no_such_module", "", "line 3: ModuleNotFoundError"),
-        ("d = 8", "oops", "line 5: NameError"),
-        ("d = 8\ninput('Go on?')", "", "line 3: EOFError"),
-        ("d = 8", "", "--part with one of disc, wheel"),
+        ("e = d = 8", "", refusal("parameter-shares-line")),
+        ("d = 8\nd = 9", "", refusal("parameter-set-twice")),
+        ("dd = 8", "", refusal("unknown-parameter", naming="Did you mean 'dd'")),
+        ("d = (", "", refusal("script-syntax", naming="line 2")),
+        ("d = 8\nimport no_such_module", "", refusal("missing-module", naming="line 3: ModuleNotFoundError")),
+        ("d = 8", "oops", refusal("no-sound-rebuild", naming="line 5: NameError")),
+        ("d = 8\ninput('Go on?')", "", refusal("no-sound-rebuild", naming="line 3: EOFError")),
+        ("d = 8", "", refusal("which-part", naming="--part with one of disc, wheel")),
     ],
 )
-def test_refusals(head, tail, words, tmp_path):
-    with pytest.raises(cadbal.CadbalError, match=words):
+def test_refusals(head, tail, expected, tmp_path):
+    with expected():
         cadbal.tune(script(tmp_path, head, tail), {"d": (4, 20)}, **ROTOR)
 
 
-def test_a_file_that_the_script_writes_all_the_same_is_named(tmp_path):
+def test_the_files_that_a_script_writes_keep_no_trials_values(tmp_path):
     (folder := tmp_path / "scripts").mkdir()
-    tail = "for name in ('sizes.txt', '../far.txt'):\n    open(name, 'w').close()\nresult = wheel"
-    result = cadbal.tune(script(folder, tail=tail), {"d": (4, 20)}, **ROTOR)
-    assert [own.partition(" was written")[0] for own in result.warnings if "was written" in own] == [
-        "sizes.txt",
-        str(tmp_path / "far.txt"),
-    ]
+    tail = (
+        "from pathlib import Path\nimport os\nfrom OCP.BRepTools import BRepTools\n"
+        "for name in ('sizes.txt', '../far.txt', 'new.txt'):\n    Path(name).write_text(str(d))\n"
+        "open('log.txt', 'a').write(str(d))\nos.replace('new.txt', 'moved.txt')\n"
+        "BRepTools.Write_s(wheel.val().wrapped, 'part.brep')\nresult = wheel"
+    )
+    for name in ("sizes.txt", "../far.txt", "log.txt", "moved.txt", "part.brep"):
+        (folder / name).write_text("as designed")
+    path, before = script(folder, tail=tail), contents(tmp_path)
+    assert cadbal.tune(path, {"d": (4, 20)}, **ROTOR).parameters == {"d": 11.22}
+    assert contents(tmp_path) == before
 
 
 def test_a_count_with_no_step_does_not_hold_up_the_others(tmp_path):
     path = script(tmp_path, "d = 8\nn = 2\nrange(n)", "result = wheel")
     result = cadbal.tune(path, {"n": (1, 9), "d": (4, 20)}, **ROTOR)
-    assert result.parameters == {"n": 2, "d": 11.22} and said(result, "give it a step of 1")
+    assert result.parameters == {"n": 2, "d": 11.22} and has(result, "parameter-stuck")
 
 
 def test_a_rebuild_that_crashes_is_stepped_round(tmp_path):
@@ -100,7 +105,7 @@ def test_a_rebuild_that_crashes_is_stepped_round(tmp_path):
     result = cadbal.tune(script(tmp_path, head, "result = wheel"), {"d": (4, 20)}, **ROTOR)
     assert (result.status, result.parameters, result.tuning.parameters[0].start) == ("pass", {"d": 11.22}, 8)
     crashed = [own.values["d"] for own in result.tuning.rebuilds if "SIGSEGV" in (own.failure or "")]
-    assert crashed[0] == 8 and len(crashed) > 1 and said(result, "fails as it stands")
+    assert crashed[0] == 8 and len(crashed) > 1 and has(result, "first-design-fails")
 
 
 def test_an_assembly_leaves_the_script_with_its_names_places_and_instances(tmp_path):
@@ -136,7 +141,7 @@ def test_no_other_command_runs_a_script(tmp_path):
     path = script(tmp_path, f"d = 8\nopen({str(tmp_path / 'ran')!r}, 'w')")
     for work in (cadbal.check, cadbal.inspect, cadbal.balance, cadbal.shake):
         for source in (path, {"model": {"file": str(path)}}):
-            with pytest.raises(cadbal.CadbalError, match="only `cadbal tune` runs a script"):
+            with refused("native-format"):
                 work(source, rpm=3000)
     assert cli("check", tmp_path).returncode == 2 and not (tmp_path / "ran").exists()
 

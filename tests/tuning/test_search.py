@@ -7,9 +7,9 @@ import pytest
 
 from cadbal.job.corrections import WorkshopTable
 from cadbal.job.tuning import Parameter
-from cadbal.tuning.dials import Dial
 from cadbal.tuning.search import Search
 from cadbal.tuning.trials import Reading, Trials
+from cadbal.tuning.variables import Variable
 from tests.support import polar
 
 # The ranges; the unbalance; and the mass that is added.
@@ -47,8 +47,8 @@ def searched(name, seed, fails=lambda way: False):
         left = complex(unbalance(*values) - unbalance(*answer))
         return Reading(np.array([left / limit]), left, 1e3 + mass(*values), 1e3 + mass(*values), 0)
 
-    dials = [Dial(Parameter(key, *ends), WorkshopTable()) for key, ends in ranges.items()]
-    trials = Trials(dials, start, {start: rebuild(start)})
+    variables = [Variable(Parameter(key, *ends), WorkshopTable()) for key, ends in ranges.items()]
+    trials = Trials(variables, start, {start: rebuild(start)})
     return trials, Search(trials, rebuild).run()
 
 
@@ -91,8 +91,8 @@ def lightest(ranges, left, mass, seed):
         planes = left(values, balanced) + 0j
         return Reading(planes / limit, planes.sum(), mass(*values), mass(*values), 0)
 
-    dials = [Dial(Parameter(f"p{n}", *ends), WorkshopTable()) for n, ends in enumerate(ranges)]
-    trials = Trials(dials, start, {start: rebuild(start)})
+    variables = [Variable(Parameter(f"p{n}", *ends), WorkshopTable()) for n, ends in enumerate(ranges)]
+    trials = Trials(variables, start, {start: rebuild(start)})
     best = Search(trials, rebuild, "mass").run()
     assert trials.built[best].usage < 0.5 and len(trials.tried) <= 25
     return best, balanced

@@ -66,10 +66,8 @@ class Server:
     def __init__(self, *arguments, **more):
         command = [sys.executable, "-P", "-m", "cadbal", "ui", "--no-browser", *map(str, arguments)]
         self.process = subprocess.Popen(command, stdout=subprocess.PIPE, text=True, **more)
-        self.address, port = re.search(
-            r"(http://127\.0\.0\.1:(\d+)/)", self.process.stdout.readline()
-        ).groups()
-        self.port = int(port)
+        printed = re.search(r"(http://127\.0\.0\.1:(\d+)/)\?token=(\S+)", self.process.stdout.readline())
+        self.link, self.address, self.port, self.token = printed[0], printed[1], int(printed[2]), printed[3]
 
     def __enter__(self):
         return self
@@ -79,6 +77,7 @@ class Server:
         self.process.communicate(timeout=20)
 
     def request(self, method, path, body=None, **headers):
+        headers = {"Cookie": f"cadbal-{self.port}={self.token}"} | headers
         connection = http.client.HTTPConnection("127.0.0.1", self.port, timeout=200)
         connection.request(method, path, body, {key.replace("_", "-"): own for key, own in headers.items()})
         return connection.getresponse()
@@ -102,13 +101,13 @@ class Server:
         asked = {"source": source, "settings": settings or {}, **more}
         return self.request("POST", f"/api/{command}", json.dumps(asked))
 
-    def run(self, *order, **more):
-        return json.loads(self.start(*order, **more).read().splitlines()[-1])
+    def run(self, *task, **more):
+        return json.loads(self.start(*task, **more).read().splitlines()[-1])
 
 
 class Page:
     def __init__(self, browser, server):
-        self.page, self.problems = visit(browser, server.address, server.address)
+        self.page, self.problems = visit(browser, server.link, server.address)
 
     def __getattr__(self, name):
         return getattr(self.page, name)

@@ -178,7 +178,8 @@ def test_a_bare_crank_is_asked_for_its_rods_and_pistons(page):
     assert "What is the bobweight?" in page.press("Balance").inner_text("aside")
     assert page.enter("engine.reciprocating_mass", "286 g").words() == ["NEXT"]
     page.enter("engine.rotating_mass", "159 g").enter("engine.rod_length", "105")
-    assert page.is_visible("#factor") and page.press("Balance").words() == ["FAIL", "PASS"]
+    assert page.is_visible("#factor") and page.press("Balance").words() == ["INCONCLUSIVE"]
+    assert page.press("All of steel").press("Balance").words() == ["FAIL", "PASS"]
 
 
 def test_it_lives_on_after_a_bad_file_a_bad_speed_and_a_cancel(page):
@@ -340,4 +341,4 @@ def test_a_housing_can_be_hidden_to_reach_its_rotor(page):
 
 def test_advice_on_a_key_with_no_field_says_where_it_goes(page):
     aside = page.press("A pump in its casing").text_content("aside")
-    assert "under [rotor]. The page has no field for that, so save the job" in aside and "--" not in aside
+    assert "under [rotor] in a job file" in aside and "--" not in aside

@@ -17,12 +17,11 @@ import pytest
 from pytest import approx
 
 import cadbal
-from cadbal.output.brief import verdict
 from cadbal.ui.answers import reading
 from sample_models.machines import assembly
 from tests.machines.builders import gearbox
 from tests.parts import disc, step
-from tests.support import SAMPLES, cli, omega
+from tests.support import SAMPLES, cli, omega, verdict_of
 from tests.ui.driving import Server
 
 JUDGED = {"model": {"material": "steel"}, "rotor": {"rpm": 3000, "grade": "6.3"}}
@@ -133,7 +132,7 @@ def test_an_upload_leads_to_no_other_file(server, kind, tmp_path):
 def test_files_that_are_dropped_together_find_each_other(server):
     names = ("piston.step", "v8.toml", "v8.step", "rod.step")
     reply = server.run("look", server.upload({name: (SAMPLES / name).read_bytes() for name in names}))
-    assert line(reply) == verdict(cadbal.check(SAMPLES / "v8.toml"))[1]
+    assert line(reply) == verdict_of(cadbal.check(SAMPLES / "v8.toml"))[1]
     assert reply["bearings"] == [13, 129, 245, 361, 477]
 
 
@@ -141,6 +140,7 @@ def test_an_upload_past_the_limit_is_refused_before_it_is_sent(server):
     with socket.create_connection(("127.0.0.1", server.port), timeout=20) as raw:
         raw.sendall(
             f"POST /api/upload HTTP/1.1\r\nHost: 127.0.0.1:{server.port}\r\nContent-Length: {501 * 2**20}\r\n"
+            f"Cookie: cadbal-{server.port}={server.token}\r\n"
             "Content-Type: multipart/form-data; boundary=edge\r\n\r\n".encode()
         )
         assert b" 413 " in raw.recv(4096)
@@ -177,10 +177,10 @@ def test_nothing_that_is_remembered_outlives_its_settings(server):
         ("model", {"roles": {"2": "stationary"}}),
     ):
         job[table] |= change
-        fresh = reading(cadbal.check(SAMPLES / "fan.step", job=job), ())
-        shown = server.run("look", source, job)["reading"]
-        assert shown["verdicts"][0]["line"] == fresh["verdicts"][0]["line"]
-        assert shown | {"verdicts": None} == fresh | {"verdicts": None}
+        fresh = reading(cadbal.check(SAMPLES / "fan.step", job=job))
+        wording = server.run("look", source, job)["reading"]
+        assert wording["verdicts"][0]["line"] == fresh["verdicts"][0]["line"]
+        assert wording | {"verdicts": None} == fresh | {"verdicts": None}
 
 
 def test_the_job_names_its_bodies_so_that_it_fits_a_renumbered_export(server, tmp_path):
@@ -194,6 +194,10 @@ def test_the_job_names_its_bodies_so_that_it_fits_a_renumbered_export(server, tm
     assert weighed == {"fast": "steel", "pinion": "brass"}
 
 
+def word(reply):
+    return reply["reading"]["verdicts"][0]["word"]
+
+
 def gearbox_job(server, tmp_path, more):
     assembly(gearbox()).export(str(model := tmp_path / "gears.step"))
     job = f'model.file = "gears.step"\nrotor.rpm = 3000\nrotor.grade = 6.3\n{more}'
@@ -201,26 +205,24 @@ def gearbox_job(server, tmp_path, more):
 
 
 @pytest.mark.parametrize(
-    ("more", "words"),
+    "more",
     [
-        ('mass = [{mass = "5 g", radius = 30, angle = 90, position = 50}]', "masses"),
-        ('model.mass = "0.9 kg"', "weighed mass"),
-        ('model.roles = {fast = "other-shaft"}', "roles"),
-        ('rotor.axis = "z"', "axis"),
+        'mass = [{mass = "5 g", radius = 30, angle = 90, position = 50}]',
+        'model.mass = "0.9 kg"',
+        'rotor.axis = "z"',
     ],
 )
-def test_what_a_job_says_of_its_shaft_does_not_move_to_another(server, more, words, tmp_path):
+def test_what_a_job_says_of_its_shaft_does_not_move_to_another(server, more, tmp_path):
     source = gearbox_job(server, tmp_path, more)
-    assert "reading" in server.run("look", source, {"rotor": {"shaft": 2}})
-    refused = server.run("look", source, {"rotor": {"shaft": 4}})
-    assert "reading" not in refused and f"gives its {words} for its own shaft" in refused["error"]
+    own, other = (server.run("look", source, {"rotor": {"shaft": shaft}}) for shaft in (2, 4))
+    assert word(own) != "INCONCLUSIVE" == word(other)
 
 
 def test_a_jobs_shaft_is_changed_but_not_spun_about_anothers_axis(server, tmp_path):
     source = gearbox_job(server, tmp_path, 'rotor.shaft = "slow"')
     assert "reading" in server.run("look", source, {"rotor": {"shaft": 4}})
     axis = {"point": [65, 0, 0], "direction": [0, 0, 1]}
-    assert "choice of shaft" in server.run("look", source, {"rotor": {"axis": axis}})["error"]
+    assert word(server.run("look", source, {"rotor": {"axis": axis}})) == "INCONCLUSIVE"
 
 
 def test_no_verdict_stands_beside_a_role_that_was_not_used(server, tmp_path):
@@ -297,3 +299,13 @@ def test_a_port_in_use_and_a_missing_model_are_refused(server):
     for arguments, words in ((("--port", server.port), "cannot be used"), (("none.step",), "no such file")):
         done = cli("ui", "--no-browser", *arguments)
         assert done.returncode == 2 and words in done.stderr
+
+
+def test_nothing_is_served_without_the_token(server):
+    for path in ("/", "/static/page.js", "/api/choices", "/?token=wrong"):
+        assert server.request("GET", path, Cookie="").status == 403
+    assert server.request("POST", "/api/upload", b"", Cookie=f"cadbal-{server.port}=wrong").status == 403
+    opened = server.request("GET", f"/?token={server.token}", Cookie="")
+    cookie = opened.getheader("Set-Cookie")
+    assert opened.status == 200 and "HttpOnly" in cookie
+    assert server.request("GET", "/api/choices", Cookie=cookie.partition(";")[0]).status == 200

@@ -34,7 +34,8 @@ class MeshModeller:
             if solid is None:
                 raise CadbalError(
                     f"The mesh of '{body.name}' can be measured but not changed: it is not manifold. "
-                    "Repair it, or export the part as STEP."
+                    "Repair it, or export the part as STEP.",
+                    code="not-manifold",
                 )
         # Tools are set this far into a face, so that they surely meet it.
         self.bite = thresholds.MESH_BITE * max(

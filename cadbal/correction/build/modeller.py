@@ -16,6 +16,7 @@ from cadbal.geometry.brep.topology import TopoShape
 from cadbal.geometry.model import Body, Shape, Skin, area_vectors
 from cadbal.geometry.rays import first_hits
 from cadbal.job.materials import Material
+from cadbal.phrases import Phrase
 
 CORRECTION_COLOUR = (1.0, 0.5, 0.05)
 
@@ -27,7 +28,12 @@ class PlanesClash(UnsoundGeometry):
     """
 
     def __init__(self, problem: str, lesser: object, between: float | None = None) -> None:
-        super().__init__(f"{problem} Give planes that are farther apart, or limit their depth or thickness.")
+        super().__init__(
+            Phrase(
+                "{problem} Give planes that are farther apart, or limit their depth or thickness.",
+                problem=problem,
+            )
+        )
         self.lesser, self.between = lesser, between
 
 
@@ -103,9 +109,12 @@ def check_removed(operation: Operation, volume: float) -> None:
     least, most = thresholds.ESTIMATE_RANGE
     if operation.cut_volume and not least < volume / operation.cut_volume < most:
         raise UnsoundGeometry(
-            f"The {operation.kind} at {operation.angle:g}° should remove about "
-            f"{operation.cut_volume:.4g} mm³, "
-            f"but removes {volume:.4g} mm³ from the model. Choose another plane or method."
+            "The {kind} at {angle:g}° should remove about {cut_volume:.4g mm³}, but removes "
+            "{volume:.4g mm³} from the model. Choose another plane or method.",
+            kind=operation.kind,
+            angle=operation.angle,
+            cut_volume=operation.cut_volume,
+            volume=volume,
         )
 
 
@@ -117,6 +126,9 @@ def check_cut(name: str, pieces: int, lost: float, expected: float, whole: float
         )
     if abs(lost - expected) > thresholds.CUTS_ADD_UP * expected + thresholds.VOLUME_NOISE * whole:
         raise UnsoundGeometry(
-            f"The cuts take {lost:.5g} mm³ from '{name}', not the {expected:.5g} mm³ of each alone: they run "
-            "into each other, or the boolean failed. Move the planes apart, or limit their depth."
+            "The cuts take {lost:.5g mm³} from '{name}', not the {expected:.5g mm³} of each alone: they run "
+            "into each other, or the boolean failed. Move the planes apart, or limit their depth.",
+            lost=lost,
+            name=name,
+            expected=expected,
         )

@@ -1,5 +1,6 @@
 """The metal that each operation really adds and removes, as points on its surface."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -11,6 +12,7 @@ from cadbal.correction.build.modeller import Effect
 from cadbal.correction.operation import Operation
 from cadbal.correction.space.workpiece import Workpiece
 from cadbal.geometry.model import Skin, area_vectors
+from cadbal.phrases import Phrase
 
 _SCATTER = np.array([0.7548776662, 0.5698402910])  # steps that fill a square evenly, and never repeat
 
@@ -86,7 +88,7 @@ class Change:
         return cls(name, operation, modeller.effect(operation), added, removed)
 
 
-def summary(check: str, faults: list[str], otherwise: str) -> Check:
+def summary(check: str, faults: Sequence[str], otherwise: str) -> Check:
     """The first few faults, or else what was found to be sound."""
     more = f" There are {len(faults) - 3} more." * (len(faults) > 3)
-    return Check(check, not faults, " ".join(faults[:3]) + more or otherwise)
+    return Check(check, not faults, Phrase.joined(" ", faults[:3]) + more or otherwise)

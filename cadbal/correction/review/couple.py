@@ -6,6 +6,7 @@ from cadbal.correction import thresholds
 from cadbal.correction.review.changes import Check
 from cadbal.correction.space.workpiece import Workpiece
 from cadbal.dynamics.moments import Moments
+from cadbal.phrases import Phrase
 from cadbal.rotor.rotor import Rotor
 from cadbal.units import G_MM
 
@@ -20,7 +21,9 @@ class ThinPart:
     permissible: float
 
     @classmethod
-    def of(cls, rotor: Rotor, workpiece: Workpiece) -> "ThinPart | None":
+    def of(
+        cls, rotor: Rotor, workpiece: Workpiece, thickest: float = thresholds.THIN_PART
+    ) -> "ThinPart | None":
         """None where the couple is judged at bearings, or the part is no plate that can be worked through."""
         kinds, radius = [place.kind for place in workpiece.places], workpiece.features.radius
         plate = workpiece.anatomy.plate_at(thresholds.SLIM_BORE * radius)
@@ -28,7 +31,7 @@ class ThinPart:
             return None
         blades = [zone for place in workpiece.places if place.kind == "blades" for zone in place.no_cutting]
         ends = [*plate, *(end for zone in blades for end in (zone.start, zone.end))]
-        if max(ends) - min(ends) > thresholds.THIN_PART * radius:
+        if max(ends) - min(ends) > thickest * radius:
             return None
         return cls(*plate, rotor.moments, rotor.judgement.static.permissible or 0.0)
 
@@ -50,6 +53,10 @@ class ThinPart:
     def check(self, after: Moments) -> Check:
         """Of the corrected rotor."""
         was, now = (round(abs(own.couple(self.middle)) * G_MM, 1) for own in (self.before, after))
-        found = f"About the plate's middle, the couple was {was:,.5g} g·mm² and is {now:,.5g} g·mm²."
+        found = Phrase(
+            "About the plate's middle, the couple was {was:,.5g g·mm²} and is {now:,.5g g·mm²}.",
+            was=was,
+            now=now,
+        )
         ok = abs(after.couple(self.middle)) <= self.allowed
         return Check("couple", ok, found + " Work through a thin part, or on both its faces." * (not ok))

@@ -9,10 +9,15 @@ from cadbal.correction import thresholds
 from cadbal.correction.review.changes import Change, Check, summary
 from cadbal.correction.space.workpiece import Workpiece
 from cadbal.geometry.rays import first_hits
-from cadbal.job.materials import Material
+from cadbal.job.materials import MATERIALS, Material, family_of, known_material
+from cadbal.phrases import Phrase
 from cadbal.units import centrifugal, significant
 
-_CRACKS = ("iron", "7075")  # when it is welded
+
+def _cracks(material: Material) -> bool:
+    """When it is welded."""
+    known = known_material(material.name)
+    return family_of(material.name) == "iron" or known in (MATERIALS["7075"], MATERIALS["7050"])
 
 
 @dataclass(frozen=True)
@@ -27,9 +32,13 @@ class Joint:
 def _to_suit(piece: Material, part: Material, thickness: float) -> str:
     densities = sorted((piece.density, part.density))
     is_foil = thickness < thresholds.THINNEST_WELDED
-    if is_foil or densities[0] < thresholds.WELDABLE or "lead" in (piece.name, part.name):
+    if (
+        is_foil
+        or densities[0] < thresholds.WELDABLE
+        or "lead" in (family_of(piece.name), family_of(part.name))
+    ):
         return "bonded"
-    if densities[1] < 1.03 * densities[0] and not any(own in piece.name + part.name for own in _CRACKS):
+    if densities[1] < 1.03 * densities[0] and not (_cracks(piece) or _cracks(part)):
         return "welded"
     return "brazed" if densities[0] > thresholds.LIGHT_METAL else "bonded"
 
@@ -57,18 +66,23 @@ def joint(change: Change, workpiece: Workpiece, rpm: float | None) -> Joint:
 
 def attached(changes: Sequence[Change], joints: dict[str, Joint]) -> Check:
     """Each piece lies on the turning part, and its joint is not overloaded."""
-    faults = []
+    faults: list[str] = []
     for change in (change for change in changes if change.name in joints):
         own, op = joints[change.name], change.operation
         stress, strength = (own.pull or 0) / max(own.seat, 1e-9), thresholds.JOINT_STRENGTH.get(own.how)
         if own.seat < thresholds.LEAST_SEAT * change.added.area:
             faults.append(f"{change.name} has no seat on the turning part.")
-        elif own.how == "pressed in" and not op.direction:
+        elif op.cut is not None and not (op.fastening or op.integral or op.direction):
             faults.append(f"{change.name} lies in a radial hole, from which it would be thrown.")
         elif strength and stress > strength:
             faults.append(
-                f"{change.name} pulls on its seat with {stress:.3g} MPa, and {own.how} it holds "
-                f"{strength:g} MPa."
+                Phrase(
+                    "{name} pulls on its seat with {stress:.3g MPa}, and {how} it holds {strength:g MPa}.",
+                    name=change.name,
+                    stress=stress,
+                    how=own.how,
+                    strength=strength,
+                )
             )
     if not joints:
         return summary("attached", faults, "Only bodies that turn are changed, and nothing is added.")
@@ -77,5 +91,5 @@ def attached(changes: Sequence[Change], joints: dict[str, Joint]) -> Check:
         [own.pull for own in joints.values() if own.pull],
     )
     sound = f"Only bodies that turn are changed. What is added is {' or '.join(hows)}"
-    most = f", and pulls with up to {significant(max(pulls), 3):,g} N" if pulls else ""
-    return summary("attached", faults, f"{sound}{most}.")
+    most = Phrase(", and pulls with up to {pulls:,g N}", pulls=significant(max(pulls), 3)) if pulls else ""
+    return summary("attached", faults, sound + most + ".")

@@ -10,6 +10,7 @@ from cadbal.correction.space.anatomy import Anatomy
 from cadbal.geometry.brep.shape import BrepShape
 from cadbal.geometry.model import area_vectors
 from cadbal.geometry.rays import first_hits
+from cadbal.phrases import Phrase
 from cadbal.units import polar
 
 
@@ -47,11 +48,20 @@ def _faults(changes: Sequence[Change], anatomy: Anatomy) -> Iterator[str]:
         if not change.removed.area:
             yield f"{change.name} cuts only air."
         elif _is_blocked(change, anatomy):
-            yield f"No tool reaches {change.name}: it needs {thresholds.TOOL_ROOM:g} mm in front of it."
+            yield Phrase(
+                "No tool reaches {name}: it needs {tool_room:g mm} in front of it.",
+                name=change.name,
+                tool_room=thresholds.TOOL_ROOM,
+            )
         elif _opens_a_closed_space(change, anatomy):
             yield f"{change.name} opens a closed space, which would then fill with dirt or water."
         elif np.isfinite(left := _thinnest_wall(change, anatomy, thresholds.THIN_WALL * wall)):
-            yield f"{change.name} leaves a wall of {left:.2g} mm, where {wall:g} mm is wanted."
+            yield Phrase(
+                "{name} leaves a wall of {left:.2g mm}, where {wall:g mm} is wanted.",
+                name=change.name,
+                left=left,
+                wall=wall,
+            )
 
 
 def can_be_made(changes: Sequence[Change], anatomy: Anatomy, most: int) -> Check:

@@ -7,14 +7,21 @@ import numpy as np
 
 from cadbal.correction import thresholds
 from cadbal.correction.operation import Operation
-from cadbal.correction.review import fastening, making, trespass
+from cadbal.correction.review import fastening, intrusion, making
 from cadbal.correction.review.changes import Change, Check, summary
 from cadbal.correction.review.couple import ThinPart
 from cadbal.correction.space.workpiece import Workpiece
 from cadbal.dynamics.moments import Moments
 from cadbal.errors import CadbalError
+from cadbal.phrases import Phrase
 from cadbal.rotor.alignment import AlignedPart
 from cadbal.rotor.rotor import Rotor
+
+
+def _is_same_piece(read: Moments, built: Moments) -> bool:
+    """A mesh file keeps no mark on what was added, so it is known by its mass, and roughly its place."""
+    is_as_heavy = abs(read.mass - built.mass) < 0.02 * read.mass
+    return is_as_heavy and bool(np.linalg.norm(read.centre - built.centre) < read.gyration)
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,25 +48,29 @@ class Review:
         expected = Moments.total([original.moments, *(change.effect.net for change in self.changes)])
         if abs(written.moments.mass / expected.mass - 1) > thresholds.READ_BACK_MASS:
             raise CadbalError(
-                f"The written model weighs {written.moments.mass:.6g} kg when it is read back, not "
-                f"{expected.mass:.6g} kg. It cannot be trusted, so nothing was written. Heal the model in "
-                "CAD and export it again."
+                "The written model weighs {mass:.6g kg} when it is read back, not {expected:.6g kg}. It "
+                "cannot be trusted, so nothing was written. Heal the model in CAD and export it again.",
+                code="written-model-differs",
+                mass=written.moments.mass,
+                expected=expected.mass,
             )
-        names, bodies = {change.name for change in self.changes}, written.part.bodies
-        # A mesh's bodies are written with their numbers before their names.
-        if any(
-            bodies[i].name.split()[-1] in names
+        added = [change.effect.added for change in self.changes if not change.operation.integral]
+        clashing = (
+            written.part.bodies[i].moments.moved(written.axis.from_model)
             for pair in written.overlapping
             for i in pair
-            if bodies[i].name.split()
-        ):
+        )
+        if any(_is_same_piece(own, piece) for own in clashing for piece in added):
             raise CadbalError(
-                "The corrections run into the part or into each other. Give planes that are farther apart."
+                "The corrections run into the part or into each other. Give planes that are farther apart.",
+                code="corrections-collide",
             )
-        faults, kept = [], len(written.part.left_out)
+        faults, kept = list[str](), len(written.part.left_out)
         shift = float(np.linalg.norm(written.moments.centre - expected.centre))
         if shift > thresholds.READ_BACK_MOMENTS * expected.gyration:
-            faults.append(f"Its centre of mass lies {shift:.2g} mm from that of what was reviewed.")
+            faults.append(
+                Phrase("Its centre of mass lies {shift:.2g mm} from that of what was reviewed.", shift=shift)
+            )
         if kept != len(original.part.left_out):
             faults.append(f"It keeps {kept} of the {len(original.part.left_out)} bodies that do not turn.")
         sound = "Read back, it is the input with these changes and no others."
@@ -74,9 +85,9 @@ def review(
     joints = {c.name: fastening.joint(c, workpiece, rotor.rpm) for c in changes if c.operation.material}
     checks = [
         fastening.attached(changes, joints),
-        trespass.clearance(changes, workpiece),
-        trespass.working_faces(changes, workpiece),
-        trespass.load_path(changes, workpiece),
+        intrusion.clearance(changes, workpiece),
+        intrusion.working_faces(changes, workpiece),
+        intrusion.load_path(changes, workpiece),
         making.can_be_made(changes, workpiece.anatomy, most),
     ]
     if thin:

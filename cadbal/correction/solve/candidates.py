@@ -24,11 +24,14 @@ from cadbal.correction.spec import CorrectionSpec, PlaneSpec
 from cadbal.dynamics.moments import Moments
 from cadbal.dynamics.planes import BalanceTarget
 from cadbal.errors import CadbalError
+from cadbal.phrases import Phrase
 from cadbal.units import G_MM
 
 
 class NoPlace(CadbalError):
     """A method has nowhere to work on this part."""
+
+    code = "no-place"
 
 
 def _offered(plane: PlaneSpec, workpiece: Workpiece) -> list[CandidatePlane]:
@@ -42,13 +45,18 @@ def refuse_impossible_planes(positions: Sequence[float], workpiece: Workpiece) -
     for at in positions:
         if any(pin.start + slack < at < pin.end - slack for pin in workpiece.anatomy.rod_paths):
             raise CadbalError(
-                f"The plane at {at:g} mm lies on a crankpin, in the rod's path. Move it into a web."
+                "The plane at {position:g mm} lies on a crankpin, in the rod's path. Move it into a web.",
+                code="plane-on-crankpin",
+                position=at,
             )
         for zone in workpiece.no_adding:
             if zone.is_bearing and abs(at - (zone.start + zone.end) / 2) < (zone.end - zone.start) / 4:
                 raise CadbalError(
-                    f"The plane at {at:g} mm lies at {zone.name}. "
-                    "Move the plane, or give the true --bearings."
+                    "The plane at {position:g mm} lies at {name}. Move the plane, or give the true "
+                    "{rotor.bearings}.",
+                    code="plane-at-bearing",
+                    position=at,
+                    name=zone.name,
                 )
 
 
@@ -63,22 +71,36 @@ def _usable(plane: PlaneSpec, at: float, workpiece: Workpiece) -> list[Candidate
     offered = _offered(plane, workpiece)
     if usable := [candidate for candidate in offered if candidate.capacity.any()]:
         return usable
-    span = f"{features.start:.6g} to {features.end:.6g} mm"
-    reason = f"the part, which spans {span}, has no face or rim for it there"
+    span = Phrase("{start:.6g (mm)} to {end:.6g mm}", start=features.start, end=features.end)
+    reason = Phrase("the part, which spans {span}, has no face or rim for it there", span=span)
     if offered or (zones and features.start <= at <= features.end):
-        reason = f"it lies at {zones[0].name}" if zones else f"it is held by {offered[0].site.limit}"
+        reason = (
+            Phrase("it lies at {name}", name=zones[0].name)
+            if zones
+            else Phrase("it is held by {limit}", limit=offered[0].site.limit)
+        )
     raise NoPlace(
-        f"The method '{plane.method_name}' can correct nothing in the plane at {at:g} mm: {reason}. "
-        "Move the plane, or leave it to cadbal."
+        Phrase(
+            "The method '{method_name}' can correct nothing in the plane at {position:g mm}: {reason}. Move "
+            "the plane, or leave it to cadbal.",
+            method_name=plane.method_name,
+            position=at,
+            reason=reason,
+        )
     )
 
 
 def _no_place(plane: PlaneSpec, offered: Sequence[CandidatePlane], goal: Goal) -> NoPlace:
     missing = sum(abs(at.unbalance) for at in goal.rotor.judgement.decisive) * G_MM
-    reason = f" It is held by {offered[0].site.limit}." if offered else ""
+    reason = Phrase(" It is held by {limit}.", limit=offered[0].site.limit) if offered else ""
     return NoPlace(
-        f"The method '{plane.method_name}' finds no place on this part, so all {missing:.5g} g·mm is "
-        f"missing.{reason}"
+        Phrase(
+            "The method '{method_name}' finds no place on this part, so all {missing:.5g g·mm} is "
+            "missing.{reason}",
+            method_name=plane.method_name,
+            missing=missing,
+            reason=reason,
+        )
     )
 
 

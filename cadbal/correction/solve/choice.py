@@ -1,11 +1,14 @@
 """Which method to use: the job's own, the default where it is sound, or the simplest that suits the part."""
 
+import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from itertools import islice
 
 from cadbal.correction import thresholds
+from cadbal.correction.review.couple import ThinPart
 from cadbal.correction.solve.candidates import NoPlace
 from cadbal.correction.solve.goal import Goal
 from cadbal.correction.solve.plan import CandidatePlane
@@ -16,8 +19,13 @@ from cadbal.correction.solve.solution import Solution
 from cadbal.correction.solve.ways import Way, ways_for
 from cadbal.correction.space.workpiece import Workpiece
 from cadbal.correction.spec import AUTO, DEFAULT_METHOD, CorrectionSpec
+from cadbal.dynamics.moments import Moments
+from cadbal.dynamics.tolerance import judge
 from cadbal.errors import CadbalError
 from cadbal.notes import Notes
+from cadbal.phrases import Phrase
+from cadbal.rotor.doubts import nearest_bearings
+from cadbal.rotor.rotor import Rotor
 from cadbal.units import G_MM, significant
 
 
@@ -46,15 +54,31 @@ def _runner_up(way: Way, search: Search) -> RunnerUp:
         return RunnerUp(way, False, "There is no place for it.")
     if not search.is_promising:
         strongest = proposal.plan.candidates[int(abs(proposal.plan.corrections).argmax())]
-        missing = f"About {significant(proposal.missing * G_MM, 3):,g} g·mm would be missing"
-        return RunnerUp(way, False, f"{missing}. It is held by {strongest.site.limit.partition(': ')[0]}.")
+        missing = Phrase(
+            "About {missing:,g g·mm} would be missing", missing=significant(proposal.missing * G_MM, 3)
+        )
+        return RunnerUp(
+            way,
+            False,
+            Phrase(
+                "{missing}. It is held by {limit}.",
+                missing=missing,
+                limit=strongest.site.limit,
+            ),
+        )
     if "best" in vars(search):
         why = built.review.faults[0] if built and built.review.faults else "It falls short when it is built."
-        return RunnerUp(way, False, why if built or not search.failures else str(search.failures[-1]))
+        return RunnerUp(way, False, why if built or not search.failures else search.failures[-1].text)
     kinds = Counter(operation.kind for operation in proposal.operations)
     listed = " and ".join(f"{count} {kind}{'s' * (count > 1)}" for kind, count in kinds.items())
     return RunnerUp(
-        way, True, f"It would take {listed}, of about {significant(proposal.plan.mass * 1e3, 2):,g} g."
+        way,
+        True,
+        Phrase(
+            "It would take {operations}, of about {mass:,g g}.",
+            operations=listed,
+            mass=significant(proposal.plan.mass * 1000.0, 2),
+        ),
     )
 
 
@@ -109,7 +133,7 @@ def _automatic(
     if spec.positions and all(search.first is None for search in searches):
         raise next(
             iter([*(default.failures if default else ()), *(e for s in searches for e in s.failures)]),
-            CadbalError("No method can take the job's keys."),
+            CadbalError("No method can take the job's keys.", code="no-method"),
         )
     solution = winner.best if winner else _best_effort([*searches, *filter(None, [default])])
     others = [
@@ -134,7 +158,10 @@ def choose(goal: Goal, spec: CorrectionSpec, workpiece: Workpiece, notes: Notes)
                 new.method_name for old, new in zip(spec.planes, choice.solution.spec.planes) if old.is_open
             )
             notes.assume(
-                f"The method '{method}' was chosen, since '{DEFAULT_METHOD}' gives no sound correction here."
+                "The method '{method}' was chosen, since '{default_method}' gives no sound correction here.",
+                code="method-chosen",
+                method=method,
+                default_method=DEFAULT_METHOD,
             )
         return choice
     # Where the cheap model has just flattered this method, it is not asked about the same one again.
@@ -146,7 +173,36 @@ def choose(goal: Goal, spec: CorrectionSpec, workpiece: Workpiece, notes: Notes)
         error = (
             search.failures[-1]
             if search.failures
-            else CadbalError("Two planes can use only the same face. Leave one out.")
+            else CadbalError(
+                "Two planes can use only the same face. Leave one out.", code="planes-share-face"
+            )
         )
-        raise NoPlace(f"{error} {would_do_it(needs)}") if isinstance(error, NoPlace) else error
+        raise NoPlace(error.text + " " + would_do_it(needs)) if isinstance(error, NoPlace) else error
     return Choice(search.best, (), needs)
+
+
+def _passes(choice: Choice, rotor: Rotor, bearings: Sequence[float]) -> bool:
+    if choice.solution is None or choice.solution.review.faults:
+        return False
+    after = Moments.total([rotor.moments, *(own.net for own in choice.solution.corrections)])
+    return judge(after, bearings, rotor.tolerance).status == "pass"
+
+
+def choose_for_any_bearings(goal: Goal, spec: CorrectionSpec, workpiece: Workpiece, notes: Notes) -> Choice:
+    """Where the bearings are not known, a correction that leaves too little couple to matter comes first.
+
+    That is one through the part or on both its faces, or else one in two planes.
+    """
+    rotor, bearings = goal.rotor, nearest_bearings(goal.rotor)
+    choice = choose(goal, spec, workpiece, said := Notes(notes.on_progress))
+    is_free = bearings and not spec.positions and goal.measured is None
+    if is_free and _passes(choice, rotor, ()) and not _passes(choice, rotor, bearings):
+        plate = None if goal.thin else ThinPart.of(rotor, workpiece, thickest=math.inf)
+        in_two_planes = replace(goal, rotor=replace(rotor, bearings=bearings), planes=bearings, thin=None)
+        for other in [replace(goal, thin=plate), in_two_planes] if plate else [in_two_planes]:
+            with suppress(CadbalError):
+                if _passes(better := choose(other, spec, workpiece, own := Notes()), rotor, bearings):
+                    choice, said = better, own
+                    break
+    notes.take(said)
+    return choice

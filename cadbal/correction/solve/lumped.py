@@ -17,11 +17,14 @@ from cadbal.dynamics.planes import Arc, Plane, exact_corrections, nearest_correc
 from cadbal.errors import CadbalError
 from cadbal.job.materials import STEEL
 from cadbal.notes import Notes
+from cadbal.phrases import Phrase
 from cadbal.rotor.rotor import Rotor
 from cadbal.units import angle_of, polar
 
-STOCK_LIMIT = "the weights that its places can hold: raise max_per_position, or add stock sizes or places"
-_CUT_LIMIT = "the cuts that it allows: raise max_holes, max_depth, diameter or width"
+STOCK_LIMIT = Phrase(
+    "the weights that its places can hold: raise {correction.max_per_position}, or add stock sizes or places"
+)
+_CUT_LIMIT = Phrase("the cuts that it allows: raise {correction.max_holes}, max_depth, diameter or width")
 _NOTHING = 1e-12  # kg·mm
 _BARRED = "a keep-out zone: move the plane, or change its radius"
 
@@ -91,9 +94,15 @@ class LumpedPlane:
         for angle in (angle_of(lump.place) for lump in found):
             if any((angle - first) % 360 <= width for first, width in self.barred):
                 raise CadbalError(
-                    f"The {'cut' if self.stock else 'weight'} at {angle:g}° in the plane at "
-                    f"{self.position:g} mm would lie in a keep-out zone. "
-                    f"{'Allow fewer and deeper holes' if self.stock else 'List the positions that are free'}."
+                    "The {what} at {angle:g}° in the plane at {position:g mm} would lie in a keep-out "
+                    "zone. {advice}.",
+                    code="in-keep-out",
+                    what="cut" if self.stock else "weight",
+                    angle=angle,
+                    position=self.position,
+                    advice="Allow fewer and deeper holes"
+                    if self.stock
+                    else "List the positions that are free",
                 )
         return found
 
@@ -106,29 +115,52 @@ def lumped_plane(plane: PlaneSpec, radius: float | None, spec: CorrectionSpec, n
         not is_plain and isinstance(METHODS.load(name), able) for able in (SplittingMethod, CuttingMethod)
     )
     if spec.table.envelope:
-        raise CadbalError("correction.envelope needs a model. Without one, give max_radius or [[keep_out]].")
+        raise CadbalError(
+            "correction.envelope needs a model. Without one, give max_radius or [[keep_out]].",
+            code="needs-model",
+        )
     if radius is None and (most or spec.keep_out or plane.keys.max_unbalance):
         raise CadbalError(
-            "max_radius, max_unbalance and [[keep_out]] need the radius at which the weights sit."
+            "max_radius, max_unbalance and [[keep_out]] need the radius at which the weights sit.",
+            code="needs-radius",
         )
     if plane.position is None and any({"start", "end"} & zone.model_fields_set for zone in spec.keep_out):
-        raise CadbalError("A [[keep_out]] with from or to needs each [[plane]] with its position.")
+        raise CadbalError(
+            "A [[keep_out]] with from or to needs each [[plane]] with its position.", code="needs-planes"
+        )
     if radius and most and radius > most:
         if splits:
-            raise CadbalError(f"The places for the weights, at radius {radius:g} mm, lie beyond max_radius.")
-        notes.warn(f"The weight that was to sit at radius {radius:g} mm sits at max_radius, {most:g} mm.")
+            raise CadbalError(
+                "The places for the weights, at radius {radius:g mm}, lie beyond max_radius.",
+                code="beyond-max-radius-given",
+                radius=radius,
+            )
+        notes.warn(
+            "The weight that was to sit at radius {radius:g mm} sits at max_radius, {most:g mm}.",
+            code="weight-at-max-radius",
+            radius=radius,
+            most=most,
+        )
         radius = most
     if not (is_plain or splits or cuts):
-        notes.warn(f"The method '{name}' needs a model, so the result is a plain mass to add.")
+        notes.warn(
+            "The method '{name}' needs a model, so the result is a plain mass to add.",
+            code="method-needs-model",
+            name=name,
+        )
     for key in sorted(
         set(plane.given) - {"radius"} if not (splits or cuts) else {"min_wall"} & set(plane.given)
     ):
-        notes.warn(f"{key} has no effect: with no model, a correction is a plain mass.")
+        notes.warn(
+            "{key} has no effect: with no model, a correction is a plain mass.", code="unused-key", key=key
+        )
     if cuts:
-        metal = f"{spec.material.name}" if spec.material else "steel, unless you give --material"
+        metal = spec.material.name if spec.material else Phrase("steel, unless you give {model.material}")
         notes.assume(
-            f"The metal that is cut is taken as {metal}. With no model, nothing shows that there is room for "
-            "the cut: check that it leaves a wall."
+            "The metal that is cut is taken as {metal}. With no model, nothing shows that there is room for "
+            "the cut: check that it leaves a wall.",
+            code="cut-without-model",
+            metal=metal,
         )
     barred = [
         zone.arc or (0.0, 360.0)
@@ -172,20 +204,28 @@ def balance_lumped(rotor: Rotor, spec: CorrectionSpec, name: str, notes: Notes) 
     if not (positions := spec.positions):
         raise CadbalError(
             f"{name}: with no model, say where to correct: add [[plane]] with a position and a radius."
-            + " For the bobweight card alone, run `cadbal inspect`." * bool(rotor.engine)
+            + " For the bobweight card alone, run `cadbal inspect`." * bool(rotor.engine),
+            code="needs-planes",
         )
     for number, plane in enumerate(spec.planes, 1):
         if not (plane.keys.radius or spec.table.max_radius):
             raise CadbalError(
-                f"{name}: plane {number}: with no model, a plane needs the radius at which its mass sits."
+                f"{name}: plane {number}: with no model, a plane needs the radius at which its mass sits.",
+                code="needs-radius",
             )
     planes = [lumped_plane(plane, spec.table.max_radius, spec, notes) for plane in spec.planes]
     limited = [plane.limited for plane in planes]
     target = balance_target(rotor, spec, positions, max(positions) > min(positions))
     if len(planes) == 1:
-        notes.assume("One plane corrects the static unbalance only; the couple that remains is reported.")
+        notes.assume(
+            "One plane corrects the static unbalance only; the couple that remains is reported.",
+            code="one-plane",
+        )
     elif target.references is None:
-        notes.warn("The planes lie at one position, so only the static unbalance can be corrected.")
+        notes.warn(
+            "The planes lie at one position, so only the static unbalance can be corrected.",
+            code="planes-coincide",
+        )
     exact = exact_corrections(target, limited)
     corrections = nearest_corrections(target, limited) if exact is None else exact
     masses = lumps_for(planes, corrections, target.mass_limit)
@@ -202,5 +242,9 @@ def balance_lumped(rotor: Rotor, spec: CorrectionSpec, name: str, notes: Notes) 
         limits = [plane.limit for plane in planes]
         missing = shortfall(target, after.moments, limited, corrections, limits, notes)
     elif left > thresholds.AIM:
-        notes.assume(f"{left:.2%} of the initial unbalance remains, which is as near as the weights come.")
+        notes.assume(
+            "{left:.2%} of the initial unbalance remains, which is as near as the weights come.",
+            code="remainder",
+            left=left,
+        )
     return LumpedSolution(planes, masses, after, missing)

@@ -16,6 +16,7 @@ from cadbal.dynamics.moments import Moments
 from cadbal.dynamics.planes import Plane
 from cadbal.errors import CadbalError
 from cadbal.notes import Notes
+from cadbal.phrases import Phrase
 from cadbal.units import angle_of
 
 
@@ -58,15 +59,21 @@ def plan_weights(
     count = len(measured.influence.radii)
     if len(spec.positions) != count and (spec.positions or has_model):
         raise CadbalError(
-            f"field: the measurements are for {count} plane(s); give as many [[plane]] tables, in that order."
+            f"field: the measurements are for {count} plane(s); give as many [[plane]] tables, in that "
+            "order.",
+            code="wrong-count",
         )
     if len(max_mass) not in (0, 1, count):
-        raise CadbalError(f"field.max_mass needs one value, or one for each of the {count} planes.")
+        raise CadbalError(
+            f"field.max_mass needs one value, or one for each of the {count} planes.", code="wrong-count"
+        )
     mosts = np.resize(max_mass or np.inf, count)
     specs = [plane.no_heavier_than(most) for plane, most in zip(cycle(spec.planes), mosts)]
     radii = [own or plane.keys.radius for own, plane in zip(measured.influence.radii, specs)]
     if has_model and None in radii:
-        raise CadbalError("field.trial: with a model, give the radius at which each trial weight sat.")
+        raise CadbalError(
+            "field.trial: with a model, give the radius at which each trial weight sat.", code="needs-radius"
+        )
     lumped = [] if has_model else [lumped_plane(plane, at, spec, notes) for plane, at in zip(specs, radii)]
     planes = [plane.limited for plane in lumped] or [
         Plane(plane.position or 0.0, at, (plane.keys.max_mass or np.inf) * at)
@@ -101,20 +108,31 @@ def field_shortfall(plan: FieldPlan, fitted: Array, mass_limit: float | None, no
     levers, bound = plan.levers, plan.apart(plan.unlimited, plan.weights) > thresholds.AIM
     if not bound and plan.is_as_asked(fitted):
         return None
-    overloaded, reasons = [], []
+    overloaded, reasons = [], list[str]()
     for number, (plane, best, lever) in enumerate(zip(plan.limited, plan.unlimited, levers), 1):
         if abs(best) > (reach := plane.reach(angle := angle_of(best))):
             limit = binding_limit(plane, angle, "")
             overloaded.append(OverloadedPlane(plane.position, best * lever, reach * lever, limit))
             grams = abs(best) / plane.radius * 1e3
-            reasons.append(f"Plane {number} needs {grams:.4g} g at {angle:.1f}°. It is held by {limit}.")
+            reasons.append(
+                Phrase(
+                    "Plane {number} needs {grams:.4g g} at {angle:.1f}°. It is held by {limit}.",
+                    number=number,
+                    grams=grams,
+                    angle=angle,
+                    limit=limit,
+                )
+            )
     if not reasons:
         reasons = [
-            f"The mass_limit is {mass_limit:g} kg."
+            Phrase("The mass_limit is {mass_limit:g kg}.", mass_limit=mass_limit)
             if bound and mass_limit
-            else f"It is held by {next((own.limit for own in plan.lumped if own.stock), STOCK_LIMIT)}."
+            else Phrase(
+                "It is held by {limit}.",
+                limit=next((own.limit for own in plan.lumped if own.stock), STOCK_LIMIT),
+            )
         ]
     missing, share = float(np.abs(plan.unlimited - fitted) @ levers), plan.apart(plan.unlimited, fitted)
     opening = f"The best weights are out of reach: those fitted differ from them by {share:.0%}."
-    notes.warn(message := " ".join([opening, *reasons]))
+    notes.warn(message := Phrase.joined(" ", [opening, *reasons]), code="out-of-reach")
     return Missing(None, [], message) if None in plan.radii else Missing(missing, overloaded, message)

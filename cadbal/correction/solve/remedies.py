@@ -10,6 +10,7 @@ from cadbal.correction.solve.search import Search
 from cadbal.correction.solve.ways import ON_RIM, TUNGSTEN, Way
 from cadbal.correction.space.workpiece import Workpiece
 from cadbal.correction.spec import CorrectionSpec
+from cadbal.phrases import Phrase, Remedy, listed
 from cadbal.units import G_MM, angle_of, significant
 
 _GUESSED = (
@@ -28,11 +29,9 @@ _GUESSED = (
 _MOST_RELEASES = 3
 
 
-def _keys(way: Way) -> str:
-    keys = {"method": way.method, **way.choices}
-    return ", ".join(
-        f'{key} = "{value}"' if isinstance(value, str) else f"{key} = {str(value).lower()}"
-        for key, value in keys.items()
+def _keys(way: Way) -> Remedy:
+    return Remedy(
+        {f"correction.{key}": value for key, value in {"method": way.method, **way.choices}.items()}
     )
 
 
@@ -70,11 +69,13 @@ def _larger_radius(goal: Goal, spec: CorrectionSpec, workpiece: Workpiece) -> It
         low, high = (low, middle) if works(middle) else (middle, high)
     step = 10.0 ** math.floor(math.log10(high / 20))
     radius = math.ceil(thresholds.REMEDY_MARGIN * high / step) * step
-    key = f"max_radius = {radius:g}" if radius > limit else f"R{radius:g}"
+    text = Phrase("a larger radius, R{radius:g (mm)}", radius=radius)
+    if radius > limit:
+        text += Phrase(" ({remedy})", remedy=Remedy({"correction.max_radius": radius}))
     if names := within(radius):
-        moved = " and ".join(names if len(names) <= 2 else [*names[:2], "others"])
-        key += f", for which {moved} must make room, or the clearance be less"
-    yield f"a larger radius: {key}"
+        moved = listed(names if len(names) <= 2 else [*names[:2], "others"])
+        text += ", for which " + moved + " must make room, or the clearance be less"
+    yield text
 
 
 def _grinding(goal: Goal, workpiece: Workpiece) -> Iterator[str]:
@@ -84,7 +85,11 @@ def _grinding(goal: Goal, workpiece: Workpiece) -> Iterator[str]:
     if is_bladed and has_no_wheel and not (goal.planes or goal.measured):
         heavy = goal.rotor.moments.unbalance
         grams = significant(abs(heavy) * G_MM / workpiece.features.radius, 2)
-        yield f"grinding by hand: about {grams:g} g off the blades' tips, towards {angle_of(heavy):.0f}°"
+        yield Phrase(
+            "grinding by hand: about {grams:g g} off the blades' tips, towards {angle:.0f}°",
+            grams=grams,
+            angle=angle_of(heavy),
+        )
 
 
 def remedies(
@@ -101,12 +106,22 @@ def remedies(
     is_crank, untried = bool(workpiece.anatomy.webs), () if spec.planes[0].is_open else ways
     for way in [*untried, *ON_RIM * (not is_crank), TUNGSTEN]:
         if _works(goal, spec.using(way.method, way.choices, True), workpiece):
-            found.append(f"{way.what}{', if nothing runs on it' * (way in ON_RIM)}: {_keys(way)}")
+            found.append(
+                way.what
+                + (", if nothing runs on it" if way in ON_RIM else "")
+                + Phrase(": {remedy}", remedy=_keys(way))
+            )
             break
     guessed = [place for place in workpiece.guarded if place.kind in _GUESSED] * (not found and not is_crank)
     for place in guessed[:_MOST_RELEASES]:
         freed = replace(workpiece, places=[other for other in workpiece.places if other is not place])
         if any(_works(goal, own, freed) for own in tried):
-            found.append(f'work on {place.what}, if that does no harm: release = "{place.name}"')
+            found.append(
+                Phrase(
+                    "work on {place}, if that does no harm: {remedy}",
+                    place=place.what,
+                    remedy=Remedy({"correction.release": place.name}),
+                )
+            )
             break
     return [*_grinding(goal, workpiece), *found]

@@ -10,6 +10,7 @@ from cadbal.correction import thresholds
 from cadbal.dynamics.moments import Moments
 from cadbal.dynamics.planes import BalanceTarget, Plane, exact_corrections
 from cadbal.notes import Notes
+from cadbal.phrases import Phrase
 from cadbal.units import G_MM, angle_of
 
 
@@ -39,7 +40,7 @@ def would_do_it(needs: Sequence[str]) -> str:
         return (
             "No other method or larger radius would do it: release a protected place, or change the design."
         )
-    return f"It could be done with {'; or with '.join(needs)}."
+    return "It could be done with " + Phrase.joined("; or with ", needs) + "."
 
 
 def binding_limit(plane: Plane, angle: float, otherwise: str) -> str:
@@ -70,10 +71,16 @@ def shortfall(
         for plane, limit, wanted in zip(planes, limits, () if needed is None else needed)
         if abs(wanted) > max(reach := plane.reach(angle_of(wanted)), thresholds.AIM * missing)
     ]
-    reasons = [
-        f"At {plane.position:.5g} mm, {abs(plane.needed) * G_MM:.5g} g·mm is needed at "
-        f"{angle_of(plane.needed):.1f}° and {plane.capacity * G_MM:.5g} g·mm fits. It is held by "
-        f"{plane.limit}."
+    reasons: list[str] = [
+        Phrase(
+            "At {position:.5g mm}, {needed:.5g g·mm} is needed at {angle:.1f}° and {capacity:.5g g·mm} "
+            "fits. It is held by {limit}.",
+            position=plane.position,
+            needed=abs(plane.needed) * G_MM,
+            angle=angle_of(plane.needed),
+            capacity=plane.capacity * G_MM,
+            limit=plane.limit,
+        )
         for plane in sorted(overloaded, key=lambda plane: -plane.capacity)[:2]
     ]
     if needed is None:
@@ -81,10 +88,22 @@ def shortfall(
             "There is a plane at only one position, which cannot correct a couple. Add one elsewhere."
         )
     elif target.mass_limit and (mass := np.abs(needed) @ [1 / p.radius for p in planes]) > target.mass_limit:
-        reasons.append(f"About {mass:.4g} kg is needed, and mass_limit is {target.mass_limit:g} kg.")
+        reasons.append(
+            Phrase(
+                "About {mass:.4g kg} is needed, and mass_limit is {mass_limit:g kg}.",
+                mass=mass,
+                mass_limit=target.mass_limit,
+            )
+        )
     elif not reasons:
-        reasons.append(f"The nearest limit is {limits[int(np.abs(needed).argmax())]}.")
+        reasons.append(Phrase("The nearest limit is {limit}.", limit=limits[int(np.abs(needed).argmax())]))
     reasons += [would_do_it(remedies)] * bool(remedies)
-    message = " ".join([f"Full balance is out of reach: {missing * G_MM:.5g} g·mm is missing.", *reasons])
-    notes.warn(message)
+    message = Phrase.joined(
+        " ",
+        [
+            Phrase("Full balance is out of reach: {missing:.5g g·mm} is missing.", missing=missing * G_MM),
+            *reasons,
+        ],
+    )
+    notes.warn(message, code="out-of-reach")
     return Missing(missing, overloaded, message, remedies)

@@ -21,6 +21,7 @@ from cadbal.dynamics.planes import BalanceTarget, remaining
 from cadbal.errors import UnsoundGeometry
 from cadbal.geometry.brep.booleans import common, is_nearer, volume_moments
 from cadbal.geometry.model import Body
+from cadbal.phrases import Phrase
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,13 +108,22 @@ def _check_clashes(corrections: list[Correction], modeller: Modeller) -> None:
                 shared = volume_moments(common(modeller.piece(a), modeller.piece(b))).mass
                 if shared > thresholds.VOLUME_NOISE * volume_moments(a.piece).mass:
                     raise PlanesClash(
-                        f"The weights at {a.position:g} and {b.position:g} mm would run into each other.",
+                        Phrase(
+                            "The weights at {position:g (mm)} and {other_position:g mm} would run into each "
+                            "other.",
+                            position=a.position,
+                            other_position=b.position,
+                        ),
                         lesser,
                     )
             if a.cut is not None and b.cut is not None and is_nearer(a.cut, b.cut, max(a.wall, b.wall)):
                 raise PlanesClash(
-                    f"The cuts at {a.position:g} and {b.position:g} mm would leave too thin a wall "
-                    "between them.",
+                    Phrase(
+                        "The cuts at {position:g (mm)} and {other_position:g mm} would leave too thin a "
+                        "wall between them.",
+                        position=a.position,
+                        other_position=b.position,
+                    ),
                     lesser,
                     (a.position + b.position) / 2,
                 )
@@ -146,7 +156,10 @@ def _within_mass_limits(solution: Solution) -> Solution:
         if _too_heavy(solution):
             solution = _remeasured(solution, share)
     if _too_heavy(solution):
-        raise UnsoundGeometry("No corrections were found that keep to max_mass and mass_limit. Raise them.")
+        raise UnsoundGeometry(
+            "No corrections were found that keep to max_mass and mass_limit. Raise them.",
+            code="over-mass-limit",
+        )
     return solution
 
 

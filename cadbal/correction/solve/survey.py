@@ -53,7 +53,8 @@ def _from_job(
         cloud = sample(envelope, anatomy.features.radius / thresholds.ENVELOPE_POINTS)
         if not (housing := swept_envelope(cloud, reach)):
             raise CadbalError(
-                f"{path}: the envelope is nowhere near the part. Export both in the same coordinates."
+                f"{path}: the envelope is nowhere near the part. Export both in the same coordinates.",
+                code="envelope-misplaced",
             )
         yield Place("envelope", "the envelope", "clearance", housing)
 

@@ -21,7 +21,9 @@ from cadbal.units import centrifugal
 def _shaft_response(rotor: Rotor, aim: str, positions: Array) -> tuple[Array, Array]:
     """Bearing loads or internal moments over the cycle, in the crank's frame, per unit of ω²."""
     if rotor.engine is None or not rotor.bearings:
-        raise CadbalError(f'correction.aim = "{aim}" needs an [engine] and its bearings.')
+        raise CadbalError(
+            f'correction.aim = "{aim}" needs an [engine] and its bearings.', code="needs-engine"
+        )
     rpm = rotor.rpm or 1000.0
     running = run_engine(rotor, rpm, np.arange(0, rotor.engine.engine.period, 10.0))
     running = replace(running, unbalances=rotor.unbalances)
@@ -38,11 +40,14 @@ def _shaft_response(rotor: Rotor, aim: str, positions: Array) -> tuple[Array, Ar
 def _rated_corrections(rotor: Rotor, rates: float | list[float], positions: Array) -> Array:
     """Each throw's unbalance times its rate, shared by the planes nearest to that throw."""
     if rotor.engine is None:
-        raise CadbalError("correction.counterweight_rate needs an [engine].")
+        raise CadbalError("correction.counterweight_rate needs an [engine].", code="needs-engine")
     cylinders, weights, groups = rotor.engine.engine.cylinders, rotor.bobweights, rotor.engine.pins
     rates = rates if isinstance(rates, list) else [rates] * len(groups)
     if len(rates) != len(groups):
-        raise CadbalError(f"correction.counterweight_rate lists {len(rates)} rates for {len(groups)} throws.")
+        raise CadbalError(
+            f"correction.counterweight_rate lists {len(rates)} rates for {len(groups)} throws.",
+            code="wrong-count",
+        )
     middles = np.array([np.mean([cylinders[i].position for i in group]) for group in groups])
 
     def nearest(places: Array) -> Array:
@@ -57,7 +62,9 @@ def _rated_corrections(rotor: Rotor, rates: float | list[float], positions: Arra
         throws = throws + nearest(places) @ unbalances
     shares = nearest(positions)
     if not shares.sum(1).all():
-        raise CadbalError("correction.counterweight_rate needs a correction plane beside every throw.")
+        raise CadbalError(
+            "correction.counterweight_rate needs a correction plane beside every throw.", code="needs-planes"
+        )
     return -(np.array(rates) * throws / shares.sum(1)) @ shares
 
 
@@ -88,9 +95,10 @@ def warn_if_fighting(target: BalanceTarget, corrections: Array, notes: Notes) ->
     """Where planes are so close that their corrections mostly cancel each other."""
     if ratio := fighting(target, corrections):
         notes.warn(
-            "The planes are so close that the corrections fight each other: together they are "
-            f"{ratio:.1f} times "
-            "the unbalance, and so are their errors. Move the planes apart."
+            "The planes are so close that the corrections fight each other: together they are {ratio:.1f} "
+            "times the unbalance, and so are their errors. Move the planes apart.",
+            code="planes-too-close",
+            ratio=ratio,
         )
 
 
@@ -101,5 +109,5 @@ def needs_nothing(rotor: Rotor, spec: CorrectionSpec) -> bool:
     judgement = judge(rotor.moments, rotor.bearings or given, rotor.tolerance)
     noise = thresholds.UNMEASURABLE * rotor.moments.mass * rotor.features.radius
     unmeasurable = all(abs(plane.unbalance) <= plane.uncertainty + noise for plane in judgement.decisive)
-    passes = judgement.verdict == "pass" and spec.table.aim != "least-residual"
+    passes = judgement.status == "pass" and spec.table.aim != "least-residual"
     return not spec.shapes_the_crank and (passes or unmeasurable)

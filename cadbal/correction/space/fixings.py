@@ -8,9 +8,10 @@ import numpy as np
 from cadbal.arrays import alike
 from cadbal.correction import thresholds
 from cadbal.correction.space.anatomy import Anatomy
-from cadbal.correction.space.places import Place, figure
+from cadbal.correction.space.places import Place
 from cadbal.correction.space.zones import Zone
 from cadbal.geometry.rays import first_hits
+from cadbal.phrases import Phrase
 from cadbal.recognition.lines import Cylinder
 
 
@@ -77,8 +78,14 @@ def _headroom(circle: HoleCircle, mouth: tuple[float, int], anatomy: Anatomy) ->
 def _holes(circle: HoleCircle, anatomy: Anatomy) -> Place:
     hole, count = circle.hole, len(circle.centres)
     noun = "bolt holes" if circle.takes_bolts else "holes" if count > 1 else "hole"
-    what = f"the {f'{count} ' * (count > 1)}Ø{figure(2 * hole.radius)} {noun} on R{figure(circle.radius)}"
-    what += f" at {figure(hole.middle)} mm"
+    what = Phrase(
+        "the {count}Ø{diameter:(mm)} {noun} on R{radius:(mm)}",
+        count=f"{count} " * (count > 1),
+        diameter=2 * hole.radius,
+        noun=noun,
+        radius=circle.radius,
+    )
+    what += Phrase(" at {position:mm}", position=hole.middle)
     room = hole.radius * (thresholds.HEAD_ROOM if circle.takes_bolts else 1)
     adding = [
         _ahead(what, m, _headroom(circle, m, anatomy), 0.0, room, centre=c)
@@ -99,9 +106,16 @@ def _mounting_face(circle: HoleCircle, mouth: tuple[float, int], anatomy: Anatom
     is_flange = circle.radius > thresholds.FLANGE_CIRCLE * outer
     whole = is_flange and ahead < thresholds.SPIGOT * outer and behind > circle.hole.length + 2 * ahead + head
     ring = (0.0, outer) if whole else ((circle.radius - head) * is_flange, circle.radius + head)
-    what = f"the mounting face at {figure(position)} mm" + f", out to R{figure(ring[1])}" * (not whole)
+    what = Phrase("the mounting face at {position:mm}", position=position)
+    if not whole:
+        what += Phrase(", out to R{radius:(mm)}", radius=ring[1])
     if ring[0]:
-        what = f"the mounting face at {figure(position)} mm, from R{figure(ring[0])} to R{figure(ring[1])}"
+        what = Phrase(
+            "the mounting face at {position:mm}, from R{radius:(mm)} to R{outer:(mm)}",
+            position=position,
+            radius=ring[0],
+            outer=ring[1],
+        )
     adding = _ahead(what, mouth, head, ring[0], np.inf if whole else ring[1])
     cutting = _ahead(what, mouth, -thresholds.FACE_SKIN * features.radius, *ring)
     return Place("mounting-face", what, "working faces", [adding], [cutting], () if whole else circle.centres)

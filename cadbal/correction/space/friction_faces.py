@@ -7,8 +7,9 @@ import numpy as np
 from cadbal.correction import thresholds
 from cadbal.correction.space.anatomy import Anatomy
 from cadbal.correction.space.fixings import HoleCircle
-from cadbal.correction.space.places import Place, figure
+from cadbal.correction.space.places import Place
 from cadbal.correction.space.zones import Zone
+from cadbal.phrases import Phrase
 
 
 def _clutch_faces(
@@ -64,7 +65,7 @@ def friction_faces(anatomy: Anatomy, circles: Sequence[HoleCircle], is_plain: bo
         is_flywheel = is_plain and thickness > thresholds.THINNEST_FLYWHEEL * size
         faces = _clutch_faces(faces, bolted, anatomy) if is_flywheel else []
     for at, side in sorted(faces):
-        what, ring = f"the friction face at {figure(at)} mm", thresholds.HUB_CIRCLE * size
+        what, ring = Phrase("the friction face at {position:mm}", position=at), thresholds.HUB_CIRCLE * size
         ahead, behind = sorted((at, at + side * size)), sorted((at, at - side * thresholds.FACE_SKIN * size))
         cutting = Zone(what, behind[0], behind[1], ring, thresholds.FRICTION_EDGE * size)
         yield Place("friction-face", what, "working faces", [Zone(what, ahead[0], ahead[1], ring)], [cutting])

@@ -5,8 +5,9 @@ from itertools import pairwise
 
 from cadbal.correction import thresholds
 from cadbal.correction.space.anatomy import Anatomy, Web
-from cadbal.correction.space.places import Place, figure
+from cadbal.correction.space.places import Place
 from cadbal.correction.space.zones import Zone
+from cadbal.phrases import Phrase
 from cadbal.units import angle_of
 
 
@@ -15,7 +16,7 @@ def _through(web: Web) -> Place:
     discs.append((0j, thresholds.SHOULDER * (web.main or web.pins[0].cylinder).radius))
     (centre, radius), other = discs[:2]
     what = f"the web's section from pin to {'pin' if len(web.pins) > 1 else 'journal'}"
-    what += f" at {figure((web.start + web.end) / 2)} mm"
+    what += Phrase(" at {start:mm}", start=(web.start + web.end) / 2)
     joins = other if abs(other[0] - centre) > thresholds.SAME_POSITION else None
     zone = Zone(what, *web.stretch, 0.0, radius, centre, joins=joins)
     return Place("load-path", what, "load path", no_cutting=[zone])

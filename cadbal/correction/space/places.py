@@ -44,13 +44,10 @@ class Place:
         """Whether a round weight there would lie under one of its bolts."""
         return any(abs(bolt - centre) < 0.02 * diameter for bolt in self.bolts)
 
-    def __str__(self) -> str:
-        return f"{self.what} ({self.name})"
-
-
-def figure(value: float) -> str:
-    """A position or a radius, for a place's description. One that was drawn to hundredths keeps them."""
-    return f"{round(value, 2 if abs(value - round(value, 2)) < 1e-6 else 1) + 0.0:g}"
+    @property
+    def described(self) -> str:
+        """What it is, with the name that releases it."""
+        return self.what + f" ({self.name})"
 
 
 def named(places: Iterable[Place], release: Sequence[str]) -> list[Place]:
@@ -63,6 +60,8 @@ def named(places: Iterable[Place], release: Sequence[str]) -> list[Place]:
         matching = [p for p in found if pattern in (p.kind, p.name) or fnmatchcase(p.name, pattern)]
         if not matching:
             near = did_you_mean(pattern, [place.name for place in found])
-            raise CadbalError(f"correction.release: no protected place is named '{pattern}'. {near}")
+            raise CadbalError(
+                f"correction.release: no protected place is named '{pattern}'. {near}", code="unknown-place"
+            )
         found = [replace(place, released=True) if place in matching else place for place in found]
     return found

@@ -7,9 +7,10 @@ import numpy as np
 from cadbal.arrays import Array, runs_round
 from cadbal.correction import thresholds
 from cadbal.correction.space.anatomy import Anatomy
-from cadbal.correction.space.places import Place, figure
+from cadbal.correction.space.places import Place
 from cadbal.correction.space.zones import Zone
 from cadbal.geometry.sections import RAY_ANGLES
+from cadbal.phrases import Phrase
 from cadbal.recognition.bearings import main_journals
 from cadbal.recognition.lines import Cylinder
 
@@ -25,7 +26,7 @@ def _bearing_rooms(journal: Cylinder, bearings: Sequence[float], is_main: bool) 
     half = np.inf if whole else thresholds.BEARING_HALF_WIDTH * journal.radius
     for at in bearings:
         start, end = max(at - half, journal.start), min(at + half, journal.end)
-        yield Zone(f"the bearing at {at:g} mm", start, end, is_bearing=True)
+        yield Zone(Phrase("the bearing at {position:g mm}", position=at), start, end, is_bearing=True)
 
 
 def _journals(anatomy: Anatomy, bearings: Sequence[float]) -> Iterator[Place]:
@@ -43,7 +44,13 @@ def _journals(anatomy: Anatomy, bearings: Sequence[float]) -> Iterator[Place]:
         if not (own or could_bear or seat in mains or seat in anatomy.slim_seats):
             continue
         kind = "journal" if own or seat in mains else "seat"
-        what = f"the Ø{figure(2 * seat.radius)} {kind} from {figure(seat.start)} to {figure(seat.end)} mm"
+        what = Phrase(
+            "the Ø{diameter:(mm)} {kind} from {start:(mm)} to {end:mm}",
+            diameter=2 * seat.radius,
+            kind=kind,
+            start=seat.start,
+            end=seat.end,
+        )
         radius = float(seat.radius_at(np.array([seat.start, seat.end])).max())
         room = thresholds.BEARING_RADIUS * radius if own else hub_radius(radius, features.radius)
         adding = [*_bearing_rooms(seat, own, seat in mains)]
@@ -60,7 +67,9 @@ def _bare_bearings(anatomy: Anatomy, bearings: Sequence[float]) -> Iterator[Plac
     seats = (*features.journals, *features.tapers, *features.bores)
     half = thresholds.BARE_BEARING_HALF_WIDTH * features.radius
     for at in (at for at in bearings if not any(seat.start <= at <= seat.end for seat in seats)):
-        zone = Zone(f"the bearing at {at:g} mm", at - half, at + half, is_bearing=True)
+        zone = Zone(
+            Phrase("the bearing at {position:g mm}", position=at), at - half, at + half, is_bearing=True
+        )
         yield Place("bearing", zone.name, "clearance", [zone], [zone])
 
 
@@ -82,7 +91,7 @@ def _shaft_ends(anatomy: Anatomy, bearings: Sequence[float]) -> Iterator[Place]:
         # A boss or a crankpin that stands out farthest is no end of the shaft.
         ends = sections.outlines[0 if far < 0 else -1]
         if len(own) and (ends > 0).mean() > thresholds.ROUND_COVER:
-            what, radius = f"the shaft's end at {figure(at)} mm", float(own.max())
+            what, radius = Phrase("the shaft's end at {position:mm}", position=at), float(own.max())
             stub = min(root, at), max(root, at)
             adding = [Zone(what, min(at, far), max(at, far)), Zone(what, *stub, 0.0, radius)]
             yield Place("shaft-end", what, "working faces", adding, [Zone(what, *stub, 0.0, radius)])
@@ -110,7 +119,12 @@ def _has_floor(bore: Cylinder, anatomy: Anatomy) -> bool:
 def _bores(anatomy: Anatomy) -> Iterator[Place]:
     features = anatomy.features
     for bore in (bore for bore in features.bores if _is_seat(bore, anatomy)):
-        what = f"the Ø{figure(2 * bore.radius)} bore from {figure(bore.start)} to {figure(bore.end)} mm"
+        what = Phrase(
+            "the Ø{diameter:(mm)} bore from {start:(mm)} to {end:mm}",
+            diameter=2 * bore.radius,
+            start=bore.start,
+            end=bore.end,
+        )
         hub = hub_radius(bore.radius, features.radius)
         # A nut, a washer or a shoulder bears on the hub's ends.
         adding = [Zone(what, bore.start - bore.radius, bore.end + bore.radius, 0.0, hub)]
@@ -126,7 +140,12 @@ def _slits(anatomy: Anatomy) -> Iterator[Place]:
         slices, beside = np.flatnonzero(empty[:, first]), thresholds.BESIDE_SLIT
         arc = RAY_ANGLES[first] - beside, width * 360 / len(RAY_ANGLES) + 2 * beside
         start, end = edges[slices[0]], edges[slices[-1] + 1]
-        what = f"the slit at {round(arc[0] + arc[1] / 2) % 360}°, from {figure(start)} to {figure(end)} mm"
+        what = Phrase(
+            "the slit at {arc}°, from {start:(mm)} to {end:mm}",
+            arc=round(arc[0] + arc[1] / 2) % 360,
+            start=start,
+            end=end,
+        )
         adding, cutting = Zone(what, start - size, end + size, arc=arc), Zone(what, start, end, arc=arc)
         yield Place("slit", what, "working faces", [adding], [cutting])
 
@@ -135,7 +154,10 @@ def _pins(anatomy: Anatomy) -> Iterator[Place]:
     for pin in anatomy.features.pins:
         seat, has_rod = pin.cylinder, pin.cylinder in anatomy.rod_paths
         kind = "crankpin" if has_rod or anatomy.webs else "stub"
-        what = f"the {kind} at {figure(seat.middle)} mm" + ", and its rod's path" * has_rod
+        what = (
+            Phrase("the {kind} at {position:mm}", kind=kind, position=seat.middle)
+            + ", and its rod's path" * has_rod
+        )
         room = np.inf if has_rod else hub_radius(seat.radius, np.inf)
         adding = Zone(what, seat.start, seat.end, 0.0, room, pin.centre)
         cutting = Zone(what, seat.start - seat.radius, seat.end + seat.radius, 0.0, seat.radius, pin.centre)

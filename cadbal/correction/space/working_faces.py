@@ -14,9 +14,10 @@ from cadbal.correction.space.anatomy import Anatomy
 from cadbal.correction.space.faces_and_rims import least_in
 from cadbal.correction.space.fixings import HoleCircle
 from cadbal.correction.space.friction_faces import friction_faces
-from cadbal.correction.space.places import Place, figure
+from cadbal.correction.space.places import Place
 from cadbal.correction.space.zones import Zone
 from cadbal.geometry.sections import RAY_ANGLES
+from cadbal.phrases import Phrase
 
 _TURNS = np.exp(1j * np.radians(RAY_ANGLES))
 _NOUNS = {"outline": "the outline's feature", "arm": "the arm's outline"}
@@ -107,11 +108,19 @@ def _place(bands: Sequence[_Band], anatomy: Anatomy) -> Place:
     inner, outer = step * min(band.first for band in bands), step * max(band.last for band in bands)
     start, end = edges[bands[0].slice], edges[bands[-1].slice + 1]
     noun = _NOUNS.get(kind) or f"the {count * (len(count) < 4)}{kind}"
-    what = (
-        f"{noun} from R{round(inner, 1 - int(np.log10(outer))):g} outward, at {figure((start + end) / 2)} mm"
+    what = Phrase(
+        "{noun} from R{radius:g (mm)} outward, at {start:mm}",
+        noun=noun,
+        radius=round(inner, 1 - int(np.log10(outer))),
+        start=(start + end) / 2,
     )
     if kind in ("spokes", "slots") or not inner:
-        what = f"{noun} within R{round(outer, 1 - int(np.log10(outer))):g}, at {figure((start + end) / 2)} mm"
+        what = Phrase(
+            "{noun} within R{radius:g (mm)}, at {start:mm}",
+            noun=noun,
+            radius=round(outer, 1 - int(np.log10(outer))),
+            start=(start + end) / 2,
+        )
     margin = thresholds.FEATURE_MARGIN * (outer - inner) * (kind != "arm")
     adding, cutting = [], []
     for band in bands:
@@ -165,7 +174,7 @@ def _grooves(anatomy: Anatomy, taken: Sequence[tuple[float, float]]) -> Iterator
     starts, ends = np.array([*floors]).reshape(-1, 2).T
     for start, end in merge_intervals(starts, ends, 4 * step):
         floor = min(floor for (low, _), floor in floors.items() if start <= low <= end)
-        what = f"the grooves from {figure(start)} to {figure(end)} mm"
+        what = Phrase("the grooves from {start:(mm)} to {end:mm}", start=start, end=end)
         flank = thresholds.GROOVE_FLANK * features.radius
         cutting = Zone(what, start - flank, end + flank, floor - flank)
         yield Place(
@@ -180,7 +189,7 @@ def _cutting_end(places: Sequence[Place], anatomy: Anatomy, bearings: Sequence[f
     for at, side in ((features.start, -1), (features.end, 1)) if bearings else ():
         own = [zone for zone in zones if min(abs(zone.start - at), abs(zone.end - at)) <= anatomy.flatness]
         if own and all(side * (bearing - own[0].start) < 0 for bearing in bearings):
-            what = f"the room beyond the teeth at the free end, {figure(at)} mm"
+            what = Phrase("the room beyond the teeth at the free end, {position:mm}", position=at)
             yield Place(
                 "tool-end",
                 what,
@@ -201,7 +210,7 @@ def _passages(blades: Sequence[Place], anatomy: Anatomy) -> Iterator[Place]:
             plate = np.cumprod(anatomy.cover[behind, ring] >= thresholds.ROUND_COVER) @ thickness[behind]
             if plate > thresholds.SHEET_METAL * size:
                 start, end = sorted((at, at + side * thresholds.FACE_SKIN * size))
-                zones.append(Zone(f"the flow passage along {place.what}", start, end))
+                zones.append(Zone(Phrase("the flow passage along {what}", what=place.what), start, end))
         if zones:
             flow = Zone(zones[0].name, place.no_cutting[0].start, place.no_cutting[-1].end)
             yield Place("passage", flow.name, "working faces", [flow], zones)

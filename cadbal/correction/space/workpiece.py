@@ -15,7 +15,7 @@ from cadbal.correction.space.places import Place
 from cadbal.correction.space.zones import Zone
 from cadbal.geometry.axis import Axis
 from cadbal.geometry.model import Body
-from cadbal.job.materials import Material
+from cadbal.job.materials import AS_THE_PART, Material
 from cadbal.recognition.features import Features
 
 
@@ -51,11 +51,6 @@ class Workpiece:
         """What was recognised on the part."""
         return self.anatomy.features
 
-    @property
-    def stock(self) -> Modeller:
-        """The modeller, under the name that plugins of the first release use."""
-        return self.modeller
-
     @cached_property
     def guarded(self) -> list[Place]:
         """The protected places that the job has not released."""
@@ -74,7 +69,12 @@ class Workpiece:
     def divided(self, positions: Sequence[float]) -> "Workpiece | None":
         """With a wall that no cut may cross at each of these positions. None if they all have one."""
         half, what = thresholds.SAME_POSITION, "another plane's cuts"
-        known = {round(zone.start + half, 6) for zone in self.no_cutting if zone.name == what}
+        known = {
+            round(zone.start + half, 6)
+            for place in self.places
+            if place.kind == "division"
+            for zone in place.no_cutting
+        }
         walls = [Zone(what, at - half, at + half) for at in positions if round(at, 6) not in known]
         division = Place("division", what, "load path", no_cutting=walls, name="division")
         return replace(self, places=[*self.places, division]) if walls else None
@@ -82,7 +82,10 @@ class Workpiece:
     @cached_property
     def around(self) -> Surroundings:
         """The sampled surface and the zones, from which every map is made."""
-        materials = [Material(body.material, body.density or 0.0) for body in self.bodies]
+        materials = [
+            Material(AS_THE_PART if body.other_densities else body.material, body.density or 0.0)
+            for body in self.bodies
+        ]
         zones, anatomy = (self.no_adding, self.no_cutting), self.anatomy
         return Surroundings(
             anatomy.cloud,

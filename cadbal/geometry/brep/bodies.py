@@ -16,6 +16,7 @@ from cadbal.geometry.brep.shape import BrepShape, Instance
 from cadbal.geometry.brep.topology import Location, OncePerShape, TopoShape, compound, explore, solids
 from cadbal.geometry.model import Body, Model, Skin, refuse_too_many
 from cadbal.notes import Notes
+from cadbal.phrases import Phrase
 
 _MOST_LEAK = 1e-3  # of the volume: beyond this, the faces do not close
 _ROUNDING = 1e-4  # mm: faces that meet this well on average are as good as a solid's own
@@ -55,8 +56,18 @@ def cad_model(parts: list[Body], notes: Notes) -> Model:
         notes.progress(f"Measuring part {number} of {len(parts)}")
         mended = sewn_faces(shape)
         if mended.solids:
-            gaps = f", across gaps of up to {mended.gap:.2g} mm" * (mended.gap > _UNSEEN_GAP)
-            notes.assume(f"The faces of '{part.name}' were sewn into {len(mended.solids)} solid(s){gaps}.")
+            gaps = (
+                Phrase(", across gaps of up to {gap:.2g mm}", gap=mended.gap)
+                if mended.gap > _UNSEEN_GAP
+                else ""
+            )
+            notes.assume(
+                "The faces of '{name}' were sewn into {count} solid(s){gaps}.",
+                code="faces-sewn",
+                name=part.name,
+                count=len(mended.solids),
+                gaps=gaps,
+            )
         left = [sheet.Moved(shape.Location()) for sheet in mended.sheets]
         found = [(solid, closed(solid)) for solid in solids(shape)]
         found += [(solid.Moved(shape.Location()), closed_by_sewing(solid)) for solid in mended.solids]
@@ -65,23 +76,22 @@ def cad_model(parts: list[Body], notes: Notes) -> Model:
                 left += explore(solid, TopAbs_SHELL)
                 continue
             if sound[1]:
-                notes.warn(f"The solid '{part.name}' was inside out, and was reversed.")
+                notes.warn(
+                    "The solid '{name}' was inside out, and was reversed.", code="inside-out", name=part.name
+                )
             bodies.append(replace(part, shape=_placed(sound[0], solid.Location())))
         if left:
             sheets.append((part.name, compound(left)))
-    described = [f"'{name}' ({area(sheet):.4g} mm²)" for name, sheet in sheets]
+
     if not bodies and sheets:
+        described = [f"'{name}' ({area(sheet):.4g} mm²)" for name, sheet in sheets]
         raise CadbalError(
             f"there is no closed solid, only open surfaces: {', '.join(described[:5])}. "
-            "A face is missing, or gaps are too wide to sew. Close the body in CAD and export it as a solid."
+            "A face is missing, or gaps are too wide to sew. Close the body in CAD and export it as a solid.",
+            code="only-open-surfaces",
         )
     if not bodies:
-        raise CadbalError("there is no solid in it. Export the part as a solid body.")
-    for sheet in described:
-        notes.warn(
-            f"The open surface {sheet} has no volume and was ignored. "
-            "If it is a body that lacks a face, its mass is missing from these results."
-        )
+        raise CadbalError("there is no solid in it. Export the part as a solid body.", code="no-solid")
     return Model(tuple(bodies), "cad", tuple(sheets))
 
 
@@ -96,7 +106,8 @@ def faceted_solid(skin: Skin) -> TopoShape:
     closed = sewn([triangle.Face() for triangle in triangles if triangle.IsDone()], 1e-6).solids
     if len(closed) != 1:
         raise CadbalError(
-            "A counterweight could not be made into a solid. Export the part finer, or as STEP."
+            "A counterweight could not be made into a solid. Export the part finer, or as STEP.",
+            code="unsound-geometry",
         )
     merger = ShapeUpgrade_UnifySameDomain(closed[0])
     merger.Build()

@@ -30,7 +30,8 @@ def _run(boolean: Boolean, shape: TopoShape, tools: Sequence[TopoShape]) -> Bool
     boolean.Build()
     if not boolean.IsDone():
         raise CadbalError(
-            "A boolean operation failed on this model. Heal it in CAD, or choose another method."
+            "A boolean operation failed on this model. Heal it in CAD, or choose another method.",
+            code="boolean-failed",
         )
     return boolean
 

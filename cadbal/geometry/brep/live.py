@@ -103,7 +103,8 @@ def _parts(item: LiveObject, place: Location, label: _Label) -> Iterator[Labelle
         built = getattr(item, "part", item)  # a build123d builder's result
         if not isinstance(shape := getattr(built, "wrapped", item), TopoDS_Shape):
             raise CadbalError(
-                f"a {type(item).__name__} is not a path, a job, or a CadQuery or build123d shape."
+                f"a {type(item).__name__} is not a path, a job, or a CadQuery or build123d shape.",
+                code="not-a-shape",
             )
         yield from _of_shape(built, shape.Moved(place), label)
 
@@ -128,7 +129,7 @@ class StoredParts:
         """Nothing is rounded."""
         parts = _copies(item)
         if not BinTools.Write_s(compound(shape for shape, _ in parts), str(file)):
-            raise CadbalError(f"{file} could not be written.")
+            raise CadbalError(f"{file} could not be written.", code="not-written")
         return cls(file, [label for _, label in parts])
 
     def read(self) -> "ReadParts":

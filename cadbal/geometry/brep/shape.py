@@ -10,6 +10,7 @@ from cadbal.dynamics.moments import Moments
 from cadbal.errors import Untriangulated
 from cadbal.geometry.brep.face import Face, faces_of
 from cadbal.geometry.brep.integrate import solid_moments
+from cadbal.geometry.brep.sewing import area
 from cadbal.geometry.brep.tessellate import Facets, midpoints, tessellate
 from cadbal.geometry.brep.topology import TopoShape, matrix_of
 from cadbal.geometry.fitting import fit_revolution
@@ -74,8 +75,10 @@ class BrepShape:
         volume = sum(w * enclosed_moments(s.vertices - centre, s.triangles)[3, 3] for w, s in skins)
         if abs(volume / self.moments.mass - 1) > _DAMAGED:
             raise Untriangulated(
-                f"A solid's faces enclose {self.moments.mass:.6g} mm³ but its triangles {volume:.6g} mm³, "
-                "so it may be damaged. Heal the model and export it again."
+                "A solid's faces enclose {mass:.6g mm³} but its triangles {volume:.6g mm³}, so it may be "
+                "damaged. Heal the model and export it again.",
+                mass=self.moments.mass,
+                volume=volume,
             )
         return skins
 
@@ -135,3 +138,10 @@ class Instance(BrepShape):
     def round_faces(self) -> list[RoundFace]:
         """The original's, where it is placed."""
         return [face.moved(self.placement) for face in self.original.round_faces]
+
+
+class Sheet(BrepShape):
+    """An open surface, which has a skin but no volume by which to size its facets."""
+
+    def _tessellated(self, fineness: float) -> list[Facets]:
+        return tessellate(self.solid, self._faces, 1e-3 * abs(area(self.solid)) ** 0.5, 0.2)

@@ -13,7 +13,9 @@ def assembly_of(bodies: Sequence[Body]) -> cq.Assembly:
     """Flat, with colours, and repeated names numbered. Meshes are left out; with no solid it refuses."""
     solids = [(body, body.shape.solid) for body in bodies if isinstance(body.shape, BrepShape)]
     if not solids:
-        raise CadbalError("Only a CAD model can be shown as an assembly; this result has none.")
+        raise CadbalError(
+            "Only a CAD model can be shown as an assembly; this result has none.", code="needs-cad-model"
+        )
     assembly = cq.Assembly(name="cadbal")
     for number, (body, solid) in enumerate(solids, 1):
         name = f"{body.name} ({number})" if body.name in assembly.objects else body.name

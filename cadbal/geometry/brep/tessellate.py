@@ -18,7 +18,7 @@ from cadbal.geometry.brep.face import Face
 from cadbal.geometry.brep.parametric import Curves
 from cadbal.geometry.brep.topology import Location, TopoShape, compound, matrix_of
 from cadbal.geometry.model import Skin
-from cadbal.workers import CORES_ARE_BUSY
+from cadbal.processes import CORES_ARE_BUSY
 
 Triangulation = Any  # OCP's Poly_Triangulation
 _MOST_TRIMS = 100  # on one cylinder
@@ -120,5 +120,8 @@ def tessellate(solid: TopoShape, faces: list[Face], deflection: float, angle: fl
         if len(meshed) == len(bounding):
             break
     if not meshed:
-        raise CadbalError("A solid's faces cannot be triangulated. Heal the model and export it again.")
+        raise CadbalError(
+            "A solid's faces cannot be triangulated. Heal the model and export it again.",
+            code="untriangulated",
+        )
     return meshed

@@ -98,14 +98,21 @@ def _closed(skin: Skin, name: str, gap: float, notes: Notes) -> tuple[Skin, Side
         raise CadbalError(
             f"the mesh of '{name}' is open, so it has no volume. It leaks in {len(leaks)} place(s): "
             f"{places}. "
-            "Close it, or export the part as STEP."
+            "Close it, or export the part as STEP.",
+            code="open-mesh",
         )
     if not sides.oriented and _clashing(skin, sides).any():
         skin = _rewound(skin, sides)
         sides = paired_sides(skin)
-        notes.warn(f"Some triangles of '{name}' faced the wrong way, and were turned over.")
+        notes.warn(
+            "Some triangles of '{name}' faced the wrong way, and were turned over.",
+            code="triangles-turned",
+            name=name,
+        )
     if not sides.oriented and not len(sides.open):
-        raise CadbalError(f"the mesh of '{name}' has no consistent inside and outside. Export it again.")
+        raise CadbalError(
+            f"the mesh of '{name}' has no consistent inside and outside. Export it again.", code="no-inside"
+        )
     return skin, sides
 
 
@@ -153,12 +160,14 @@ def mesh_shapes(
 ) -> list[MeshShape]:
     """One shape for each closed body, from points in the file's unit. Loose corners need no `triangles`."""
     if not np.isfinite(points).all():
-        raise CadbalError(f"the mesh of '{name}' has coordinates that are not numbers.")
+        raise CadbalError(f"the mesh of '{name}' has coordinates that are not numbers.", code="not-finite")
     if triangles is not None and triangles.size and not 0 <= triangles.min() <= triangles.max() < len(points):
-        raise CadbalError(f"the mesh of '{name}' refers to vertices that it does not have.")
+        raise CadbalError(
+            f"the mesh of '{name}' refers to vertices that it does not have.", code="undefined-node"
+        )
     skin = welded(points, triangles)
     if not len(skin.triangles):
-        raise CadbalError(f"the mesh of '{name}' has no triangles.")
+        raise CadbalError(f"the mesh of '{name}' has no triangles.", code="no-triangles")
     skin, resolution = Skin(skin.vertices * scale, skin.triangles), resolution_of(points) * scale
     skin, sides = _closed(
         compacted(skin.vertices, skin.triangles), name, thresholds.COINCIDENT * resolution, notes
@@ -167,7 +176,8 @@ def mesh_shapes(
     labels = components(len(skin.vertices), np.r_[a, a], np.r_[b, c])[a]
     if labels.max() >= MOST_SHELLS:
         raise CadbalError(
-            f"the mesh of '{name}' has {labels.max() + 1} separate shells; the limit is {MOST_SHELLS}."
+            f"the mesh of '{name}' has {labels.max() + 1} separate shells; the limit is {MOST_SHELLS}.",
+            code="over-limit",
         )
     if labels.min() == labels.max():
         shells = [MeshShape(skin, resolution, sides)]
@@ -179,9 +189,9 @@ def mesh_shapes(
     for volume, members in _nested(shells):
         body = Skin.joined([shell.skin for shell in members])
         if volume < 0:
-            notes.warn(f"A body of '{name}' was inside out, and was reversed.")
+            notes.warn("A body of '{name}' was inside out, and was reversed.", code="inside-out", name=name)
             body = Skin(body.vertices, body.triangles[:, ::-1])
         shapes.append(members[0] if body is members[0].skin else MeshShape(body, resolution))
     if not shapes:
-        raise CadbalError(f"the mesh of '{name}' is flat, and encloses no volume.")
+        raise CadbalError(f"the mesh of '{name}' is flat, and encloses no volume.", code="no-volume")
     return shapes

@@ -87,3 +87,15 @@ FOLDED = 1e-3  # of an element's greatest Jacobian; at a collapsed corner the le
 MOST_DISTORTED = 0.05  # of a body's volume; with more in doubt, no figure is worth giving
 PIT_FOLD = math.radians(20)  # a missing pyramid's sides meet at far more than this
 FEWEST_PITS = 3  # a part may have one or two pyramidal dents of its own
+COARSE_MARGIN = 3.0  # times the uncertainty of a coarse mesh, for the holes and bosses that it does not show
+
+# The axis of a scan.
+LEAST_NOISE, MOST_NOISE = 5e-6, 3e-3  # of its size: more than a file's rounding, and less than a shape
+RINGS_ALONG = 60
+FEWEST_RINGS, FEWEST_SCANNED, MOST_SCANNED = 5, 40, 200_000  # and the points in one ring, and in all
+FEWEST_SECTORS = 9  # of twelve, in which a ring must have points
+FACING = 0.85  # the cosine within which a point lies on a cylinder, or on a flat face
+SEAT_RADIUS = 0.5  # of the part's; anything wider is a rim
+MOSTLY_TURNED = 0.5  # of its points, so that no other line can have as many
+LEAST_TURN = 0.1  # of a motion; with less it is a slide
+STRAY_POINT, FIT_MARGIN = 3.5, 3.0  # standard errors

@@ -14,6 +14,7 @@ const NEW_AXIS =
   "The axis or the unit has changed, so your bearings, planes and protected faces were cleared, " +
   "and so was your earlier choice of what turns.";
 const choices = await server.choices();
+settings.label(choices.labels);
 let source = null;  // the open model
 let look = null;  // the reply to the settings as they stand; null while it is awaited
 let drawnFor = {};  // the settings of the machine on show, which can be clicked even while newer ones are refused

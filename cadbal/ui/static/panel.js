@@ -25,7 +25,7 @@ function table({columns, rows, numeric}) {
 function tables(all) {
   const groups = [];
   for (const own of all) {
-    if (own.title) groups.push(folded(own.title, own.open));
+    if (own.title) groups.push(folded(own.title, own.place === "lead"));
     groups.at(-1).append(table(own));
   }
   return groups;
@@ -73,7 +73,9 @@ export const jobLink = (text) =>
 
 /** `controls` stand right under what to do, and `more` under the notes that could overturn the verdict. */
 export function showReading(reading, controls, more) {
-  const holders = reading.plots.map(() => element("div"));
+  const [leading, others] = [true, false].map((leads) => reading.plots.filter((plot) => Boolean(plot.leads) === leads));
+  const [first, rest] = [element("div", {className: "plots"}), element("div", {className: "plots"})];
+  const morePlots = others.length > 0 && folded("Plots", false, rest);
   replace(
     reading.verdicts,
     sentence("Cause", reading.cause),
@@ -82,12 +84,19 @@ export function showReading(reading, controls, more) {
     listed("Warnings", reading.warnings, "warnings"),
     more,
     listed("Assumed, and could change the answer", reading.decisive),
-    element("div", {className: "plots"}, holders),
+    first,
     tables(reading.tables),
+    morePlots,
     reading.other_assumptions.length > 0 && folded("Also assumed", false, bullets(reading.other_assumptions)),
   );
-  reading.plots.forEach((plot, index) => {
-    const small = {title: {text: plot.title, font: {size: 13}}, height: 290, font: {size: 9}, margin: {l: 28, r: 28, t: 50, b: 90}};
-    Plotly.newPlot(holders[index], plot.data, {...structuredClone(plot.layout), ...small}, {staticPlot: true});
-  });
+  draw(first, leading);
+  if (morePlots) morePlots.addEventListener("toggle", () => rest.hasChildNodes() || draw(rest, others));
+}
+
+function draw(holder, plots) {
+  for (const plot of plots) {
+    const margin = {l: "polar" in plot.layout ? 28 : 50, r: 28, t: 50, b: 90};
+    const small = {title: {text: plot.title, font: {size: 13}}, height: 290, font: {size: 9}, margin};
+    Plotly.newPlot(holder.appendChild(element("div")), plot.data, {...structuredClone(plot.layout), ...small}, {staticPlot: true});
+  }
 }

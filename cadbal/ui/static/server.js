@@ -29,7 +29,7 @@ async function* messages(response) {
   }
 }
 
-export const cancel = (lane) => fetch(`api/cancel/${lane}`, {method: "POST"}).catch(() => {});
+export const cancel = (queue) => fetch(`api/cancel/${queue}`, {method: "POST"}).catch(() => {});
 export const choices = async () => (await fetch("api/choices")).json();
 
 /** Runs a command, and gives its reply. It never throws: a failure is a reply with an `error`. */

@@ -17,6 +17,11 @@ let clicked = {}, latest = {}, found = {}, changed = () => {}, isJob = false;
 
 const isTable = (value) => value?.constructor === Object;
 
+/** Each field is named as its job key is labelled, so that cadbal's advice names it in the same words. */
+export function label(labels) {
+  for (const field of FIELDS) field.before(`${labels[field.name]}${field.dataset.unit ? `, ${field.dataset.unit}` : ""} `);
+}
+
 export function merged(table, more) {
   const whole = {...table};
   for (const [key, value] of Object.entries(more)) {
@@ -157,6 +162,8 @@ function* otherChoices() {
     }
   }
   if (clicked.model?.include) yield [`What turns: ${clicked.model.include.join(", ")}`, "model", "include"];
+  if (clicked.rotor?.accept) yield [`Accepted: ${clicked.rotor.accept.join(", ")}`, "rotor", "accept"];
+  if (clicked.model?.material) yield [`Material: ${clicked.model.material}`, "model", "material"];
   if (clicked.rotor?.axis) yield ["The axis that you chose", "rotor", "axis"];
   if (clicked.rotor?.shaft) yield [`The shaft is ${name(clicked.rotor.shaft)}`, "rotor", "shaft"];
   for (const [key, value] of Object.entries(clicked.engine ?? {})) {

@@ -7,13 +7,25 @@ from pathlib import Path
 
 import numpy as np
 
-from cadbal.sdk.formats import FAMILY_OF_COUNT, CadbalError, Model, Notes, beside, read_text, refuse_too_many
+from cadbal.sdk.formats import (
+    FAMILY_OF_COUNT,
+    BadValue,
+    CadbalError,
+    Doubt,
+    Model,
+    Notes,
+    bad_value,
+    beside,
+    read_text,
+    refuse_too_many,
+)
 from cadbal_formats.fe.abaqus_cards import GENERATORS, MASS_CARDS, Card, cards
 from cadbal_formats.fe.abaqus_frames import node_system, placement, transform_axes
 from cadbal_formats.fe.abaqus_joins import LINKS, linked
 from cadbal_formats.fe.abaqus_scope import Scope
 from cadbal_formats.fe.deck import SECTOR, Deck, Group, Material
 from cadbal_formats.fe.deck_text import MOST_BYTES, MOST_ID, integer, real
+from cadbal_formats.fe.left_out import Uncounted, say_cut_short
 
 _SOLID = re.compile(r"D?C3D(\d+)[A-Z]*")
 _MASSLESS = re.compile(r"SPRING|DASHPOT|GAP|CONN|DCOUP|RB?\dD|JOINT")
@@ -23,13 +35,13 @@ Renumber = Callable[[list[int]], list[int]]
 
 
 @contextmanager
-def _blaming(card: Card) -> Iterator[None]:
+def _located(card: Card) -> Iterator[None]:
     try:
         yield
     except KeyError as error:
-        raise CadbalError(f"{card.where}: the set {error} is not defined.") from None
+        raise CadbalError(f"{card.where}: the set {error} is not defined.", code="undefined-set") from None
     except (ValueError, OSError) as error:
-        raise CadbalError(f"{card.where}: {error}.") from None
+        raise bad_value(card.where, error) from None
 
 
 def _records(card: Card) -> Iterator[list[str]]:
@@ -49,6 +61,7 @@ class _Reader:
         self.parts: dict[str, Scope] = {}
         self.materials: dict[str, Material] = {}
         self.material = Material()
+        self.mass_cards: list[Uncounted] = []
         self.system = np.zeros(3), np.eye(3)
 
     def _nodes(self, card: Card) -> None:
@@ -66,13 +79,16 @@ class _Reader:
 
     def _other_elements(self, card: Card, members: list[int]) -> None:
         kind, rows = card.option("TYPE"), list(_records(card)) or list(card.rows())
-        if not _MASSLESS.match(kind):
-            self.scope.uncounted[f"{kind} elements"] += len(rows)
         for number, *words in rows:
+            nodes: list[int] = []
             with suppress(KeyError):
                 nodes = [node for word in words for node in self.scope.numbers("NSET", word)]
                 self.scope.others[integer(number)] = f"{kind} elements", nodes
                 members.append(integer(number))
+            if not _MASSLESS.match(kind):
+                self.scope.uncounted[integer(number)] = Uncounted(
+                    f"{kind} elements", nodes, section=card.where
+                )
 
     def _elements(self, card: Card) -> None:
         kind = card.option("TYPE")
@@ -83,33 +99,42 @@ class _Reader:
         if count in _COMPLETE and len(next(_records(card), [])) == 1 + _COMPLETE[count]:
             count = _COMPLETE[count]
         if count not in FAMILY_OF_COUNT or kind.endswith("V"):
-            raise ValueError(f"{kind} elements are not supported. Mesh in first or second order")
+            raise BadValue(
+                f"{kind} elements are not supported. Mesh in first or second order", code="unsupported"
+            )
         pending: list[int] = []
         for fields in card.rows():
             pending += map(integer, fields)
             if len(pending) > count:
                 if any(pending[count + 1 :]) or pending[0] in self.scope.elements:
-                    raise ValueError(f"element {pending[0]} is defined twice, or has more than {count} nodes")
+                    raise BadValue(
+                        f"element {pending[0]} is defined twice, or has more than {count} nodes",
+                        code="defined-twice",
+                    )
                 self.scope.elements[pending[0]] = pending[1 : count + 1]
                 members.append(pending[0])
                 pending = []
         if pending:
-            raise ValueError(f"element {pending[0]} has fewer than {count} nodes: the file may be cut short")
+            raise BadValue(
+                f"element {pending[0]} has fewer than {count} nodes: the file may be cut short",
+                code="cut-short",
+            )
 
     def _property(self, card: Card) -> None:
         values = [*next(card.rows(), []), "", ""]
         if card.name == "DENSITY" and "POREFLUID" not in card.options:
             self.material.density = real(values[0])
             if self.material.density <= 0:
-                raise ValueError("the density must be a number greater than zero")
+                raise BadValue("the density must be a number greater than zero", code="not-positive")
         elif card.name == "ELASTIC" and "ISOTROPIC".startswith(card.option("TYPE")):
             with suppress(ValueError):  # a parameter here changes no mass
                 self.material.modulus, self.material.poisson = real(values[0]), real(values[1])
 
     def _instance(self, card: Card) -> None:
         if card.option("PART") not in self.parts or card.option("NAME") in self.top.instances:
-            raise ValueError(
-                f"the instance is defined twice, or its part '{card.option('PART')}' is not defined"
+            raise BadValue(
+                f"the instance is defined twice, or its part '{card.option('PART')}' is not defined",
+                code="defined-twice",
             )
         self.scope = self.top.add_instance(
             card.option("NAME"), self.parts[card.option("PART")], *placement(card)
@@ -134,25 +159,34 @@ class _Reader:
             self._instance(card)
         elif name in ("ENDPART", "ENDINSTANCE"):
             self.scope, self.system = self.top, (np.zeros(3), np.eye(3))
-        elif name in ("SOLIDSECTION", "TRANSFORM", *_TIES, *LINKS):
+        elif name in ("SOLIDSECTION", "MASS", "TRANSFORM", *_TIES, *LINKS):
             self.scope.later.append(card)
         elif name == "MATERIAL":
             self.material = self.materials[card.option("NAME")] = Material(card.options.get("NAME", ""))
         elif name in ("DENSITY", "ELASTIC"):
             self._property(card)
         elif name in MASS_CARDS:
-            self.top.uncounted[f"{MASS_CARDS[name]} cards"] += 1
+            self.mass_cards.append(Uncounted(f"{MASS_CARDS[name]} cards"))
         elif name == "BOUNDARY" and any(
             re.search(r",\s*[XYZ]A?SYMM", line.upper()) for _, line in card.lines
         ):
-            self.notes.warn("The deck has planes of symmetry, so its mesh may be only a part of the rotor.")
+            self.notes.warn(
+                "The deck has planes of symmetry, so its mesh may be only a part of the rotor.",
+                code="symmetry-planes",
+                doubt=Doubt("Is this the whole rotor?", as_taken="It is"),
+            )
         elif name == "MODELCHANGE":
-            self.notes.warn("*MODEL CHANGE is not followed: elements that it removes are counted.")
+            self.notes.warn(
+                "*MODEL CHANGE is not followed: elements that it removes are counted.",
+                code="model-change",
+                doubt=Doubt("Do all the elements turn?", as_taken="They do"),
+            )
         elif name == "CYCLICSYMMETRYMODEL":
-            raise CadbalError(SECTOR)
+            raise CadbalError(SECTOR, code="sector-model")
         elif name in GENERATORS:
-            raise ValueError(
-                f"*{name} is not supported. Export the mesh with all its nodes and elements listed"
+            raise BadValue(
+                f"*{name} is not supported. Export the mesh with all its nodes and elements listed",
+                code="unsupported",
             )
 
     def _sections(self, scopes: list[Scope]) -> dict[int, tuple[str, Material]]:
@@ -160,7 +194,7 @@ class _Reader:
         found: dict[int, tuple[str, Material]] = {}
         for scope in scopes:
             for card in (card for card in scope.later if card.name == "SOLIDSECTION"):
-                with _blaming(card):
+                with _located(card):
                     members = scope.numbers("ELSET", card.option("ELSET"))
                 material = self.materials.get(
                     card.option("MATERIAL"), Material(card.options.get("MATERIAL", ""))
@@ -174,6 +208,15 @@ class _Reader:
             return renumbered([node + scope.base for node in nodes])
 
         deck.links += [(kind, own(nodes)) for kind, nodes in scope.others.values()]
+        masses: dict[int, float] = {}
+        for card in (card for card in scope.later if card.name == "MASS"):
+            with suppress(KeyError, ValueError, StopIteration):  # its mass is then taken as unknown
+                (value,) = filter(None, next(card.rows()))
+                masses |= dict.fromkeys(scope.numbers("ELSET", card.option("ELSET")), real(value))
+        deck.uncounted += [
+            other._replace(nodes=own(list(other.nodes)), mass=masses.get(number))
+            for number, other in scope.uncounted.items()
+        ]
         for card in scope.later:
             # One that cannot be followed changes no mass, and export finds what it leaves loose.
             with suppress(KeyError, ValueError):
@@ -185,7 +228,7 @@ class _Reader:
                         sides = own(scope.surface(first)), own(scope.surface(second))
                         deck.ties.append((_TIES[card.name], *sides, reach))
             if card.name == "TRANSFORM":
-                with _blaming(card):
+                with _located(card):
                     nodes = [n for n in own(scope.numbers("NSET", card.option("NSET"))) if n in deck.nodes]
                     places = np.array([deck.nodes[node] for node in nodes]).reshape(-1, 3)
                     axes = transform_axes(card, (places - scope.shift) @ scope.turn) @ scope.turn.T
@@ -194,9 +237,12 @@ class _Reader:
     def deck(self, default_name: str) -> Deck:
         """The instances in their places, renumbered where their ids clash."""
         if unused := [name for name, part in self.parts.items() if part.elements and not self.top.instances]:
-            raise CadbalError(f"its parts ({', '.join(unused)}) have no instances, so the model is empty.")
+            raise CadbalError(
+                f"its parts ({', '.join(unused)}) have no instances, so the model is empty.",
+                code="no-instances",
+            )
         scopes = {**self.top.instances, "": self.top}
-        deck, last_element, offsets = Deck("abaqus"), 0, dict[int, int]()
+        deck, last_element, offsets = Deck("abaqus", uncounted=list(self.mass_cards)), 0, dict[int, int]()
         sections = self._sections(list(scopes.values()))
         set_of = {
             number + scope.base: label
@@ -215,18 +261,22 @@ class _Reader:
             offsets[scope.base // MOST_ID] = offset
             if offset and scope.elements:
                 self.notes.assume(
-                    f"Instances repeat node numbers, so those of '{instance}' are raised by {offset}."
+                    "Instances repeat node numbers, so those of '{instance}' are raised by {offset}.",
+                    code="nodes-renumbered",
+                    instance=instance,
+                    offset=offset,
                 )
             if scope.elements and (offset or first):
                 deck.unfit = "its instances repeat node or element numbers"
             deck.nodes |= {n + offset: scope.turn @ point + scope.shift for n, point in scope.nodes.items()}
-            deck.uncounted += scope.uncounted
             for label, members in scope.sets["NSET"].items():
                 for name in {label, f"{instance}.{label}".lstrip(".")} if label else ():
                     deck.node_sets.setdefault(name, []).extend(renumbered([n + scope.base for n in members]))
             for number, nodes in scope.elements.items():
                 if not all(node in scope.nodes or not node for node in nodes):
-                    raise CadbalError(f"element {number} uses a node that is not defined.")
+                    raise CadbalError(
+                        f"element {number} uses a node that is not defined.", code="undefined-node"
+                    )
                 label, material = sections.get(key := number + scope.base) or (
                     set_of.get(key, default_name),
                     None,
@@ -250,7 +300,7 @@ class AbaqusFormat:
         reader, every = _Reader(notes), cards(path, notes)
         refuse_too_many(sum(card.name == "INSTANCE" for card in every))
         for card in every:
-            with _blaming(card):
+            with _located(card):
                 if card.name in ("NODE", "ELEMENT", "EQUATION", "MPC") and (
                     name := card.options.get("INPUT")
                 ):
@@ -261,7 +311,14 @@ class AbaqusFormat:
                         if line.strip() and line[:2] != "**"
                     ]
                 reader.take(card)
-        return reader.deck(path.stem).model(scale, notes)
+        deck, names = reader.deck(path.stem), [card.name for card in every]
+        last_of_each_file = {card.where.rpartition(", line")[0]: card.name for card in every}
+        deck.ends_in_mesh = not {"NODE", "ELEMENT"}.isdisjoint(last_of_each_file.values())
+        for block in ("PART", "ASSEMBLY", "INSTANCE"):
+            if names.count(block) > names.count(f"END{block}"):
+                say_cut_short(f"*{block} has no *END {block}", notes)
+                break
+        return deck.model(scale, notes)
 
 
 ABAQUS = AbaqusFormat()

@@ -1,15 +1,15 @@
 """What an Abaqus deck defines by name or number, within a part, an instance or the whole model."""
 
-from collections import Counter
 from collections.abc import Sequence
 from copy import copy
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from cadbal.sdk.formats import FAMILY_OF_COUNT, Array
+from cadbal.sdk.formats import FAMILY_OF_COUNT, Array, BadValue
 from cadbal_formats.fe.abaqus_cards import Card
 from cadbal_formats.fe.deck_text import MOST_ID, MOST_MEMBERS, integer
+from cadbal_formats.fe.left_out import Uncounted
 
 # The corners, from 1, of the faces S1, S2 and so on.
 _FACES = {
@@ -33,7 +33,7 @@ class Scope:
     sets: dict[str, dict[str, list[int]]] = field(default_factory=lambda: {"NSET": {}, "ELSET": {}})
     surfaces: dict[str, Card] = field(default_factory=dict)
     later: list[Card] = field(default_factory=list)
-    uncounted: Counter[str] = field(default_factory=Counter)
+    uncounted: dict[int, Uncounted] = field(default_factory=dict)  # those of the others that have mass
     instances: dict[str, "Scope"] = field(default_factory=dict)
     base: int = 0
     turn: Array = field(default_factory=lambda: np.eye(3))
@@ -71,7 +71,7 @@ class Scope:
         """*NSET or *ELSET. A second card of one name adds to the first."""
         kind, members = card.name, list[int]()
         if (instance := card.option("INSTANCE")) and instance not in self.instances:
-            raise ValueError(f"the instance '{instance}' is not defined")
+            raise BadValue(f"the instance '{instance}' is not defined", code="undefined-instance")
         scope = self.instances.get(instance, self)
         if kind == "NSET" and card.option("ELSET"):
             members = [n for own in scope.numbers("ELSET", card.option("ELSET")) for n in scope.nodes_of(own)]
@@ -83,7 +83,7 @@ class Scope:
             else:
                 span = [number for word in fields for number in scope.numbers(kind, word)]
             if len(members) + len(span) > MOST_MEMBERS:
-                raise ValueError(f"a set of more than {MOST_MEMBERS} members")
+                raise BadValue(f"a set of more than {MOST_MEMBERS} members", code="over-limit")
             members += span
         base = scope.base if instance else 0
         self.sets[kind].setdefault(card.option(kind), []).extend(number + base for number in members)

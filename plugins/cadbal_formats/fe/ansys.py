@@ -7,10 +7,21 @@ from pathlib import Path
 
 import numpy as np
 
-from cadbal.sdk.formats import MOST_MODEL_BYTES, Array, CadbalError, Model, Notes, read_text, rotation
+from cadbal.sdk.formats import (
+    MOST_MODEL_BYTES,
+    Array,
+    BadValue,
+    CadbalError,
+    Model,
+    Notes,
+    bad_value,
+    read_text,
+    rotation,
+)
 from cadbal_formats.fe.ansys_blocks import Element, component, element_block, node_block, type_block
 from cadbal_formats.fe.deck import SECTOR, Deck, Group, Material
 from cadbal_formats.fe.deck_text import integer, real
+from cadbal_formats.fe.left_out import Uncounted
 
 _TETRAHEDRA = {72, 87, 92, 98, 187, 227, 285, 291}
 _SOLIDS = _TETRAHEDRA | {5, 45, 46, 64, 65, 70, 73, 90, 95, 185, 186, 190, 225, 226, 278, 279}
@@ -75,10 +86,15 @@ class _Reader:
         """A node or an element by itself, as Workbench gives pilot nodes and point masses."""
         if re.match(r"R5|UNBL", words[0]):
             if words[2] != "-1":  # which only closes a block
-                raise ValueError("this archive is not in blocks. Write it with CDWRITE's default, BLOCKED")
+                raise BadValue(
+                    "this archive is not in blocks. Write it with CDWRITE's default, BLOCKED",
+                    code="unsupported",
+                )
         elif name == "N":
             if self.current["CSYS"]:
-                raise ValueError("nodes are given in a local system. Write the model out with CDWRITE")
+                raise BadValue(
+                    "nodes are given in a local system. Write the model out with CDWRITE", code="unsupported"
+                )
             self.deck.nodes[self._number(words[0])] = tuple(
                 real(self.parameters.get(w, w)) for w in words[1:4]
             )
@@ -140,10 +156,11 @@ class _Reader:
         elif name in ("NROT", "NANG", "NORA", "NORL") or (name == "NMOD" and not any(words[1:4])):
             self.deck.unfit = "it turns some nodes' directions by commands that cadbal does not follow"
         elif whole == "CYCLIC":
-            raise CadbalError(SECTOR)
+            raise CadbalError(SECTOR, code="sector-model")
         elif name in (*_GENERATORS, "NMOD") or (name == "EMOD" and words[1] in ("MAT", "TYPE")):
-            raise ValueError(
-                f"{whole} changes the mesh, and is not followed. Write the model out with CDWRITE"
+            raise BadValue(
+                f"{whole} changes the mesh, and is not followed. Write the model out with CDWRITE",
+                code="unsupported",
             )
 
     def finished(self) -> Deck:
@@ -156,7 +173,9 @@ class _Reader:
             shape = self.shapes.get(element.type, 0)
             if kind in _SOLIDS or (kind == _MESH_ONLY and only_mesh and shape >= 8):
                 if not element.id or element.id in seen:
-                    raise ValueError(f"element {element.id} is defined twice, or has no number")
+                    raise BadValue(
+                        f"element {element.id} is defined twice, or has no number", code="defined-twice"
+                    )
                 seen.add(element.id)
                 if (name := f"MAT {element.material}") not in deck.groups:
                     deck.groups[name] = Group(self.materials.get(element.material, Material()))
@@ -166,14 +185,17 @@ class _Reader:
                 sides.setdefault(element.real, ([], []))[kind in _TARGETS].extend(element.nodes)
             elif kind != _MESH_ONLY:
                 deck.links.append((f"elements of type {kind}", element.nodes))
-                deck.uncounted[f"elements of type {kind or 'unknown'}"] += kind not in _MASSLESS
+                if kind not in _MASSLESS:
+                    name = f"elements of type {kind or 'unknown'}"
+                    deck.uncounted.append(
+                        Uncounted(name, list(filter(None, element.nodes)), section=element.real)
+                    )
         for contact, target in sides.values():
             if len(set(target)) == 1:  # a pilot node
                 deck.links.append(("contact elements", contact + target))
             else:
                 deck.ties.append(("contact elements", contact, target, 0.0))
         deck.links += [(key[:2], nodes) for key, nodes in self.coupled.items()]
-        deck.uncounted = +deck.uncounted
         return deck
 
 
@@ -198,7 +220,7 @@ class AnsysFormat:
                     reader.take(command.strip(), lines)
             deck = reader.finished()
         except ValueError as error:
-            raise CadbalError(f"line {number}: {error}.") from None
+            raise bad_value(f"line {number}", error) from None
         return deck.model(scale, notes)
 
 

@@ -7,7 +7,7 @@ from itertools import accumulate, pairwise
 
 import numpy as np
 
-from cadbal.sdk.formats import Array
+from cadbal.sdk.formats import Array, BadValue
 from cadbal_formats.fe.deck_text import MOST_MEMBERS, integer, real
 
 
@@ -36,7 +36,7 @@ def _table(lines: Iterator[str]) -> tuple[int, Iterator[list[str]]]:
                 return
             if line := line.partition("!")[0].rstrip():
                 yield [line[start:end] for start, end in columns if start < len(line)]
-        raise ValueError("the file ends within a block, so it is cut short")
+        raise BadValue("the file ends within a block, so it is cut short", code="cut-short")
 
     return sum(int(count or 1) for count, kind, _ in fields if kind == "I"), rows()
 
@@ -56,7 +56,7 @@ def element_block(
     for row in rows:
         is_solid, is_compact = words[1].startswith("SOLID"), words[1].startswith("COMP")
         if len(row) < (12 if is_solid else 2 if is_compact else 6):
-            raise ValueError("an element's line is cut short")
+            raise BadValue("an element's line is cut short", code="cut-short")
         if is_solid or is_compact:
             start, count = (11, row[8]) if is_solid else (1, integer(words[0]))
             while len(row) < start + count:
@@ -85,6 +85,6 @@ def component(count: int, lines: Iterator[str]) -> list[int]:
         listed += map(integer, row)
     for before, number in pairwise([0, *listed]):
         if len(members) - number - before > MOST_MEMBERS:
-            raise ValueError(f"a component of more than {MOST_MEMBERS} members")
+            raise BadValue(f"a component of more than {MOST_MEMBERS} members", code="over-limit")
         members += range(before + 1, 1 - number) if number < 0 else [number]
     return members

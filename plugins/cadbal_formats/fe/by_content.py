@@ -38,7 +38,8 @@ class DeckByContent:
         if (reader := _reader(path)) is None:
             raise CadbalError(
                 "this is no Nastran, ANSYS or Abaqus input deck. If it is a solver's results or a "
-                "pre-processor's own file, give the input deck or the CAD model."
+                "pre-processor's own file, give the input deck or the CAD model.",
+                code="wrong-format",
             )
         return reader.read(path, scale, notes)
 

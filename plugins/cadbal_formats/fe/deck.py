@@ -1,6 +1,5 @@
 """A solver's deck as its readers fill it in, and the model that it makes."""
 
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -22,6 +21,7 @@ from cadbal.sdk.formats import (
     element_model,
     groups,
 )
+from cadbal_formats.fe.left_out import Uncounted, is_ragged, say_cut_short, say_uncounted, tally
 from cadbal_formats.units import deck_force, deck_units, say_assumed_unit
 
 SECTOR = (
@@ -50,7 +50,7 @@ class Group:
 
 @dataclass
 class Deck:
-    """In the file's own units and ids. `uncounted` tallies what has mass but is not a solid element.
+    """In the file's own units and ids. `uncounted` is what has mass but is not a solid element.
 
     `ties` join two surfaces within a distance, and `links` hold their nodes together. Each has a name.
     """
@@ -59,12 +59,13 @@ class Deck:
     nodes: dict[int, Array | tuple[float, ...]] = field(default_factory=dict)
     groups: dict[str, Group] = field(default_factory=dict)
     node_sets: dict[str, list[int]] = field(default_factory=dict)
-    uncounted: Counter[str] = field(default_factory=Counter)
+    uncounted: list[Uncounted] = field(default_factory=list)
     ties: list[tuple[str, list[int], list[int], float]] = field(default_factory=list)
     links: list[tuple[str, list[int]]] = field(default_factory=list)
     node_axes: dict[int, Array] = field(default_factory=dict)
     declared: float | None = None  # the mm in its unit of length, where it says
     unfit: str = ""
+    ends_in_mesh: bool = False  # a file ends among its nodes or elements, with no mark that it is whole
 
     def _fill_middles(self) -> None:
         """An edge with no mid-side node is straight, so it is given one halfway."""
@@ -106,22 +107,32 @@ class Deck:
         for numbers in by_count.values():
             wanted = np.array([group.elements[number] for number in numbers])
             if (missing := wanted[~np.isin(wanted, ids)]).size:
-                raise CadbalError(f"an element uses node {missing.flat[0]}, which is not defined.")
+                raise CadbalError(
+                    f"an element uses node {missing.flat[0]}, which is not defined.", code="undefined-node"
+                )
             blocks.append(Block(np.array(numbers), np.searchsorted(ids, wanted)))
         return blocks
+
+    def _place(self, other: Uncounted, size: float) -> Array | None:
+        is_placed = other.nodes and all(node in self.nodes for node in other.nodes)
+        return np.array([self.nodes[node] for node in other.nodes]) * size if is_placed else None
+
+    def _sign_of_cut(self, model: Model) -> str:
+        lists = [nodes for group in self.groups.values() for nodes in group.elements.values()]
+        lists += [list(own.nodes) for own in self.uncounted] + [nodes for _, nodes in self.links]
+        if spare := len(self.nodes.keys() - set().union(*lists)):
+            return f"it ends within its mesh, and {spare} node(s) belong to no element"
+        return "it ends within its mesh, which has gaps" if is_ragged(model) else ""
 
     def model(self, scale: float | None, notes: Notes) -> Model:
         """In mm, with a body for each group. Refuses a deck with no solids, or with an undefined node."""
         solid = {name: group for name, group in self.groups.items() if group.elements}
-        others = ", ".join(f"{count} {card}" for card, count in self.uncounted.most_common())
+        others = tally(self.uncounted)
         if not solid:
             found = f", only {others}. Shells, beams and point masses are not counted" if others else ""
             raise CadbalError(
-                f"there are no solid elements in it{found}. Give a solid mesh or the CAD model."
-            )
-        if others:
-            notes.warn(
-                f"These carry mass but are not counted: {others}. Add what matters as [[mass]] entries."
+                f"there are no solid elements in it{found}. Give a solid mesh or the CAD model.",
+                code="no-solid",
             )
         self._fill_middles()
         ids, scale = np.array(sorted(self.nodes), np.int64), scale or self.declared
@@ -155,5 +166,15 @@ class Deck:
         )
         model = element_model(ElementMesh(points, ids, sets, node_sets, size, source), notes)
         if scale is None:
-            say_assumed_unit(model, name, notes, "The deck declares no unit")
+            say_assumed_unit(model, name, notes, "The deck declares no unit", is_shown=bool(density))
+        if others:
+            say_uncounted(
+                self.uncounted,
+                [self._place(own, size) for own in self.uncounted],
+                density and density * size**3,
+                model,
+                notes,
+            )
+        if self.ends_in_mesh and (sign := self._sign_of_cut(model)):
+            say_cut_short(sign, notes)
         return model

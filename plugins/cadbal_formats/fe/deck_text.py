@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from cadbal.sdk.formats import CadbalError, Notes, beside, read_text
+from cadbal.sdk.formats import BadValue, CadbalError, Notes, beside, read_text
 
 MOST_DEPTH, MOST_FILES, MOST_BYTES = 16, 2000, 2**30
 MOST_ID, MOST_MEMBERS = 2**40, 20_000_000
@@ -22,14 +22,18 @@ def deck_lines(
     def lines(file: Path, chain: tuple[Path, ...]) -> Iterator[Line]:
         nonlocal opened, total
         if file.resolve() in chain:
-            raise CadbalError(f"the includes form a cycle: {' → '.join(p.name for p in (*chain, file))}.")
+            raise CadbalError(
+                f"the includes form a cycle: {' → '.join(p.name for p in (*chain, file))}.",
+                code="include-cycle",
+            )
         if file.is_file() and not file.stat().st_size:
             return
         text = read_text(file, notes, MOST_BYTES)
         opened, total = opened + 1, total + len(text)
         if len(chain) > MOST_DEPTH or opened > MOST_FILES or total > MOST_BYTES:
             raise CadbalError(
-                f"the includes pass the limit of {MOST_DEPTH} deep, {MOST_FILES} files or 1 GiB in all."
+                f"the includes pass the limit of {MOST_DEPTH} deep, {MOST_FILES} files or 1 GiB in all.",
+                code="over-limit",
             )
         numbered = enumerate(text.split("\n"), 1)
         for number, line in numbered:
@@ -38,12 +42,12 @@ def deck_lines(
                 yield where, line
                 continue
             if not name.isprintable() or len(name) > 250:
-                raise CadbalError(f"{where}: the include does not name a file.")
+                raise CadbalError(f"{where}: the include does not name a file.", code="bad-include")
             target = next(
                 (p for folder in (file.parent, path.parent) if (p := beside(folder, name)).is_file()), None
             )
             if target is None:
-                raise CadbalError(f"{where}: the include file '{name}' is missing.")
+                raise CadbalError(f"{where}: the include file '{name}' is missing.", code="missing-file")
             yield from lines(target, (*chain, file.resolve()))
 
     return lines(path, ())
@@ -61,7 +65,9 @@ def real(text: str) -> float:
             value = np.nan
     if not abs(value) < 1e30 or "_" in text:
         hint = ". Parameters are not followed, so write their values in" * text.strip().startswith(("<", "%"))
-        raise ValueError(f"'{text.strip()}' is not a number{hint}")
+        raise BadValue(
+            "'{written}' is not a number{hint}", code="not-a-number", written=text.strip(), hint=hint
+        )
     return value
 
 
@@ -69,5 +75,5 @@ def integer(text: str) -> int:
     """Blank is zero. Raises ValueError for anything but signed digits, or a size of `MOST_ID` or more."""
     text = text.strip()
     if text and not (re.fullmatch(r"[-+]?[0-9]{1,13}", text) and abs(int(text)) < MOST_ID):
-        raise ValueError(f"'{text}' is not a whole number")
+        raise BadValue(f"'{text}' is not a whole number", code="not-a-number")
     return int(text or 0)

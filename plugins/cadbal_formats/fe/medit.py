@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from cadbal.sdk.formats import MOST_MODEL_BYTES, Notes, read_text
+from cadbal.sdk.formats import MOST_MODEL_BYTES, Doubt, Notes, read_text
+from cadbal_formats.fe.left_out import say_cut_short
 
 MeshioMesh = Any  # meshio ships no type information
 
@@ -30,7 +31,7 @@ def read_medit(path: Path, notes: Notes) -> MeshioMesh:
     text = read_text(path, notes, MOST_MODEL_BYTES)
     _, *pieces = re.split(r"(?<!\S)([A-Z][A-Za-z]\w*)", re.sub(r"#.*", "", text))
     if "End" not in pieces:
-        notes.warn("The Medit file has no End, so it may be cut short.")
+        say_cut_short("it has no End", notes)
     tables: dict[str, list[Any]] = {}
     for keyword, numbers in zip(pieces[::2], pieces[1::2]):
         if (kind := re.sub(r"[PQ]\d$", "", keyword)) in (*_KINDS, "Vertices"):
@@ -46,6 +47,8 @@ def read_medit(path: Path, notes: Notes) -> MeshioMesh:
     if text.startswith(" MeshVersionFormatted") and "Hexahedra" in tables:  # indented as only Gmsh does
         notes.warn(
             "Gmsh leaves prisms and pyramids out of .mesh files. If the mesh had any, their mass is missing: "
-            "save it as .msh."
+            "save it as .msh.",
+            code="prisms-may-be-missing",
+            doubt=Doubt("Is the mesh whole?", as_taken="It is"),
         )
     return meshio.Mesh(vertices[:, :-1], cells, cell_data={"medit:ref": references})

@@ -6,8 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from cadbal.sdk.formats import FAMILY_OF_COUNT, Array, CadbalError, Model, Notes, unit
+from cadbal.sdk.formats import FAMILY_OF_COUNT, Array, BadValue, CadbalError, Model, Notes, bad_value, unit
 from cadbal_formats.fe.deck import SECTOR, Deck, Group, Material
+from cadbal_formats.fe.left_out import Uncounted
 from cadbal_formats.fe.nastran_cards import Card, cards
 
 # Corner count, and where each of VTK's mid-side nodes stands on the card.
@@ -44,7 +45,10 @@ class _Geometry:
     def _frame(self, number: int, depth: int) -> tuple[str, Array, Array]:
         if number not in self.frames:
             if number not in self.systems or depth > 100:
-                raise ValueError(f"coordinate system {number} is not defined, or is defined by itself")
+                raise BadValue(
+                    f"coordinate system {number} is not defined, or is defined by itself",
+                    code="undefined-system",
+                )
             card, at = self.systems[number]
             if card.name[4] == "1":
                 a, b, c = (self.grid(card.integer(at + k), depth + 1) for k in (1, 2, 3))
@@ -71,7 +75,7 @@ class _Geometry:
     def grid(self, number: int, depth: int = 0) -> Array:
         """Its place (3,) in the basic system, in the file's unit."""
         if number not in self.grids:
-            raise ValueError(f"grid {number} is not defined")
+            raise BadValue(f"grid {number} is not defined", code="undefined-node")
         card = self.grids[number]
         return self._basic(
             card, 2, (card if card.text(1) or not self.default else self.default).integer(1), depth
@@ -85,8 +89,19 @@ def _nodes(card: Card) -> list[int]:
     if not all(nodes[:corners]):
         raise ValueError(f"{card.name} {card.text(0)} lacks some of its corners")
     if FAMILY_OF_COUNT.get(len(nodes)) != FAMILY_OF_COUNT[corners]:
-        raise ValueError(f"{card.name} {card.text(0)} has {count} nodes. Mesh in first or second order")
+        raise BadValue(
+            f"{card.name} {card.text(0)} has {count} nodes. Mesh in first or second order", code="unsupported"
+        )
     return nodes if count > corners else nodes[:corners]
+
+
+def _uncounted(card: Card) -> Uncounted:
+    """A point mass with an offset, and any rarer card, is given no place."""
+    kind = f"{card.name} cards"
+    if card.name == "CONM2" and not any(map(card.real, (4, 5, 6))) and card.text(2) != "-1":
+        return Uncounted(kind, [card.integer(1)], card.real(3))
+    count = {"CQUAD": 4, "CTRIA": 3, "CBAR": 2, "CBEAM": 2, "CROD": 2, "CTUBE": 2}.get(card.name[:5], 0)
+    return Uncounted(kind, [card.integer(2 + at) for at in range(count)], section=card.text(1))
 
 
 def _linked(card: Card) -> list[int]:
@@ -138,11 +153,11 @@ class NastranFormat:
             for card in every:
                 if card.name == "GRID":
                     if geometry.grids.setdefault(card.integer(0), card).fields != card.fields:
-                        raise ValueError(f"grid {card.text(0)} is defined twice")
+                        raise BadValue(f"grid {card.text(0)} is defined twice", code="defined-twice")
                 elif card.name in _SOLIDS:
                     element = card.integer(1) or card.integer(0), _nodes(card)
                     if elements.setdefault(card.integer(0), element) != element:
-                        raise ValueError(f"element {card.text(0)} is defined twice")
+                        raise BadValue(f"element {card.text(0)} is defined twice", code="defined-twice")
                 elif re.fullmatch("CORD[12][RCS]", card.name):
                     starts = (0, 4) if card.name[4] == "1" else (0,)
                     geometry.systems |= {card.integer(at): (card, at) for at in starts if card.integer(at)}
@@ -155,15 +170,17 @@ class NastranFormat:
                 elif card.name == "SET1":
                     deck.node_sets[card.text(0)] = _members(card)
                 elif card.name in _CYCLIC:
-                    raise CadbalError(SECTOR)
+                    raise CadbalError(SECTOR, code="sector-model")
                 elif _WITH_MASS.match(card.name):
-                    deck.uncounted[f"{card.name} cards"] += 1
+                    deck.uncounted.append(_uncounted(card))
                 if card.name in _LINKS:
                     deck.links.append((card.name, _linked(card)))
             for number, card in geometry.grids.items():  # noqa: B007
                 deck.nodes[number] = geometry.grid(number)
         except ValueError as error:
-            raise CadbalError(f"{card.where}: {error}.") from None
+            raise bad_value(card.where, error) from None
+        deck.uncounted = [own._replace(mass=own.mass and own.mass * mass_factor) for own in deck.uncounted]
+        deck.ends_in_mesh = bool(every) and every[-1].name in ("GRID", *_SOLIDS)
         for material in materials.values():
             material.density *= mass_factor
         for number, (section, nodes) in elements.items():

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from cadbal.sdk.formats import CadbalError, Notes
 from cadbal_formats.fe.deck_text import deck_lines, integer, real
+from cadbal_formats.fe.left_out import say_cut_short
 
 
 @dataclass
@@ -70,7 +71,8 @@ def cards(path: Path, notes: Notes) -> list[Card]:
             break
         if line.lstrip().startswith(("BEGIN", "=")):
             raise CadbalError(
-                f"{where}: superelements, modules and replication are not supported. Export a plain deck."
+                f"{where}: superelements, modules and replication are not supported. Export a plain deck.",
+                code="unsupported",
             )
         head, fields = _split(line)
         if not head or head[0] in "+*":
@@ -80,5 +82,5 @@ def cards(path: Path, notes: Notes) -> list[Card]:
             found.append(Card(where, head.rstrip("* "), fields))
     else:
         if start:
-            notes.warn("The deck has no ENDDATA, so it may be cut short.")
+            say_cut_short("it has no ENDDATA", notes)
     return found

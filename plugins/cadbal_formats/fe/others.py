@@ -4,7 +4,6 @@ import contextlib
 import importlib
 import io
 import shutil
-from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -25,6 +24,7 @@ from cadbal.sdk.formats import (
     element_model,
     scratch_folder,
 )
+from cadbal_formats.fe.left_out import Uncounted, say_uncounted
 from cadbal_formats.fe.medit import read_medit
 from cadbal_formats.units import deck_force, deck_units, say_assumed_unit
 
@@ -84,10 +84,13 @@ class MeshioFormat:
             except (Exception, SystemExit) as error:  # meshio passes on whatever its parsers raise
                 raise CadbalError(
                     f"it is damaged, or is not {self.description} ({type(error).__name__}: {error}). "
-                    "Elements above second order cannot be read."
+                    "Elements above second order cannot be read.",
+                    code="damaged-file",
                 ) from None
         if any(words in complaints.getvalue() for words in ("cannot handle", "not closed")):
-            raise CadbalError(f"it cannot be read whole: {' '.join(complaints.getvalue().split())}")
+            raise CadbalError(
+                f"it cannot be read whole: {' '.join(complaints.getvalue().split())}", code="damaged-file"
+            )
         return mesh
 
     def read(self, path: Path, scale: float | None, notes: Notes) -> Model:
@@ -104,9 +107,12 @@ class MeshioFormat:
                 continue
             nodes = np.asarray(block.data)
             if FAMILY_OF_COUNT.get(nodes.shape[1]) != block.type.rstrip("0123456789"):
-                raise CadbalError(f"{block.type} elements are not supported. Mesh in first or second order.")
+                raise CadbalError(
+                    f"{block.type} elements are not supported. Mesh in first or second order.",
+                    code="unsupported",
+                )
             if nodes.size and not 0 <= nodes.min() <= nodes.max() < len(mesh.points):
-                raise CadbalError("some elements use nodes that are not defined.")
+                raise CadbalError("some elements use nodes that are not defined.", code="undefined-node")
             keys = np.column_stack([_cell_values(mesh, key, index) for key in (tag_key, density_key)])
             for key in np.unique(keys, axis=0):
                 members = np.flatnonzero((keys == key).all(1))
@@ -117,23 +123,20 @@ class MeshioFormat:
             raise CadbalError(
                 f"there are no solid elements in it, only {found}."
                 if not groups
-                else "it has over 5000 element sets."
+                else "it has over 5000 element sets.",
+                code="no-solid",
             )
         used = np.zeros(len(mesh.points), bool)
         used[np.concatenate([block.nodes.ravel() for blocks in groups.values() for block in blocks])] = True
         # Faces and lines on the solids' own nodes only mark boundaries.
-        loose: Counter[str] = Counter()
-        for block in (
-            block for block in others if block.type != "vertex" and not block.type.startswith("poly")
-        ):
-            loose[block.type] += int((~used[block.data].all(1)).sum())
+        loose = [
+            Uncounted(f"{block.type} elements", nodes.tolist())
+            for block in others
+            if block.type != "vertex" and not block.type.startswith("poly")
+            for nodes in block.data[~used[block.data].all(1)]
+        ]
         if any(block.type.startswith("polyhedron") for block in others):
-            raise CadbalError("polyhedral cells are not supported.")
-        if +loose:
-            notes.warn(
-                "These lie off the solids and are not counted: "
-                f"{', '.join(f'{n} {k}' for k, n in (+loose).items())}."
-            )
+            raise CadbalError("polyhedral cells are not supported.", code="unsupported")
         unit, size, density = deck_units([key[1] for key in groups if key[1] > 0], scale, notes)
         names = _set_names(mesh)
         sets = [
@@ -151,7 +154,9 @@ class MeshioFormat:
             ElementMesh(points, np.arange(1, len(points) + 1), sets, node_sets, size, source), notes
         )
         if scale is None:
-            say_assumed_unit(model, unit, notes)
+            say_assumed_unit(model, unit, notes, is_shown=bool(density))
+        if loose:
+            say_uncounted(loose, [mesh.points[own.nodes] * size for own in loose], None, model, notes)
         return model
 
 

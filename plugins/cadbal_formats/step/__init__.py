@@ -4,6 +4,7 @@ from pathlib import Path
 
 from cadbal.sdk.formats import Model, Notes, scratch_folder
 from cadbal_formats.packed import unpack
+from cadbal_formats.step.records import Records
 from cadbal_formats.step.structure import examined
 
 
@@ -15,11 +16,12 @@ class StepFormat:
     def read(self, path: Path, scale: float | None, notes: Notes) -> Model:
         """In the file's own unit: a `scale` is ignored, with a warning."""
         with scratch_folder() as folder:
-            path = unpack(path, Path(folder), (".step", ".stp"))
-            records = examined(path, notes)
+            # Given a relative path, the kernel looks for the part files in the current folder.
+            path, parts = unpack(path, Path(folder), (".step", ".stp")).absolute(), dict[Path, Records]()
+            records = examined(path, notes, parts)
             from cadbal_formats.step.reader import read_step  # a refusal need not wait for the CAD kernel
 
-            return read_step(path, records, scale, notes)
+            return read_step(path, records, parts, scale, notes)
 
     def write(self, model: Model, path: Path) -> None:
         """In mm. Every body must be a B-rep solid."""

@@ -4,9 +4,9 @@ OCCT misses those that hang on a separate material product, and guesses at their
 """
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from cadbal.sdk.formats import KG_M3, POUND, Notes
+from cadbal.sdk.formats import KG_M3, POUND, Body, Notes
 from cadbal_formats.step.records import Records
 
 CORRECTION_MARK = "cadbal correction"
@@ -33,6 +33,16 @@ class StepMaterial:
     name: str
     correction: bool
     placeholder: bool
+
+    def given_to(self, body: Body) -> Body:
+        """The same body, made of this."""
+        return replace(
+            body,
+            density=self.density,
+            material=self.name,
+            correction=self.correction,
+            placeholder=self.placeholder,
+        )
 
 
 def _size(records: Records, unit: int, depth: int = 0) -> tuple[float, bool]:
@@ -66,12 +76,20 @@ def _density(records: Records, item: int, notes: Notes) -> float | None:
     if len(fitting) == 1:
         ((name, density),) = fitting.items()
         notes.warn(
-            f"The file's density of {value:.4g} has no unit that suits a solid, and was read in {name}: "
-            f"{density:.5g} kg/m³."
+            "The file's density of {value:.4g} has no unit that suits a solid, and was read in {name}: "
+            "{density:.5g kg/m³}.",
+            code="density-unit-guessed",
+            value=value,
+            name=name,
+            density=density,
         )
         return density / KG_M3
     if value:
-        notes.warn(f"The file gives a density of {value:.4g}, which suits no solid, and was ignored.")
+        notes.warn(
+            "The file gives a density of {value:.4g}, which suits no solid, and was ignored.",
+            code="density-ignored",
+            value=value,
+        )
     return None
 
 
@@ -113,11 +131,20 @@ def read_materials(records: Records, notes: Notes) -> dict[int, StepMaterial]:
             if not measures:
                 names[owner] = records.strings(items[0])
             elif not records.text[owner].startswith("PRODUCT_DEFINITION"):
-                notes.warn("The file gives densities for single bodies within a part, and they were ignored.")
+                notes.warn(
+                    "The file gives densities for single bodies within a part. Those cannot be read, so "
+                    "none of its densities is used.",
+                    code="density-ignored",
+                )
+                return {}
             elif density := _density(records, measures[0], notes):
                 densities[owner] = density
         except (KeyError, IndexError, ValueError):
-            notes.warn(f"The material property at record #{link} cannot be read, and was ignored.")
+            notes.warn(
+                "The material property at record #{link} cannot be read, and was ignored.",
+                code="density-ignored",
+                link=link,
+            )
     for option in records.of_type("MAKE_FROM_USAGE_OPTION"):
         part, stock = [*records.links(option), 0, 0][:2]
         if stock in densities and part not in densities:

@@ -4,7 +4,7 @@ import os
 import re
 from pathlib import Path
 
-from cadbal.sdk.formats import CadbalError, Notes, refuse_too_many
+from cadbal.sdk.formats import CadbalError, Doubt, Notes, refuse_too_many
 from cadbal_formats.instances import expanded
 from cadbal_formats.step.records import Records
 
@@ -52,27 +52,46 @@ def _hides_solids(records: Records) -> bool:
     return False
 
 
-def examined(path: Path, notes: Notes) -> Records:
-    """Refuses a file that is cut short or too large, or that leads to a part file which is, or is missing."""
+def examined(path: Path, notes: Notes, parts: dict[Path, Records]) -> Records:
+    """Refuses a file that is cut short or too large, or that leads to a part file which is, or is missing.
+
+    The records of the part files are put into `parts`.
+    """
     records = Records(path.read_bytes().decode("utf-8", "replace"))
     if "ISO-10303-21" not in records.whole[:4096]:
-        raise CadbalError("this is not a STEP file: it does not begin with ISO-10303-21.")
+        raise CadbalError(
+            "this is not a STEP file: it does not begin with ISO-10303-21.", code="wrong-format"
+        )
     if "END-ISO-10303-21" not in records.whole:
-        raise CadbalError("the STEP file is cut short: its last line is missing. Copy or export it again.")
+        raise CadbalError(
+            "the STEP file is cut short: its last line is missing. Copy or export it again.", code="cut-short"
+        )
     _refuse_too_many_instances(records)
     if _hides_solids(records):
-        notes.warn("Some solids are marked as hidden in the STEP file, and are read like the others.")
+        notes.warn(
+            "Some solids are marked as hidden in the STEP file, and are read like the others.",
+            code="hidden-solids",
+            doubt=Doubt("Are the hidden solids part of the machine?", as_taken="They are"),
+        )
     for kind in (own for own in _NAMING_FILES if own in records.whole):
         for name in (name for number in records.of_type(kind) for name in records.strings(number)):
             if os.path.exists(path.parent / name):  # noqa: PTH110, since Path.exists fails on a long name
                 notes.permit(path.parent / name)
-    for name in re.findall(r"DOCUMENT_FILE\s*\(\s*'([^']+\.ste?pz?)'", records.whole, re.IGNORECASE):
+    files = records.of_type("DOCUMENT_FILE") if "DOCUMENT_FILE" in records.whole else ()
+    for name in (name for number in files for name in records.strings(number)[:1]):
+        if not re.search(r"(?i)\.(ste?pz?|p21)$", name):
+            continue  # a drawing, perhaps. If the kernel takes it for a part and lacks it, that is refused.
         if not (file := path.parent / name).is_file():
-            raise CadbalError(f"it refers to the part file {name}, which is missing. Export one whole file.")
-        if (file := file.resolve()) not in notes.files:
+            raise CadbalError(
+                "it refers to the part file {part}, which is missing. Export one whole file.",
+                code="missing-file",
+                part=name,
+            )
+        if (file := file.resolve()) not in parts:
             notes.record(file)
+            parts[file] = records  # so that a file which refers back to it ends the search
             try:
-                examined(file, notes)
+                parts[file] = examined(file, notes, parts)
             except CadbalError as error:
-                raise CadbalError(f"{name}: {error}") from None
+                raise error.within(name) from None
     return records

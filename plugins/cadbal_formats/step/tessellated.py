@@ -29,7 +29,9 @@ def _is_triangles(shape: TopoShape) -> bool:
 def _skin(face: TopoShape, name: str) -> Skin:
     location = TopLoc_Location()
     if (mesh := BRep_Tool.Triangulation_s(face, location)) is None:
-        raise CadbalError(f"'{name}' mixes triangles with true faces. Export it with exact geometry.")
+        raise CadbalError(
+            f"'{name}' mixes triangles with true faces. Export it with exact geometry.", code="mixed-faces"
+        )
     points = np.array([mesh.Node(i + 1).Coord() for i in range(mesh.NbNodes())]).reshape(-1, 3)
     triangles = (
         np.array([mesh.Triangle(i + 1).Get() for i in range(mesh.NbTriangles())], int).reshape(-1, 3) - 1
@@ -78,7 +80,10 @@ def model_with_triangles(parts: Sequence[Body], notes: Notes) -> Model:
     if not meshed:
         return model
     notes.warn(
-        f"{len(meshed)} of the STEP file's bodies, such as '{meshed[0].name}', are only triangles, so the "
-        "model is treated as a mesh. For exact figures, export it with exact geometry."
+        "{count} of the STEP file's bodies, such as '{name}', are only triangles, so the model is treated "
+        "as a mesh. For exact figures, export it with exact geometry.",
+        code="only-triangles",
+        count=len(meshed),
+        name=meshed[0].name,
     )
     return Model((*model.bodies, *meshed), "surface-mesh")

@@ -131,5 +131,5 @@ def write_step(model: Model, path: Path) -> None:
     finally:
         Interface_Static.SetCVal_s("write.step.unit", unit)
     if not written or not path.is_file():
-        raise CadbalError(f"{path.name} could not be written.")
+        raise CadbalError(f"{path.name} could not be written.", code="not-written")
     path.write_text(_mended(path.read_bytes().decode("utf-8", "replace")), "ascii", "replace")

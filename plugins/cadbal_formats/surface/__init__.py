@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from cadbal.sdk.formats import MOST_MODEL_BYTES, CadbalError, Model, Notes, Skin, read_text
+from cadbal.sdk.formats import MOST_MODEL_BYTES, CadbalError, Model, Notes, Phrase, Skin, read_text
 from cadbal_formats.surface.gltf import gltf_pieces
 from cadbal_formats.surface.obj import obj_pieces
 from cadbal_formats.surface.pieces import Piece, closed_bodies
@@ -22,12 +22,14 @@ def _ascii_stl_pieces(path: Path, notes: Notes) -> list[Piece]:
     text = read_text(path, notes, MOST_MODEL_BYTES)
     # trimesh would give the solids that are whole, and say nothing of the last.
     if "facet" in text[-4096:].lower().rpartition("endsolid")[2].partition("\n")[2]:
-        raise CadbalError("the STL file is cut short: its last solid has no end. Copy or export it again.")
+        raise CadbalError(
+            "the STL file is cut short: its last solid has no end. Copy or export it again.", code="cut-short"
+        )
     try:
         scene = trimesh.load_scene(io.BytesIO(text.encode()), file_type="stl", process=False)
     except Exception as error:  # trimesh passes on whatever its parsers raise
         raise CadbalError(
-            f"the STL file is damaged or cut short ({type(error).__name__}: {error})."
+            f"the STL file is damaged or cut short ({type(error).__name__}: {error}).", code="damaged-file"
         ) from None
     pieces = []
     for name in (scene.graph[node][1] for node in scene.graph.nodes_geometry):
@@ -43,7 +45,9 @@ def _gltf_scale(pieces: list[Piece]) -> tuple[float, str]:
     size = float(np.ptp(np.concatenate([piece.points for piece in pieces]), axis=0).max()) if pieces else 0
     if 2 < size < 8:
         raise CadbalError(
-            f"the part is {size:.3g} across, which could be metres or millimetres. Give --unit."
+            "the part is {size:.3g} across, which could be metres or millimetres. Give {model.unit}.",
+            code="ambiguous-unit",
+            size=size,
         )
     return (1e3, "metres") if size <= 2 else (1.0, "millimetres")
 
@@ -61,10 +65,13 @@ class SurfaceFormat:
         Refuses a mesh that leaks.
         """
         assumed, reason = None if scale else "millimetres", "The file has no unit"
+        is_sliced = False
         if self.kind == "3mf":
-            (pieces, declared), assumed = three_mf_pieces(path, notes), None
+            (pieces, declared, is_sliced), assumed = three_mf_pieces(path, notes), None
             if not (scale := scale or declared):
-                raise CadbalError("its unit is not one of 3MF's. Give --unit.")
+                raise CadbalError(
+                    Phrase("its unit is not one of 3MF's. Give {model.unit}."), code="needs-unit"
+                )
         elif self.kind == "glb":
             pieces = gltf_pieces(path, notes)
             if scale is None:
@@ -77,7 +84,9 @@ class SurfaceFormat:
             pieces = [Piece(path.stem, corners, None)]
         else:
             pieces = _ascii_stl_pieces(path, notes)
-        model = Model(tuple(closed_bodies(pieces, path.stem, scale or 1.0, notes)), "surface-mesh")
+        model = Model(
+            tuple(closed_bodies(pieces, path.stem, scale or 1.0, notes)), "surface-mesh", is_sliced=is_sliced
+        )
         if assumed:
             say_assumed_unit(model, assumed, notes, reason)
         return model

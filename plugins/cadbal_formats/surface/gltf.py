@@ -48,11 +48,16 @@ class _Document:
         if uri.startswith("data:"):
             return base64.b64decode(uri.partition(",")[2])
         if re.match(r"\w+:|[/\\~]", name := unquote(uri)):
-            raise CadbalError(f"its data is at '{name[:80]}', and not beside it. Export it as one .glb file.")
+            raise CadbalError(
+                f"its data is at '{name[:80]}', and not beside it. Export it as one .glb file.",
+                code="data-elsewhere",
+            )
         file = beside(self.path.parent, name)
         self.notes.record(file)
         if not file.is_file() or file.stat().st_size > MOST_MODEL_BYTES:
-            raise CadbalError(f"its data file '{name}' is missing, or is over the limit of size.")
+            raise CadbalError(
+                f"its data file '{name}' is missing, or is over the limit of size.", code="missing-file"
+            )
         return file.read_bytes()
 
     def _rows(self, place: Json, kind: int, count: int, width: int) -> Array:
@@ -119,7 +124,10 @@ class _Document:
         place = place @ (np.reshape(node["matrix"], (4, 4)).T if "matrix" in node else own)
         if pieces := [self._piece(node, primitive) for primitive in reversed(self.primitives(number))]:
             if "skin" in node:
-                raise CadbalError("it has meshes that are posed by a skeleton. Export it without skinning.")
+                raise CadbalError(
+                    "it has meshes that are posed by a skeleton. Export it without skinning.",
+                    code="unsupported",
+                )
             tables = {
                 k: self.values(a) for k in keys if (a := self._instances(number).get(k.upper())) is not None
             }
@@ -131,12 +139,19 @@ class _Document:
     def pieces(self) -> list[Piece]:
         """Of the file's own scene."""
         if not str(self.tree["asset"]["version"]).startswith("2"):
-            raise CadbalError("only glTF 2 can be read. Export it again.")
+            raise CadbalError("only glTF 2 can be read. Export it again.", code="unsupported")
         if needed := [name for name in self.tree.get("extensionsRequired", []) if not _HARMLESS.search(name)]:
-            raise CadbalError(f"it needs the extension {needed[0]}. Export it again without compression.")
+            raise CadbalError(
+                f"it needs the extension {needed[0]}. Export it again without compression.",
+                code="unsupported",
+            )
         scenes = self.tree.get("scenes", [])
         if len(scenes) > 1:
-            self.notes.warn(f"The file has {len(scenes)} scenes, and only its main one is read.")
+            self.notes.warn(
+                "The file has {count} scenes, and only its main one is read.",
+                code="other-scenes",
+                count=len(scenes),
+            )
         roots = scenes[self.tree.get("scene", 0)].get("nodes", []) if scenes else []
         refuse_too_large(roots, self.children, self.triangles)
         objects = (own for root in reversed(roots) for own in self.objects(root, np.eye(4)))
@@ -149,5 +164,5 @@ def gltf_pieces(path: Path, notes: Notes) -> list[Piece]:
         return _Document(path, notes).pieces()
     except (ValueError, LookupError, TypeError, AttributeError, struct.error, RecursionError) as error:
         raise CadbalError(
-            f"the glTF file is damaged or cut short ({type(error).__name__}: {error})."
+            f"the glTF file is damaged or cut short ({type(error).__name__}: {error}).", code="damaged-file"
         ) from None

@@ -31,17 +31,23 @@ def obj_pieces(path: Path, notes: Notes) -> list[Piece]:
             elif keyword == "usemtl":
                 material = " ".join(words)
             elif keyword == "surf":
-                raise CadbalError("it has free-form surfaces. Export it with polygons only, or as STEP.")
+                raise CadbalError(
+                    "it has free-form surfaces. Export it with polygons only, or as STEP.", code="unsupported"
+                )
     except (ValueError, OverflowError):
-        raise CadbalError(f"the OBJ file is damaged or cut short, at '{line.strip()[:60]}'.") from None
+        raise CadbalError(
+            f"the OBJ file is damaged or cut short, at '{line.strip()[:60]}'.", code="damaged-file"
+        ) from None
     points, pieces = np.array(coordinates).reshape(-1, 3), []
     if not np.isfinite(points).all():
-        raise CadbalError("the mesh has coordinates that are not numbers.")
+        raise CadbalError("the mesh has coordinates that are not numbers.", code="not-finite")
     objects = {name: number for number, (name, _) in enumerate(polygons)}
     for (name, _), by_count in reversed(polygons.items()):  # last first, as stored jobs number the bodies
         tables = [np.array(own).reshape(-1, count) for count, own in by_count.items()]
         if not all(0 <= table.min() <= table.max() < len(points) for table in tables):
-            raise CadbalError(f"the mesh of '{name}' refers to vertices that it does not have.")
+            raise CadbalError(
+                f"the mesh of '{name}' refers to vertices that it does not have.", code="undefined-node"
+            )
         triangles = np.concatenate([own for table in tables for own in triangulated(points, table)])
         used, triangles = np.unique(triangles, return_inverse=True)
         pieces.append(Piece(name, points[used], triangles.reshape(-1, 3), objects[name]))

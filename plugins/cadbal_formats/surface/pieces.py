@@ -49,10 +49,13 @@ def refuse_too_large(
     refuse_too_many(expanded(roots, children, lambda node: bool(triangles(node))))
     if (count := expanded(roots, children, triangles)) > MOST_TRIANGLES:
         raise CadbalError(
-            f"it holds {count:,} triangles, and the limit is {MOST_TRIANGLES:,}. Export it coarser."
+            f"it holds {count:,} triangles, and the limit is {MOST_TRIANGLES:,}. Export it coarser.",
+            code="over-limit",
         )
     if (count := expanded(roots, children, lambda _: 1)) > 10**6:
-        raise CadbalError(f"it holds {count:,} instances, most of them empty. Export the rotor alone.")
+        raise CadbalError(
+            f"it holds {count:,} instances, most of them empty. Export the rotor alone.", code="over-limit"
+        )
 
 
 def _concave_triangles(points: Array, polygon: Array, normal: Array) -> Array:
@@ -94,7 +97,10 @@ def closed_bodies(pieces: Sequence[Piece], name: str, scale: float, notes: Notes
         return bodies([Piece(joint_name, whole.vertices, whole.triangles)], joint_name)
 
     if not pieces:
-        raise CadbalError("there are no triangles in it. It may be cut short, or hold only points or lines.")
+        raise CadbalError(
+            "there are no triangles in it. It may be cut short, or hold only points or lines.",
+            code="no-triangles",
+        )
     found = bodies(pieces, name)
     refuse_too_many(len(found))
     return found

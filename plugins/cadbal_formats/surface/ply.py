@@ -87,10 +87,12 @@ def ply_piece(path: Path) -> Piece:
             raise ValueError("its vertices are not all there")
     except (ValueError, LookupError, TypeError, OverflowError) as error:
         raise CadbalError(
-            f"the PLY file is damaged or cut short ({type(error).__name__}: {error})."
+            f"the PLY file is damaged or cut short ({type(error).__name__}: {error}).", code="damaged-file"
         ) from None
     if not polygons:
-        raise CadbalError("there are no triangles in it. It may hold only points or lines.")
+        raise CadbalError(
+            "there are no triangles in it. It may hold only points or lines.", code="no-triangles"
+        )
     return Piece(
         path.stem, points, np.concatenate([own for table in polygons for own in triangulated(points, table)])
     )

@@ -23,7 +23,8 @@ def binary_corners(path: Path) -> Array | None:
     if not count or not whole <= size < whole + 50:
         raise CadbalError(
             f"this is not a whole STL file: its header promises {count} triangles, "
-            f"but there is room for {max(size - 84, 0) // _RECORD.itemsize}."
+            f"but there is room for {max(size - 84, 0) // _RECORD.itemsize}.",
+            code="cut-short",
         )
     # As bytes, since NumPy copies unaligned numbers one at a time.
     records = np.memmap(path, np.uint8, "r", 84, (count, _RECORD.itemsize))

@@ -11,7 +11,7 @@ from zipfile import ZipFile
 
 import numpy as np
 
-from cadbal.sdk.formats import Array, CadbalError, Notes, Skin, manifold_of, mesh_shapes, skin_of
+from cadbal.sdk.formats import Array, CadbalError, Doubt, Notes, Skin, manifold_of, mesh_shapes, skin_of
 from cadbal_formats.packed import zip_archive
 from cadbal_formats.surface.pieces import Piece, refuse_too_large
 from cadbal_formats.surface.three_mf_xml import ModelFile, Object, SlicerPart, Use, parse, slicer_parts
@@ -43,11 +43,15 @@ def _as_printed(parts: list[tuple[str, Piece]], notes: Notes) -> list[Piece]:
     for _, piece in parts:
         shapes = mesh_shapes(piece.name, piece.points, piece.triangles, 1.0, notes)
         if (solid := manifold_of(Skin.joined([shape.skin for shape in shapes]))) is None:
-            raise CadbalError(f"the part '{piece.name}' is no sound solid. Repair it in the slicer.")
+            raise CadbalError(
+                f"the part '{piece.name}' is no sound solid. Repair it in the slicer.", code="open-solid"
+            )
         solids.append(solid)
     for index, (kind, piece) in enumerate(parts):
         if kind != "model":
-            notes.assume(f"The slicer's negative part '{piece.name}' is cut out.")
+            notes.assume(
+                "The slicer's negative part '{name}' is cut out.", code="negative-part", name=piece.name
+            )
             continue
         left = solids[index]
         for later in solids[index + 1 :]:
@@ -84,19 +88,23 @@ class _Package:
 
     def _open(self, name: str) -> IO[bytes]:
         if self._plain(name) not in self.members:
-            raise CadbalError(f"the 3MF package lacks its file {name}. Export it again.")
+            raise CadbalError(f"the 3MF package lacks its file {name}. Export it again.", code="missing-file")
         return self.archive.open(self.members[self._plain(name)])
 
     def _file(self, name: str) -> ModelFile:
         if (plain := self._plain(name)) not in self.files:
             self.files[plain] = ModelFile(name, self._open(name))
             if self.files[plain].unit != next(iter(self.files.values())).unit:
-                raise CadbalError("its model files are in different units. Export it again in one.")
+                raise CadbalError(
+                    "its model files are in different units. Export it again in one.", code="mixed-units"
+                )
         return self.files[plain]
 
     def _object(self, key: Key) -> Object:
         if key[1] not in (objects := self._file(key[0]).objects):
-            raise CadbalError(f"it uses object {key[1]} of {key[0]}, which is not defined.")
+            raise CadbalError(
+                f"it uses object {key[1]} of {key[0]}, which is not defined.", code="undefined-object"
+            )
         return objects[key[1]]
 
     def _meshes(self, use: Use, place: Array, part: SlicerPart | None = None) -> Iterator[tuple[str, Piece]]:
@@ -105,7 +113,10 @@ class _Package:
         if own.corners:
             points, triangles = np.array(own.coordinates).reshape(-1, 3), np.array(own.corners).reshape(-1, 3)
             if not 0 <= triangles.min() <= triangles.max() < len(points):
-                raise CadbalError(f"the mesh of '{own.name}' refers to vertices that it does not have.")
+                raise CadbalError(
+                    f"the mesh of '{own.name}' refers to vertices that it does not have.",
+                    code="undefined-node",
+                )
             used, triangles = np.unique(
                 triangles[part.triangles if part else slice(None)], return_inverse=True
             )
@@ -149,20 +160,27 @@ class _Package:
         found = [replace(piece, group=n) for n, item in enumerate(items) for piece in self._item(item)]
         if +self.left_out:
             listed = ", ".join(f"{count} of type '{kind}'" for kind, count in (+self.left_out).items())
-            tell = self.notes.assume if self.left_out.keys() <= _HELPERS else self.notes.warn
-            tell(f"These 3MF objects are no part of the model, and are left out: {listed}.")
-        if self.parts:
-            self.notes.warn(
-                "This is a slicer's project. Its parts are weighed as solid, whatever their infill."
+            doubt = (
+                None
+                if self.left_out.keys() <= _HELPERS
+                else Doubt("Is the rotor whole without them?", as_taken="It is")
+            )
+            (self.notes.warn if doubt else self.notes.assume)(
+                "These 3MF objects are no part of the model, and are left out: {objects}.",
+                code="objects-left-out",
+                doubt=doubt,
+                objects=listed,
             )
         return found
 
 
-def three_mf_pieces(path: Path, notes: Notes) -> tuple[list[Piece], float | None]:
-    """One for each placed mesh that is to be built, and the mm in the file's unit if that is known."""
+def three_mf_pieces(path: Path, notes: Notes) -> tuple[list[Piece], float | None, bool]:
+    """The meshes to be built, the mm in the file's unit if known, and whether it is a slicer's project."""
     with zip_archive(path) as archive:
         try:
             package = _Package(archive, notes)
-            return package.pieces(), _UNITS.get(package.root.unit.removesuffix("s"))
+            return package.pieces(), _UNITS.get(package.root.unit.removesuffix("s")), bool(package.parts)
         except (ExpatError, ValueError, KeyError, OverflowError) as error:
-            raise CadbalError(f"the 3MF file is damaged ({type(error).__name__}: {error}).") from None
+            raise CadbalError(
+                f"the 3MF file is damaged ({type(error).__name__}: {error}).", code="damaged-file"
+            ) from None

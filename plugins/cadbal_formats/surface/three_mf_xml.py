@@ -99,14 +99,19 @@ class ModelFile:
         elif tag == "item":
             self.build.append(self._use(attributes))
         elif tag in ("beamlattice", "booleanshape", "displacementmesh", "levelset"):
-            raise CadbalError(f"it has a {tag}, which cannot be weighed. Export plain meshes, or STEP.")
+            raise CadbalError(
+                f"it has a {tag}, which cannot be weighed. Export plain meshes, or STEP.", code="unsupported"
+            )
         elif tag == "model":
             self.unit = attributes.get("unit", self.unit)
             for space in (
                 self._namespaces[prefix] for prefix in attributes.get("requiredextensions", "").split()
             ):
                 if not any(word in space for word in _HARMLESS):
-                    raise CadbalError(f"it needs the 3MF extension {space}. Export plain meshes, or STEP.")
+                    raise CadbalError(
+                        f"it needs the 3MF extension {space}. Export plain meshes, or STEP.",
+                        code="unsupported",
+                    )
 
 
 @dataclass

@@ -115,7 +115,8 @@ def fan():
         document.addObject("Part::Feature", "Solid").Shape = solid
     sheet = document.addObject("Part::Feature", "Skin")
     sheet.Shape = Part.makePlane(5, 5)
-    settings, count = Settings(rpm=1500), len(document.Objects)
+    found["lacking"] = Check([document], Settings(rpm=1500)).finish()
+    settings, count = Settings(rpm=1500, material="steel", accept="no-solid"), len(document.Objects)
     found["fan"] = (first := Check([document], settings)).finish()
     still = next(
         b

@@ -43,6 +43,7 @@ def steps():
     )
     panel = opened(CheckPanel)
     panel.rpm.setValue(6000)
+    panel.material.setCurrentText("steel")
     for key, text in ENGINE.items():
         panel.engine[key].setText(text)
     panel.button.click()

@@ -46,7 +46,7 @@ def steps():
     found["wandering"] = [wandering(again) for again in (1e-4, 0.05, 1, 60)]
     document = crank()
     document.saveAs(str(HOME / "my crank.FCStd"))
-    settings = Settings(rpm=6000, engine=ENGINE)
+    settings = Settings(rpm=6000, engine=ENGINE, material="steel")
     first = Check([document], settings)
     found["check"], found["before"] = first.finish(), state(document)
     for name, ranges in {
@@ -66,7 +66,7 @@ def steps():
         found[name]["undone"] = state(document)
 
     stopped = Tune([document], replace(settings, ranges={RADIUS: [40, 62]}))
-    while not stopped.done and not any(line.startswith("Rebuild 2:") for line in stopped.progress):
+    while not stopped.done and len(stopped.rebuilt) < 2:
         time.sleep(0.001)
     stopped.cancel()
     found["stopped"] = state(document)
@@ -77,7 +77,10 @@ def steps():
     found["refusals"] = [
         refusal(lambda own=own: Tune([document], own).finish()) for own in (settings, driven)
     ]
-    found["asks"] = Tune([document], Settings(ranges={RADIUS: [40, 62]})).finish()["question"]
+    found["asks"] = Tune([document], Settings(ranges={RADIUS: [40, 62]})).finish()
+    found["asks_once_tuned"] = Tune(
+        [document], replace(settings, material="", ranges={RADIUS: [40, 62]})
+    ).finish()
     found["asked"] = state(document)
 
     document.PinSketch.addConstraint(Constraint("DistanceY", -1, 1, 0, 3, 0))

@@ -3,6 +3,7 @@
 import math
 import tempfile
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 
 import Part
@@ -15,8 +16,8 @@ from freecad.cadbal.materials import materials_of, merged_materials, repeated
 from freecad.cadbal.process import Message, Process
 from freecad.cadbal.settings import Settings as Settings
 from freecad.cadbal.settings import folder_for
+from freecad.cadbal.words import FIELDS, listed
 from freecad.cadbal.words import Answer as Answer
-from freecad.cadbal.words import in_panel_words, listed
 from freecad.cadbal.words import summary as summary
 
 Solid = tuple[Body, Shape, Message]  # with what cadbal is told of it
@@ -53,6 +54,7 @@ class Run:
         self.document: Document = first.Document if chains else first
         recompute(self.document)
         self.taken, self.progress = Taken.of(self.document, chains), ["Starting cadbal"]
+        self.rebuilt: list[str] = []
         self.solids = self._solids()
         self._expected, self._reply = _fingerprint(self.solids), Message()
         self._scratch = tempfile.TemporaryDirectory(prefix="cadbal-")
@@ -93,27 +95,45 @@ class Run:
         )
         return {str(number): role for number, role in enumerate(roles, 1) if role}
 
-    def _warnings(self) -> Iterator[str]:
-        taken = self.taken
+    def _findings(self) -> Iterator[Message]:
+        """What was left out of the document. Whatever was not the user's own choice is a question."""
+
+        def finding(
+            code: str, text: str, question: str = "", subject: str = "", severity: str = "warning"
+        ) -> Message:
+            return {
+                "code": code,
+                "severity": severity,
+                "text": text,
+                "question": question,
+                "subject": subject,
+            }
+
+        taken, lacks = self.taken, "Does the rotor lack anything?"
         if taken.unselected:
-            yield f"Only the selection was taken, and not {listed(taken.unselected)}."
+            yield finding(
+                "only-selection", f"Only the selection was taken, and not {listed(taken.unselected)}."
+            )
         if taken.hollow:
-            yield f"{listed(taken.hollow)} was left out, since it is no solid."
+            yield finding("no-solid", f"{listed(taken.hollow)} was left out, since it is no solid.", lacks)
         for body in (body for body in taken.bodies if body.past_tip):
-            yield f"'{body.label}' was taken up to its tip, and so without {listed(body.past_tip)}."
+            text = f"'{body.label}' was taken up to its tip, and so without {listed(body.past_tip)}."
+            yield finding("past-tip", text, lacks, body.label)
         for body in (body for body in taken.bodies if body.key not in self.settings.materials):
             used = {own[1] for own in materials_of(body.source) if own}
             if lost := [name for name, density in merged_materials(body.source) if density not in used]:
-                yield (
+                text = (
                     f"'{body.label}' is made from {listed(sorted(set(lost)))}, which was not counted, "
                     "since it has only one material. Give it the right one, or keep its parts apart."
                 )
-
-    def _assumptions(self) -> Iterator[str]:
-        if hidden := self.taken.hidden:
-            yield f"What is hidden was left out: {listed(hidden)}."
-        if originals := self.taken.originals:
-            yield f"The assembly was taken, and not the originals of its parts: {listed(originals)}."
+                yield finding("merged-materials", text, "Has it more than one material?", body.label)
+        if hidden := taken.hidden:
+            yield finding(
+                "hidden-left-out", f"What is hidden was left out: {listed(hidden)}.", severity="assumption"
+            )
+        if originals := taken.originals:
+            text = f"The assembly was taken, and not the originals of its parts: {listed(originals)}."
+            yield finding("originals-left-out", text, severity="assumption")
 
     def _order(self) -> Message:
         roles = self._roles
@@ -127,16 +147,18 @@ class Run:
             "command": self.command,
             "name": self.document.Label,
             "model": self._export(self.solids),
-            "material": self.settings.material or "steel",
+            "material": self.settings.material,
             "options": self.settings.options(self.document),
             "tables": {key: table for key, table in tables.items() if table},
-            "warnings": list(self._warnings()),
-            "assumptions": list(self._assumptions()),
+            "findings": list(self._findings()),
+            "fields": FIELDS,
         }
 
     def _hear(self, message: Message) -> None:
         if "progress" in message:
             self.progress.append(message["progress"])
+        elif "rebuilt" in message:
+            self.rebuilt.append(message["rebuilt"])
         else:
             self._reply = message
 
@@ -182,7 +204,11 @@ class Run:
             except BalanceError as error:
                 recompute(self.document)
                 text = str(error).removeprefix(f"{self.document.Label}: ")
-                raise BalanceError("\n".join([in_panel_words(text), *self._warnings()])) from None
+                raise BalanceError(
+                    "\n".join(
+                        [text, *(own["text"] for own in self._findings() if own["severity"] == "warning")]
+                    )
+                ) from None
             self._refuse_if_changed()
             if corrected := self._reply.get("corrected"):
                 numbers = [own["number"] for own in result["model"]["bodies"]]
@@ -194,6 +220,10 @@ class Check(Run):
     """One `check`, which changes nothing."""
 
     command = "check"
+
+
+class _Asked(Exception):
+    """The tuned part raises a question, so its values must not stay."""
 
 
 class Tune(Run):
@@ -233,9 +263,10 @@ class Tune(Run):
     def _keep(self, values: Mapping[str, float]) -> None:
         """The step stays open until this very part has been judged, so that an error takes it back."""
         self._refuse_if_changed()
-        with one_step(self.document, "Tune"):
+        with suppress(_Asked), one_step(self.document, "Tune"):
             self._process.send(self._rebuild(values))
-            self._answer()
+            if self._answer().get("question"):
+                raise _Asked
             self._expected = _fingerprint(self._solids())
 
     def _hear(self, message: Message) -> None:

@@ -77,6 +77,7 @@ class _Panel:
         self.axis = _choice(["", "x", "y", "z"], saved.axis)
         self.axis.lineEdit().setPlaceholderText("found, or a selected face's")
         self.bearings = _line(saved.bearings, "found; or positions, or none")
+        self.accepted = _line(saved.accept, "answers to questions, apart by commas")
         self.job = _line(saved.job, "a .toml file, for all else")
         self.engine = {
             key: _line(saved.engine.get(key, ""), f"as in {hint}") for key, (_, hint) in _ENGINE.items()
@@ -119,6 +120,7 @@ class _Panel:
             "More": [
                 ("Axis", self.axis),
                 ("Bearings", self.bearings),
+                ("Accepted", self.accepted),
                 ("Job", self.job),
                 ("Command", self.command),
             ],
@@ -159,6 +161,7 @@ class _Panel:
             command=self.command.text().strip(),
             axis=self.axis.currentText().strip(),
             bearings=self.bearings.text(),
+            accept=self.accepted.text(),
             job=self.job.text().strip(),
             engine={key: line.text() for key, line in self.engine.items() if line.text()},
             roles=dict(self.bodies.roles),
@@ -231,8 +234,7 @@ class _Panel:
             if self.run.done:
                 self._show(self.run, self.run.finish())
             else:
-                rebuilds = [line for line in self.run.progress if line.startswith("Rebuild") and ":" in line]
-                self.message.setPlainText("\n".join(rebuilds[-7:] or self.run.progress[-1:]))
+                self.message.setPlainText("\n".join(self.run.rebuilt[-7:] or self.run.progress[-1:]))
                 is_busy = True
         except BalanceError as error:
             self._refuse(error)

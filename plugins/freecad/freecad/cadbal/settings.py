@@ -28,11 +28,12 @@ class Settings:
     rpm: float = 3000
     grade: float = 6.3
     method: str = "auto"
-    material: str = "steel"
+    material: str = ""
     command: str = "cadbal"
     journal: Shape = None  # a cylindrical face, in global coordinates
     axis: str = ""
     bearings: str = ""
+    accept: str = ""
     job: str = ""
     engine: Mapping[str, str] = field(default_factory=dict)
     roles: Mapping[str, str] = field(default_factory=dict)
@@ -82,6 +83,7 @@ class Settings:
             "method": self.method or None,
             "axis": self._axis(),
             "bearings": bearings,
+            "accept": [own.strip() for own in self.accept.split(",") if own.strip()] or None,
             "job": str((Path(document.FileName).parent / self.job).absolute()) if self.job else None,
         }
 

@@ -1,31 +1,27 @@
 """A result in plain lines, for the panel."""
 
-import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
 Answer = dict[str, Any]  # cadbal's result, as its JSON Schema describes it
 
 
-_IN_THE_PANEL = {
-    "--bearings": "Bearings, under More",
-    "Figures and tools are in inches; --display metric changes that": "The files and the tools are in inches",
-    "--rpm and --grade, or --limit": "a Speed and a Grade",
-    "--rpm": "the Speed",
-    "--grade": "the Grade",
-    "--method": "the Method",
-    "--material": "a material under Bodies",
-    "--include": "a selection of the bodies",
-    "--axis": "the Axis, under More, as",
-    "`cadbal inspect` gives each body's role, and roles under [model] changes one": "Bodies shows the roles",
+# The panel's controls, by the job keys that they set. cadbal words its advice with these.
+FIELDS = {
+    "rotor.rpm": "Speed",
+    "rotor.grade": "Grade",
+    "rotor.axis": "Axis",
+    "rotor.bearings": "Bearings",
+    "rotor.accept": "Accepted",
+    "correction.method": "Method",
+    "model.material": "If it has none",
+    "model.materials": "Bodies",
+    "model.roles": "Bodies",
+    "engine.rotating_mass": "Rotating",
+    "engine.reciprocating_mass": "Reciprocating",
+    "engine.rod_length": "Rod length",
+    "engine.balance_factor": "Balance factor",
 }
-
-
-def in_panel_words(text: str) -> str:
-    """cadbal's advice names its flags, of which some have a field here. The rest are keys of a job."""
-    for flag, field in _IN_THE_PANEL.items():
-        text = text.replace(flag, field)
-    return re.sub(r"--([a-z][a-z-]+)", lambda flag: f"a job file's `{flag[1].replace('-', '_')}`", text)
 
 
 def listed(labels: Sequence[str]) -> str:
@@ -56,7 +52,6 @@ def headline(result: Answer) -> str:
     if not result["status"]:
         return "DONE, with no tolerance to judge by"
     speed = f" at {result['rpm']:g} rpm" if result.get("rpm") else ""
-    speed += ", but read the warnings" * bool(result["status"] == "pass" and result["warnings"])
     return result["status"].upper() + (
         f" against {result['tolerance']}{speed}" if result.get("tolerance") else ""
     )
@@ -91,7 +86,5 @@ def _work(result: Answer) -> Iterator[str]:
 def summary(result: Answer) -> str:
     """The verdict, each new value or operation, the unbalance, and then the warnings and assumptions."""
     lines = [headline(result), *_work(result), *_unbalance(result)]
-    if result.get("question"):
-        lines.append("Answer with a role under Bodies, or with the figures under Engine, and run it again.")
     notes = [*(f"Warning: {line}" for line in result["warnings"]), *result["assumptions"]]
-    return "\n".join([*lines, "", *map(in_panel_words, notes)])
+    return "\n".join([*lines, "", *notes])

@@ -16,16 +16,18 @@ from cadbal.tuning.walls import room_between
 _TIE_BREAK = 0.03  # so that a parameter with no effect on the mass stays where it is
 
 
-class Outlook:
+class Prediction:
     """No plan goes farther from `centre` than `reach`."""
 
     def __init__(self, trials: Trials, centre: Values, reach: float = 1) -> None:
-        self._trials, self._centre, self._dials = trials, centre, trials.dials
+        self._trials, self._centre, self._variables = trials, centre, trials.variables
         self._response = response = trials.response(centre)
         self._slopes = response.slopes
         self._steepness = np.linalg.norm(self._slopes[:, MISSES], axis=1)
-        self._free = np.array([dial.is_free for dial in self._dials])
-        low, high = np.array([dial.within(at, reach) for dial, at in zip(self._dials, response.centre)]).T
+        self._free = np.array([variable.is_free for variable in self._variables])
+        low, high = np.array(
+            [variable.within(at, reach) for variable, at in zip(self._variables, response.centre)]
+        ).T
         self.step = Step(
             lambda point: response(point)[MISSES], response.centre, low, high, self._steepness.max()
         )
@@ -78,10 +80,10 @@ class Outlook:
 
     @property
     def _coarseness(self) -> Array:
-        return self._steepness * [dial.step / dial.span for dial in self._dials]
+        return self._steepness * [variable.step / variable.span for variable in self._variables]
 
     def _rounded(self, step: Step, point: Array) -> Values:
-        rounded = step.rounded(point, self._dials, self._coarseness)
+        rounded = step.rounded(point, self._variables, self._coarseness)
         return tuple(new if free else own for free, own, new in zip(self._free, self._centre, rounded))
 
     def _drawable(self, step: Step, point: Array) -> Values:
@@ -93,7 +95,7 @@ class Outlook:
         may_refine = is_near and exact < thresholds.ROUNDED / 2
         while True:
             values, order = self._rounded(step, point), np.argsort(-self._coarseness)
-            coarse = [self._dials[index] for index in order if self._dials[index].may_be_finer]
+            coarse = [self._variables[index] for index in order if self._variables[index].may_be_finer]
             if exact > 1 or shares_of(step.misses(self._trials.point(values))).max() <= thresholds.ROUNDED:
                 return values
             if not (may_refine and coarse):
@@ -103,7 +105,10 @@ class Outlook:
     def _on_grid(self, step: Step, rounded: Values) -> Values:
         """Where the steps are coarse, values some way off may happen to fit better than the nearest."""
         width = int((thresholds.GRID_POINTS ** (1 / max(self._free.sum(), 1)) - 1) / 2)
-        each = [dial.near(own, width) if dial.is_free else [own] for dial, own in zip(self._dials, rounded)]
+        each = [
+            variable.near(own, width) if variable.is_free else [own]
+            for variable, own in zip(self._variables, rounded)
+        ]
 
         def merit(values: Values) -> float:
             point = step.centre + self._trials.way(self._centre, self._trials.point(values))
@@ -138,27 +143,29 @@ class Outlook:
 
     def turned(self) -> Values:
         """With the best angles for the sizes as they are."""
-        step, turns = self.step, [dial.turns for dial in self._dials]
+        step, turns = self.step, [variable.turns for variable in self._variables]
         low, high = (np.where(turns, end, step.centre) for end in (step.low, step.high))
         point = replace(step, low=low, high=high).best_turned(np.flatnonzero(turns).tolist())
         return tuple(
-            d.around(at)[0] if d.turns else own for d, at, own in zip(self._dials, point, self._centre)
+            d.around(at)[0] if d.turns else own for d, at, own in zip(self._variables, point, self._centre)
         )
 
     def past(self, values: Values, nudge: float) -> Values:
         """Farther on from the centre, by at least one step of the parameter that has moved most."""
         way = self._trials.way(self._centre, point := self._trials.point(values))
-        lead = self._dials[int(np.abs(way).argmax())]
+        lead = self._variables[int(np.abs(way).argmax())]
         point = point + max(nudge, lead.step / lead.span) * way / (np.abs(way).max() or 1)
-        return tuple(dial.around(at)[0] for dial, at in zip(self._dials, point))
+        return tuple(variable.around(at)[0] for variable, at in zip(self._variables, point))
 
     def exact(self, beyond: bool) -> Values:
         """The best values, not rounded: within the ranges, or `beyond` the bounds that are in the way."""
-        is_at = [dial.bound_at(value) is not None for dial, value in zip(self._dials, self._centre)]
+        is_at = [
+            variable.bound_at(value) is not None for variable, value in zip(self._variables, self._centre)
+        ]
         at_bound = (np.abs(self.step.balanced(self.step.centre) - 0.5) > 0.499) | np.array(is_at)
-        is_open = [not dial.may_turn or dial.degrees < 360 for dial in self._dials]
+        is_open = [not variable.may_turn or variable.degrees < 360 for variable in self._variables]
         more = (self._free & at_bound & is_open) * float(beyond)
         step = replace(self.step, low=self.step.low - more, high=self.step.high + more)
         return tuple(
-            float(d.parameter.low + at * d.span) for d, at in zip(self._dials, step.balanced(step.centre))
+            float(d.parameter.low + at * d.span) for d, at in zip(self._variables, step.balanced(step.centre))
         )

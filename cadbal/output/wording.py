@@ -1,15 +1,15 @@
-"""Figures in the reader's own units. A result, and every sentence in it, is metric until it is shown."""
+"""Figures in the reader's units, and advice for the reader's controls. A result itself is metric."""
 
 import math
-import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Self
 
 from cadbal.job.display import Display
-from cadbal.job.sense import CHECK_UNITS
+from cadbal.output.controls import Controls, Flags
 from cadbal.output.noise import noise_floors
+from cadbal.phrases import PlainWording, Quantity, Remedy, listed
 from cadbal.results.document import Sections
 from cadbal.units import INCH, OUNCE, POUND, POUND_FORCE
 
@@ -36,15 +36,6 @@ _IN_INCHES = {
 _LOADS = ("g·mm", "g·mm²", "N", "N·m")
 _UNBALANCES = {"g·in": INCH, "oz·in": OUNCE * 1e3 * INCH}
 _MASSES = {"g": (("g", 1e-3), ("kg", 1.0)), "oz": (("oz", OUNCE), ("lb", POUND))}
-_NUMBER = r"-?(?:\d{1,3}(?:,\d{3})+|\d+)(?:\.\d+)?(?:e[-+]\d+)?"
-_UNIT = "|".join(sorted(map(re.escape, [*_IN_INCHES, "g·mm", "g·mm²", "kg", "g"]), key=len, reverse=True))
-# What is quoted is a user's own name, or something to be typed into a job, and stays as it is.
-_IN_PROSE = re.compile(
-    r"""(?P<kept>(?<!\w)'.*?'(?!\w)|`[^`]*`|"[^"]*"|\{[^}]*\})"""
-    rf"|(?<![\w.])(?P<figures>(?:{_NUMBER}(?:, | to | and | → ))*{_NUMBER})(?P<close>\)?) "
-    rf"(?P<unit>{_UNIT})(?![\w/·²³]|\.\w)"
-    rf"|(?<!\w)(?P<mark>[RØ]|position )(?P<size>{_NUMBER})(?!\w|\.\d| mm)"
-)
 
 
 def number(value: float | None, exact: bool = False, figures: int = 4) -> str:
@@ -60,19 +51,19 @@ def number(value: float | None, exact: bool = False, figures: int = 4) -> str:
 
 
 @dataclass(frozen=True)
-class Shown:
+class Wording(PlainWording):
     """Takes figures in a result's own units."""
 
     display: Display = field(default_factory=Display)
     floors: Mapping[str, float] = field(default_factory=dict, compare=False)  # of noise, by metric unit
+    controls: Controls = field(default_factory=Flags, compare=False)
 
     @classmethod
-    def of(cls, result: Sections) -> Self:
+    def of(cls, result: Sections, controls: Controls | None = None) -> Self:
         """In the units that the result names, and no more finely than it is known."""
         own = result.display
-        return cls(
-            Display(own.length == "in", own.mass, own.unbalance) if own else Display(), noise_floors(result)
-        )
+        display = Display(own.length == "in", own.mass, own.unbalance) if own else Display()
+        return cls(display, noise_floors(result), controls or Flags())
 
     @cached_property
     def _units(self) -> dict[str, tuple[str, float]]:
@@ -130,47 +121,31 @@ class Shown:
         name, size = self.mass_unit(kilograms, most_small)
         return f"{number(kilograms / size)} {name}"
 
-    def _length(self, written: str, exact: bool) -> str:
-        """Unless it is `exact`, the shortest that the sentence's rounding allows: Ø19.1 is Ø0.75 again."""
-        value, decimals = float(written.replace(",", "")), len(written.partition(".")[2])
-        slack = 0.0 if exact or "e" in written else min(0.5 * 10**-decimals, 0.05) * (decimals > 0) + 1e-9
-        rounded = (round(value / INCH, places) for places in range(4))
-        near = next((own for own in rounded if own and abs(own * INCH - value) <= slack), None)
-        return (
-            number(value / INCH, figures=2) if abs(value) < 0.1 else number(near or value / INCH, exact=True)
-        )
+    def quantity(self, quantity: Quantity) -> str:
+        """In the reader's unit. A load loses the decimals that a table would not give it."""
+        metric, values, name = quantity.unit, quantity.values, self.unit(quantity.unit)
+        if metric in ("g", "kg"):
+            kilograms = [value / (1e3 if metric == "g" else 1) for value in values]
+            name, size = self.mass_unit(max(map(abs, kilograms)), MOST_IN_GRAMS if metric == "g" else 1)
+            figures = [number(value / size) for value in kilograms]
+        elif metric == "mm":
+            figures = [
+                number(value / INCH, figures=2) if abs(value) < 0.1 else self.size(value) for value in values
+            ]
+        else:
+            figures = [self.figure(value, metric) for value in values]
+        if name == metric and metric not in _LOADS:
+            return super().quantity(quantity)
+        return ", ".join(figures) + ("" if quantity.is_bare else f" {name}")
 
-    def prose(self, text: str, exact: bool = False) -> str:
-        """A sentence of cadbal's, with its figures converted. `exact` is for a note on a drawing."""
+    def remedy(self, remedy: Remedy) -> str:
+        """By the front end's own controls, where it has one for every key."""
+        controls = self.controls
+        if not all(controls.has(key, value) for key, value in remedy.keys.items()):
+            line = super().remedy(remedy)
+            return line if isinstance(controls, Flags) else f"{line} in a job file"
+        return listed(controls.name(key, value) for key, value in remedy.keys.items())
 
-        def convert(found: re.Match[str]) -> str:
-            if found["size"] and self.display.inch:
-                return found["mark"] + self._length(found["size"], exact or found["mark"] != "Ø")
-            if not (unit := found["unit"]):
-                return found[0]
-            size, name = 1.0, self.unit(unit)
-            if unit in ("g", "kg"):
-                own = 1e-3 if unit == "g" else 1.0
-                largest = (
-                    max(abs(float(n.replace(",", ""))) for n in re.findall(_NUMBER, found["figures"])) * own
-                )
-                name, size = self.mass_unit(largest, MOST_IN_GRAMS if unit == "g" else 1)
-                size /= own
-
-            def one(written: re.Match[str]) -> str:
-                metric = float(written[0].replace(",", ""))
-                if unit in self.floors and self.is_noise(metric, unit):
-                    return "0"
-                if name == unit:  # a figure of a load loses the decimals that a table would not give it
-                    short = self.figure(metric, unit).replace(",", "") if unit in _LOADS else written[0]
-                    return min(written[0], short, key=len) if "." in written[0] else written[0]
-                return (
-                    self._length(written[0], True)
-                    if unit == "mm"
-                    else number(self.value(metric, unit) / size)
-                )
-
-            return f"{re.sub(_NUMBER, one, found['figures'])}{found['close']} {name}"
-
-        # A sentence about a missing unit has to show the figure as it was typed.
-        return text if CHECK_UNITS in text else _IN_PROSE.sub(convert, text)
+    def written_out(self, answers: Iterable[Remedy]) -> Iterable[Remedy]:
+        """Less those that the front end offers as buttons."""
+        return [own for own in answers if not self.controls.is_button(own)]

@@ -6,23 +6,12 @@ from importlib.resources.abc import Traversable
 
 from cadbal.output.brief import brief
 from cadbal.output.picture import Picture
-from cadbal.output.plots import BASE_LAYOUT, figures
-from cadbal.output.tables import tables
-from cadbal.output.text import Table
+from cadbal.output.plots import BASE_LAYOUT
+from cadbal.output.wording import Wording
+from cadbal.presentation.view import View
 from cadbal.result import Result
 
-STYLE = files("cadbal.output") / "look.css"
-_FIRST = (
-    "Parameters",
-    "Tuned",
-    "Unbalance, ",
-    "What to do",
-    "Review",
-    "Unknowns",
-    "In words",
-    "Rod loads",
-    "Bobweight card",
-)
+STYLE = files("cadbal.presentation") / "look.css"
 
 
 def plotly_script() -> Traversable:
@@ -34,23 +23,20 @@ def render_report(result: Result, picture: Picture | None = None) -> str:
     """The whole page, with Plotly inside it."""
     from jinja2 import Environment
 
-    plots = list(figures(result))
+    view = View(result, Wording.of(result))
+    plots, tables = view.plots, view.tables
     if result.bodies:
         from cadbal.output.scene import scene
 
         plots.insert(0, scene(result, result.bodies, picture or Picture()))
-    lead: list[Table] = []
-    rest: list[Table] = []
-    for table in tables(result, True):
-        if table.title:  # one with no title goes on from the one before it
-            group = lead if table.title.startswith(_FIRST) or not plots else rest
-        group.append(table)
+    lead = [table for table in tables if table.place == "lead" or not plots]
+    rest = [table for table in tables if table.place != "lead" and plots]
     template = Environment(autoescape=True).from_string(
-        (files("cadbal.output") / "report.html.j2").read_text("utf-8")
+        (files("cadbal.presentation") / "report.html.j2").read_text("utf-8")
     )
     return template.render(
         data=result,
-        brief=brief(result),
+        brief=brief(result, view.wording),
         style=STYLE.read_text("utf-8"),
         lead=lead,
         rest=rest,

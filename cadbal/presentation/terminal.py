@@ -11,8 +11,9 @@ from rich.table import Table as RichTable
 from rich.text import Text
 
 from cadbal.output.brief import brief
-from cadbal.output.tables import tables
 from cadbal.output.text import Table, printable
+from cadbal.output.wording import Wording
+from cadbal.presentation.view import View
 from cadbal.results.document import Sections
 
 _COLOURS = {"PASS": "green", "FAIL": "red", "ERROR": "red", "INCONCLUSIVE": "yellow", "DONE": "blue"}
@@ -69,7 +70,8 @@ def _bullets(console: Console, title: str, lines: Sequence[str], style: str) -> 
 
 def show(console: Console, result: Sections, folder: Path | None) -> None:
     """The brief, the tables, the other assumptions, and the files that went into `folder`."""
-    first = brief(result)
+    view = View(result, Wording.of(result), result.command in ("inspect", "shake"))
+    first = brief(result, view.wording)
     for own in first.verdicts:
         badge = (f" {own.word} ", f"bold reverse {_COLOURS[own.word]}")
         console.print(Text.assemble(badge, " ", _text(own.subject, "bold")))
@@ -81,7 +83,7 @@ def show(console: Console, result: Sections, folder: Path | None) -> None:
         show_table(console, Table("", [], rows))
     _bullets(console, "Warnings", first.warnings, "yellow")
     _bullets(console, "Assumed, and could change the answer", first.decisive, "")
-    for table in tables(result, result.command in ("inspect", "shake")):
+    for table in view.tables:
         show_table(console, table)
     _bullets(console, "Also assumed" if first.decisive else "Assumed", first.other_assumptions, "")
     if folder and result.outputs:

@@ -27,9 +27,9 @@ def _orbits(shaft: Shaft, index: int) -> bool:
     return any(throw + radius / 2 < bore < radius / thresholds.SMALLEST_GEAR for bore in bores)
 
 
-def _misgivings(shaft: Shaft, turning: list[int]) -> Iterator[tuple[object, str]]:
+def _objections(shaft: Shaft, turning: list[int]) -> Iterator[tuple[object, str]]:
     """Each sign that what turns is not one rotor, with its clause."""
-    parts, sides, outline = shaft.parts, shaft.found.shown, shaft.parts.outline(shaft.turning)
+    parts, sides, outline = shaft.parts, shaft.found.evident, shaft.parts.outline(shaft.turning)
     pieces = [parts.pieces[index] for index in turning]
     strays = [piece for piece in pieces if not piece.encircles and piece.offset > thresholds.LOPSIDED]
     large = [
@@ -85,7 +85,7 @@ def _misgivings(shaft: Shaft, turning: list[int]) -> Iterator[tuple[object, str]
     )
 
 
-def misgiving(shaft: Shaft) -> str | None:
+def implausible(shaft: Shaft) -> str | None:
     """Why what turns does not look like one rotor, as a clause; or None where it does."""
     turning = [i for i in shaft.turning if i not in shaft.found.stated and i not in shaft.found.known]
-    return next((why for shows, why in _misgivings(shaft, turning) if shows), None) if turning else None
+    return next((why for shows, why in _objections(shaft, turning) if shows), None) if turning else None

@@ -17,7 +17,7 @@ from cadbal.recognition.pieces import Piece, skin_about
 
 
 @dataclass(frozen=True, eq=False)
-class _Meeting:
+class _Contact:
     """Every ring of one piece against every ring of another. Overlaps are negative where there is a gap."""
 
     low: Array
@@ -31,7 +31,7 @@ class _Meeting:
     inner_whole: Array
 
     @classmethod
-    def of(cls, a: Sweep, b: Sweep) -> "_Meeting":
+    def of(cls, a: Sweep, b: Sweep) -> "_Contact":
         low, high = np.maximum.outer(a.low, b.low), np.minimum.outer(a.high, b.high)
         inner, outer = np.maximum.outer(a.inner, b.inner), np.minimum.outer(a.outer, b.outer)
         inside = np.less.outer(a.inner + a.outer, b.inner + b.outer)
@@ -56,16 +56,16 @@ class _Meeting:
         return float((self.along * self.out)[self.crossing(touch)].sum())
 
 
-def _cut_alike(first: Piece, second: Piece, *edges: Array) -> _Meeting:
+def _cut_alike(first: Piece, second: Piece, *edges: Array) -> _Contact:
     """Sloping faces that clear each other can seem to meet, unless both are cut at the same places."""
     common = np.unique(np.concatenate(edges))
-    return _Meeting.of(*(sweep(skin_about(piece.bodies[0], piece.axis), common) for piece in (first, second)))
+    return _Contact.of(*(sweep(skin_about(piece.bodies[0], piece.axis), common) for piece in (first, second)))
 
 
-def _cross_in_earnest(first: Piece, second: Piece, meeting: _Meeting, touch: float) -> bool:
-    crossing = meeting.crossing(touch)
-    again = _cut_alike(first, second, meeting.low[crossing], meeting.high[crossing])
-    return again.shared(touch) > meeting.shared(touch) / 4
+def _cross_in_earnest(first: Piece, second: Piece, contact: _Contact, touch: float) -> bool:
+    crossing = contact.crossing(touch)
+    again = _cut_alike(first, second, contact.low[crossing], contact.high[crossing])
+    return again.shared(touch) > contact.shared(touch) / 4
 
 
 def _abut_in_earnest(first: Piece, second: Piece, levels: Array, touch: float) -> bool:
@@ -94,11 +94,11 @@ def _dips_into_rim(wheel: Piece, other: Piece, depth: float, share: float) -> bo
     return wheel.encircles and is_round and from_outside and depth > root and not is_hub
 
 
-def _fit(a: int, b: int, meeting: _Meeting, close: Array, hold: Hold) -> Joint:
-    weights = (meeting.along * meeting.radius**2)[close]
-    inner, outer = (a, b) if weights @ meeting.first_inside[close] > weights.sum() / 2 else (b, a)
-    radius, gap = (float(weights @ x[close] / weights.sum()) for x in (meeting.radius, -meeting.out))
-    seats = merge_intervals(meeting.low[close], meeting.high[close], thresholds.GROOVE_WIDTH * radius)
+def _fit(a: int, b: int, contact: _Contact, close: Array, hold: Hold) -> Joint:
+    weights = (contact.along * contact.radius**2)[close]
+    inner, outer = (a, b) if weights @ contact.first_inside[close] > weights.sum() / 2 else (b, a)
+    radius, gap = (float(weights @ x[close] / weights.sum()) for x in (contact.radius, -contact.out))
+    seats = merge_intervals(contact.low[close], contact.high[close], thresholds.GROOVE_WIDTH * radius)
     strength = float(weights.sum()) if hold is Hold.FIT else -gap
     return Joint(
         inner,
@@ -108,23 +108,23 @@ def _fit(a: int, b: int, meeting: _Meeting, close: Array, hold: Hold) -> Joint:
         radius,
         max(gap, 0.0),
         tuple(seats),
-        bool(meeting.one_whole[close].any()),
+        bool(contact.one_whole[close].any()),
     )
 
 
 def _between(pieces: Sequence[Piece], a: int, b: int, scale: float) -> Iterator[Joint]:
     """`scale` is the shaft's radius, by which gaps are judged."""
     first, second = pieces[a], pieces[b]
-    meeting = _Meeting.of(first.sweep, second.sweep)
-    along, out, radius = meeting.along, meeting.out, meeting.radius
+    contact = _Contact.of(first.sweep, second.sweep)
+    along, out, radius = contact.along, contact.out, contact.radius
     touch = thresholds.TOUCHING * scale
     beside = along > touch
-    crossing, share = meeting.crossing(touch), meeting.shared(touch) / min(first.area, second.area)
+    crossing, share = contact.crossing(touch), contact.shared(touch) / min(first.area, second.area)
     is_wheel = any(piece.encircles and piece.offset < thresholds.CENTRED for piece in (first, second))
     if (
         is_wheel
         and thresholds.LEAST_LOCK < share < thresholds.FIRM_LOCK
-        and not _cross_in_earnest(first, second, meeting, touch)
+        and not _cross_in_earnest(first, second, contact, touch)
     ):
         share, beside = 0.0, beside & ~crossing
     if share > thresholds.LEAST_LOCK:
@@ -148,9 +148,9 @@ def _between(pieces: Sequence[Piece], a: int, b: int, scale: float) -> Iterator[
         # A short stretch is only where a chamfer meets a corner.
         close = beside & (out > -gap)
         if along[close].sum() > thresholds.SHORTEST_FIT * shortest:
-            fit = _fit(a, b, meeting, close, hold)
+            fit = _fit(a, b, contact, close, hold)
             # A belt on its pulley holds nothing, and nor do blades whose tips are drawn against a casing.
-            rubs = _is_belt(pieces[fit.outer], fit.radius) or not meeting.inner_whole[close].any()
+            rubs = _is_belt(pieces[fit.outer], fit.radius) or not contact.inner_whole[close].any()
             rubs &= pieces[fit.inner].encircles and fit.radius > thresholds.WIDEST_SEAT * scale
             yield replace(fit, hold=Hold.RIM, strength=0.0) if rubs else fit
             if hold is not Hold.LOOSE:
@@ -161,7 +161,7 @@ def _between(pieces: Sequence[Piece], a: int, b: int, scale: float) -> Iterator[
     if (
         is_shroud
         and max(along.shape) > thresholds.MOST_PLAIN_RINGS
-        and not _abut_in_earnest(first, second, meeting.low[faces], touch)
+        and not _abut_in_earnest(first, second, contact.low[faces], touch)
     ):
         faces[:] = False
     if faces.any():

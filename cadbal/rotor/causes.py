@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from cadbal.phrases import Phrase
 from cadbal.recognition.causes import Cause, find_causes
 from cadbal.recognition.features import Features
 from cadbal.recognition.pieces import Piece
@@ -29,7 +30,12 @@ def _by_webs_and_pins(causes: list[Cause], features: Features, pieces: Sequence[
     stretches += [("web", *web) for web in features.webs] * bool(stretches)
     for noun, start, end in stretches:
         if own := [cause for cause in causes if cause.body in crank and start < cause.position < end]:
-            what = f"the {noun} from {round(start, 2) + 0.0:g} to {round(end, 2) + 0.0:g} mm"
+            what = Phrase(
+                "the {noun} from {start:g (mm)} to {end:g mm}",
+                noun=noun,
+                start=round(start, 2),
+                end=round(end, 2),
+            )
             whole = Cause(what, own[0].body, sum(cause.unbalance for cause in own), (start + end) / 2)
             causes = [*(cause for cause in causes if cause not in own), whole]
     return causes
@@ -42,7 +48,11 @@ def _by_keyed_joints(causes: list[Cause], keys: Keys, aligned: AlignedPart) -> l
     ]
     joints: dict[object, Cause] = {}
     for keyway in keys.keyways:
-        fill, middle = keyway.half_key.unbalance, (keyway.start + keyway.end) / 2
+        density, middle = (
+            aligned.part.model.bodies[keyway.body].density or 0.0,
+            (keyway.start + keyway.end) / 2,
+        )
+        fill = keyway.void.unbalance * density
         # A hole that opens into it is one feature with it, and is what remains.
         for index, cause in enumerate(causes):
             is_here = cause.body == keyway.body and keyway.start <= cause.position <= keyway.end
@@ -51,13 +61,23 @@ def _by_keyed_joints(causes: list[Cause], keys: Keys, aligned: AlignedPart) -> l
                 causes[index] = replace(cause, unbalance=left * (abs(left) > _OWN_KEYWAY * abs(fill)))
                 break
         if keyway in keys.filled:
-            continue
-        if keyway.key is None:
+            what = Phrase(
+                "the half key at position {position:.5g (mm)}, which is of other metal", position=middle
+            )
+            joints[keyway] = Cause(what, keyway.body, keys.filled[keyway].unbalance - fill, middle)
+        elif keyway.key is None:
             kind = "keyseat" if keyway.in_shaft else "keyway"
-            joints[keyway] = Cause(f"the {kind} at position {middle:.5g}", keyway.body, -fill, middle)
+            joints[keyway] = Cause(
+                Phrase("the {kind} at position {position:.5g (mm)}", kind=kind, position=middle),
+                keyway.body,
+                -fill,
+                middle,
+            )
         else:
             key = aligned.part.model.bodies[keyway.key].moments.moved(aligned.axis.from_model).unbalance
-            what = f"the key at position {middle:.5g}, which does not match its keyways"
+            what = Phrase(
+                "the key at position {position:.5g (mm)}, which does not match its keyways", position=middle
+            )
             joint = joints.get(keyway.key, Cause(what, keyway.key, key, middle))
             joints[keyway.key] = replace(joint, unbalance=joint.unbalance - fill)
     return [*causes, *joints.values()]
@@ -80,12 +100,12 @@ def causes_of(rotor: Rotor) -> list[Cause]:
         ]
     causes = _by_webs_and_pins(causes, aligned.features, aligned.pieces)
     lumped = [
-        (name or f"mass {n}", mass) for n, (name, mass) in enumerate(zip(rotor.mass_names, rotor.masses), 1)
+        Cause(name or f"mass {n}", None, own.unbalance, float(own.centre[2]), kind="mass")
+        for n, (name, own) in enumerate(zip(rotor.mass_names, rotor.masses), 1)
     ]
-    lumped += [(f"the bobweight of cylinder {n}", weight) for n, weight in enumerate(rotor.bobweights, 1)]
-    causes += [
-        Cause(name, None, mass.unbalance, float(mass.centre[2]))
-        for name, mass in lumped
-        if abs(mass.unbalance) > least
+    lumped += [
+        Cause(f"the bobweight of cylinder {n}", None, own.unbalance, float(own.centre[2]), kind="bobweight")
+        for n, own in enumerate(rotor.bobweights, 1)
     ]
+    causes += [cause for cause in lumped if abs(cause.unbalance) > least]
     return sorted(causes, key=lambda cause: -abs(cause.unbalance))

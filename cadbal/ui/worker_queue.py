@@ -10,10 +10,10 @@ from typing import Any
 
 from pydantic import BaseModel, ConfigDict, PositiveInt
 
-from cadbal.errors import describe_crash
+from cadbal.errors import crash
+from cadbal.processes import Worker, WorkerEnded
 from cadbal.results.section import Json
 from cadbal.ui.sources import Source
-from cadbal.workers import Worker, WorkerEnded
 
 CANCELLED = {"cancelled": True}
 
@@ -32,7 +32,7 @@ class Asked(BaseModel):
 
 
 @dataclass(frozen=True)
-class Order:
+class PageTask:
     """`folder` is for the files that the command writes."""
 
     command: str
@@ -41,7 +41,7 @@ class Order:
     folder: Path | None = None
 
 
-class Lane:
+class WorkerQueue:
     """Its worker keeps its temporary files in `scratch`, which is emptied whenever one is ended."""
 
     def __init__(self, scratch: Path) -> None:
@@ -71,7 +71,7 @@ class Lane:
             self._worker.process.kill()
             self._worker.process.wait()
 
-    async def run(self, order: Order, progress: Callable[[str], Awaitable[None]]) -> Json:
+    async def run(self, task: PageTask, progress: Callable[[str], Awaitable[None]]) -> Json:
         """The worker's reply. `progress` is given each step as it begins."""
         began = self._cancellations
         async with self._turn:
@@ -81,7 +81,7 @@ class Lane:
                 self._worker = None
             worker, ending = self.start(), ""
             try:
-                await asyncio.to_thread(worker.send, order)
+                await asyncio.to_thread(worker.send, task)
                 while isinstance(message := await asyncio.to_thread(worker.receive), str):
                     await progress(message)
             except WorkerEnded as ended:
@@ -92,4 +92,4 @@ class Lane:
             self._worker = None
             self.start()
             is_cancelled = began != self._cancellations
-            return CANCELLED if is_cancelled else {"error": describe_crash(order.source.path.name, ending)}
+            return CANCELLED if is_cancelled else {"error": crash(task.source.path.name, ending).text}

@@ -13,11 +13,12 @@ from cadbal.correction.space.workpiece import Workpiece
 from cadbal.correction.space.zones import Zone
 from cadbal.geometry.axis import across
 from cadbal.geometry.sections import RAYS, Sections
+from cadbal.phrases import Phrase
 from cadbal.units import polar
 
 
 def _enters(points: Array, zones: Sequence[Zone], is_axial: bool, anatomy: Anatomy) -> bool:
-    height, flat, slack = points[:, 2], across(points), thresholds.TRESPASS * anatomy.features.radius
+    height, flat, slack = points[:, 2], across(points), thresholds.INTRUSION * anatomy.features.radius
     for zone in (zone for zone in zones if not (zone.outline_only and is_axial)):
         within = (height > zone.start + anatomy.flatness) & (height < zone.end - anatomy.flatness)
         if within.any() and zone.covers(flat[within], -slack).any():
@@ -25,7 +26,7 @@ def _enters(points: Array, zones: Sequence[Zone], is_axial: bool, anatomy: Anato
     return False
 
 
-def _trespasses(changes: Sequence[Change], workpiece: Workpiece, concern: Concern) -> Iterator[str]:
+def _intrusions(changes: Sequence[Change], workpiece: Workpiece, concern: Concern) -> Iterator[str]:
     for place in (place for place in workpiece.guarded if place.concern == concern):
         for change in changes:
             op, anatomy = change.operation, workpiece.anatomy
@@ -33,9 +34,9 @@ def _trespasses(changes: Sequence[Change], workpiece: Workpiece, concern: Concer
             if not (is_washer and _is_open(change)) and _enters(
                 change.standing, place.no_adding, bool(op.direction), anatomy
             ):
-                yield f"{change.name} stands in the way of {place}."
+                yield f"{change.name} stands in the way of " + place.described + "."
             elif _enters(change.removed.points, place.no_cutting, bool(op.direction), anatomy):
-                yield f"{change.name} cuts into {place}."
+                yield f"{change.name} cuts into " + place.described + "."
 
 
 def _is_open(change: Change) -> bool:
@@ -88,11 +89,18 @@ def _kinds(workpiece: Workpiece, concern: Concern) -> str:
 
 def clearance(changes: Sequence[Change], workpiece: Workpiece) -> Check:
     """From bearings, stationary bodies, rods and pistons, and within the greatest radius."""
-    faults = list(_trespasses(changes, workpiece, "clearance"))
+    faults = list(_intrusions(changes, workpiece, "clearance"))
     for change in changes if workpiece.limited_by else ():
         reach = np.abs(across(change.added.corners)).max(initial=0)
-        if reach > workpiece.radius_limit + thresholds.TRESPASS * workpiece.features.radius:
-            faults.append(f"{change.name} reaches R{reach:.4g}, beyond {workpiece.limited_by}.")
+        if reach > workpiece.radius_limit + thresholds.INTRUSION * workpiece.features.radius:
+            faults.append(
+                Phrase(
+                    "{name} reaches R{radius:.4g (mm)}, beyond {limited_by}.",
+                    name=change.name,
+                    radius=reach,
+                    limited_by=workpiece.limited_by,
+                )
+            )
     sound = f"Nothing enters the room of another part{_kinds(workpiece, 'clearance')}."
     return summary("clearance", faults, sound)
 
@@ -100,12 +108,12 @@ def clearance(changes: Sequence[Change], workpiece: Workpiece) -> Check:
 def working_faces(changes: Sequence[Change], workpiece: Workpiece) -> Check:
     """Whole and uncovered."""
     sound = f"No working face is cut or covered{_kinds(workpiece, 'working faces')}."
-    return summary("working faces", list(_trespasses(changes, workpiece, "working faces")), sound)
+    return summary("working faces", list(_intrusions(changes, workpiece, "working faces")), sound)
 
 
 def load_path(changes: Sequence[Change], workpiece: Workpiece) -> Check:
     """From pin to journal, from pin to pin, and from hub to rim."""
-    faults = list(_trespasses(changes, workpiece, "load path"))
+    faults = list(_intrusions(changes, workpiece, "load path"))
     sound, chips = (
         f"The load path is whole{_kinds(workpiece, 'load path')}.",
         [*_chips(changes, workpiece.anatomy)],

@@ -10,7 +10,7 @@ from cadbal.tuning import thresholds
 
 
 @dataclass(eq=False)
-class Dial:
+class Variable:
     """A place on it is 0 at the range's low end, and 1 at its high end. The search learns the rest."""
 
     parameter: Parameter

@@ -1,0 +1,54 @@
+"""The step that every command shares: putting a rotor's verdict, or its question, into the result."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from cadbal.analyses.catalogue import analyse
+from cadbal.commands.run import Run
+from cadbal.findings import Finding, Purpose
+from cadbal.results.describe import describe_before
+from cadbal.results.unbalance import RotorState
+from cadbal.rotor.doubts import own_doubts
+from cadbal.rotor.remarks import say_conventions
+from cadbal.rotor.rotor import Rotor
+from cadbal.rotor.verdict import verdict
+
+if TYPE_CHECKING:
+    from cadbal.geometry.model import Body
+
+
+def _ask(run: Run, rotor: Rotor, findings: Sequence[Finding], purpose: Purpose) -> None:
+    found = verdict(rotor, findings, purpose)
+    if found.question:
+        run.notes.ask(found.question)
+    if purpose == "verdict":
+        say_conventions(rotor, run.notes)
+    run.document.status = "inconclusive" if run.notes.question else found.status
+
+
+def judge_as_drawn(run: Run, rotor: Rotor, purpose: Purpose) -> None:
+    """Describe it, with its verdict, and ask whatever could change what it is wanted for."""
+    analyse(run.study(rotor), for_verdict=True)
+    # Only the corrected rotor shows whether its own doubts matter to a correction.
+    standing, own = list(run.notes.findings), own_doubts(rotor, rotor.bodies, rotor)
+    describe_before(run.document, rotor, standing + own)
+    if (
+        purpose == "correction"
+        and rotor.tolerance.name
+        and (asked := verdict(rotor, standing + own).question)
+    ):
+        run.notes.ask(asked)
+    _ask(run, rotor, standing if purpose == "correction" else standing + own, purpose)
+
+
+def judge_corrected(run: Run, drawn: Rotor, rotor: Rotor, bodies: Sequence[Body]) -> bool:
+    """Whether it has a sure answer. If not, nothing that could be made is left in the result or its files."""
+    findings = [*run.notes.findings, *own_doubts(rotor, bodies, drawn, len(run.job.planes) == 1)]
+    _ask(run, rotor, findings, "verdict" if rotor.tolerance.name else "correction")
+    if run.notes.question:
+        run.discard_drafts()
+    else:
+        run.document.after = RotorState.of(rotor, run.document.status)
+    return not run.notes.question
