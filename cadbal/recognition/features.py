@@ -112,7 +112,10 @@ def _pin_bore(holes: Sequence[Pin], journals: Sequence[Cylinder], skin: Skin) ->
         return []
     hole = max(holes, key=lambda pin: pin.cylinder.length)
     sides = {journal.middle > hole.cylinder.middle for journal in journals}
-    local = skin.vertices[abs(skin.vertices[:, 2] - hole.cylinder.middle) <= hole.cylinder.length * 0.501]
+    low, high = skin.ranges(skin.vertices[:, 2])
+    near = skin.vertices[abs(skin.vertices[:, 2] - hole.cylinder.middle) <= hole.cylinder.length * 0.501]
+    past = skin.triangles[(low < hole.cylinder.start) & (high > hole.cylinder.end)]  # as round a closed void
+    local = np.concatenate([near, skin.vertices[past.ravel()]])
     behind = (
         -(across(local) * hole.centre.conjugate()).real.min() / abs(hole.centre) if len(local) else np.inf
     )

@@ -97,6 +97,21 @@ def _shaft_ends(anatomy: Anatomy, bearings: Sequence[float]) -> Iterator[Place]:
             yield Place("shaft-end", what, "working faces", adding, [Zone(what, *stub, 0.0, radius)])
 
 
+def _contact_faces(anatomy: Anatomy, bearings: Sequence[float]) -> Iterator[Place]:
+    """A shank is drawn into its spindle until the flange behind it lies on, or just off, the nose."""
+    features, sections = anatomy.features, anatomy.sections
+    for shank in (own for own in features.tapers if any(own.start <= at <= own.end for at in bearings)):
+        side = 1 if shank.slope > 0 else -1
+        root = shank.middle + side * shank.length / 2
+        behind = side * (sections.middles - root)
+        is_flange = sections.outlines.max(1) > shank.radius + abs(shank.slope) * shank.length
+        if len(near := np.flatnonzero(is_flange & (behind > 0) & (behind < shank.radius))):
+            inside = sections.middles[near[::side][0]] + side * thresholds.FACE_SKIN * features.radius
+            what = Phrase("the face behind the shank that ends at {position:mm}", position=root)
+            zone = Zone(what, min(shank.middle, inside), max(shank.middle, inside))
+            yield Place("mounting-face", what, "working faces", [zone], [zone])
+
+
 def _is_seat(bore: Cylinder, anatomy: Anatomy) -> bool:
     """A wide bore takes a bearing or a brake's shoes, unless it is shallow or a hub stands in it."""
     if (
@@ -170,5 +185,6 @@ def seats(anatomy: Anatomy, bearings: Sequence[float]) -> Iterator[Place]:
     yield from _bare_bearings(anatomy, bearings)
     yield from _pins(anatomy)
     yield from _shaft_ends(anatomy, bearings)
+    yield from _contact_faces(anatomy, bearings)
     yield from _bores(anatomy)
     yield from _slits(anatomy)
