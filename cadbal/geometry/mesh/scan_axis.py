@@ -55,7 +55,7 @@ def _rings(points: Array, normals: Array) -> Iterator[_Ring]:
     arms, height = across(points), points[:, 2]
     radii, size = np.abs(arms), max(np.ptp(height), np.abs(arms).max())
     turns, width = arms / np.maximum(radii, 1e-300), size / thresholds.RINGS_ALONG
-    is_round = np.abs((across(normals) / turns).real) > thresholds.FACING
+    is_round = np.abs((across(normals) * turns.conj()).real) > thresholds.FACING
     is_flat = np.abs(normals[:, 2]) > thresholds.FACING
     for chosen, values, along in ((is_round, radii, height), (is_flat, height, radii)):
         rows = np.flatnonzero(chosen & (radii > width))
@@ -126,8 +126,12 @@ def _refined(points: Array, normals: Array, axis: Axis) -> FittedAxis | None:
     for _ in range(3):
         rings = list(_rings(axis.local(points), normals @ axis.to_model[:3, :3]))
         least = float(np.quantile([own.noise for own in rings] or [0.0], 0.1))
-        # The others are not round.
-        rings = [own for own in rings if own.noise < thresholds.STRAY_POINT * least]
+        # Rougher ones are not round, and smoother ones are patches that were filled in and not measured.
+        rings = [
+            own
+            for own in rings
+            if least / thresholds.STRAY_POINT < own.noise < thresholds.STRAY_POINT * least
+        ]
         is_noisy = thresholds.LEAST_NOISE * size <= least <= thresholds.MOST_NOISE * size
         if not is_noisy or (line := _best_line(rings)) is None:
             return None
