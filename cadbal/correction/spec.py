@@ -170,9 +170,9 @@ def _refuse_unknown(
 ) -> None:
     for key in (key for key in given if key not in known):
         raise CadbalError(
-            "{label}: unknown key '{key}'. {hint}",
+            "{label}: unknown key '{written}'. {hint}",
             code="unknown-key",
             label=label,
-            key=key,
+            written=key,
             hint=did_you_mean(key, [*known, *table.model_fields]),
         )

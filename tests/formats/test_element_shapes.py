@@ -19,6 +19,8 @@ from tests.support import module, noted, refused
 FILES = {
     "a.msh": {},
     "binary.msh": {"Binary": 1},
+    "new.msh": {"MshFileVersion": 4.2},
+    "new-binary.msh": {"MshFileVersion": 4.2, "Binary": 1},
     "old.msh": {"MshFileVersion": 2.2},
     "a.vtk": {},
     "binary.vtk": {"Binary": 1},
@@ -51,6 +53,10 @@ def gmsh_files(kind, order, complete, folder, names=FILES):
         options |= {"SecondOrderIncomplete": not complete, "RecombinationAlgorithm": kind != "mixed"}
         for name, value in options.items():
             gmsh.option.setNumber(f"Mesh.{name}", value)
+        if kind == "tetra":
+            inner = occ.addPoint(11, -7 if order == 2 else 7, 4)
+            occ.synchronize()
+            gmsh.model.mesh.embed(0, [inner], 3, 1)
         gmsh.model.addPhysicalGroup(3, [1], name="rotor")
         gmsh.model.mesh.generate(3)
         for name in names:
@@ -76,18 +82,36 @@ def weighed(path):
 def test_all_that_gmsh_writes_agrees_with_the_closed_form(kind, order, complete, tmp_path):
     volume, centre = gmsh_files(kind, order, complete, tmp_path)
     # These are the files from which Gmsh itself leaves elements out.
-    lacking = {"a.mesh"} if kind in ("pyramid", "prism", "mixed") else set()
+    lacking = {"a.mesh"} if kind == "pyramid" else set()
     lacking |= {"a.med", "a.inp"} if (kind, order, complete) == ("pyramid", 2, True) else set()
-    for name in FILES.keys() - lacking:
+    # In these it writes some elements by their corners alone.
+    straight = {"a.mesh"} if order == 2 and kind in ("prism", "brick", "mixed") else set()
+    straight |= {"a.vtk", "binary.vtk"} if (kind, order, complete) == ("pyramid", 2, True) else set()
+    for name in straight:
+        moments, _ = weighed(tmp_path / name)
+        assert abs(moments.mass - volume) < moments.mass_error(), name
+    for name in FILES.keys() - lacking - straight:
         moments, _ = weighed(tmp_path / name)
         assert moments.mass == approx(volume, rel=2e-4), name
         assert moments.centre == approx(centre, abs=1e-3), name
     for name in lacking:
-        if kind == "mixed":
-            assert "prisms-may-be-missing" in weighed(tmp_path / name)[1]
-        else:
-            with pytest.raises(cadbal.CadbalError, match=r"left out|no solid elements|fewer than"):
-                weighed(tmp_path / name)
+        with refused("cut-short" if name == "a.inp" else "pyramids-missing"):
+            weighed(tmp_path / name)
+
+
+def test_a_medit_file_without_its_prisms_is_doubted(tmp_path):
+    gmsh_files("mixed", 1, True, tmp_path, ["a.mesh"])
+    path = tmp_path / "a.mesh"
+    assert "prisms-may-be-missing" not in weighed(path)[1]
+    path.write_text(re.sub(r"Prisms[\d\s]+", "", path.read_text()))  # as Gmsh 4 writes it
+    assert "prisms-may-be-missing" in weighed(path)[1]
+
+
+@pytest.mark.parametrize("name", ["new.msh", "new-binary.msh", "a.med"])
+def test_the_formats_that_gmsh_5_revised(name, tmp_path):
+    volume, centre = gmsh_files("tetra", 1, True, tmp_path, [name])
+    moments, _ = weighed(tmp_path / name)
+    assert (moments.mass, *moments.centre) == approx((volume, *centre))
 
 
 @pytest.mark.parametrize("name", ["a.msh", "a.vtk", "a.inp", "free.bdf"])

@@ -256,6 +256,7 @@ def test_gmshs_own_files(suffix, tmp_path):
         tmp_path / f"a.{suffix.replace('med', 'msh')}",
         25,
         BdfFieldFormat=2,
+        **{"MshFileVersion": 4.1} if suffix == "med" else {},  # for meshio, which writes MED 3
     )
     if suffix == "med":
         source = meshio.read(path)

@@ -105,7 +105,7 @@ THREE_TRIALS = [
     {"plane": 1, "weight": "1 g@90", "radius": 60, "readings": ["6@200", "12@300"]},
     *(trial | {"plane": number} for number, trial in enumerate(FIELD["field"]["trial"], 1)),
 ]
-BORED = {"model": {"file": "bolted.step"}, "correction": {"method": "weights"}}
+BORED = {"model": {"file": "bolted.step", "material": "steel"}, "correction": {"method": "weights"}}
 
 # The command and a job; then each key, with another value for it.
 ERRORS = {
@@ -135,8 +135,11 @@ EFFECTS = [
     ),
     (
         "check",
-        {"model": {"file": str(SAMPLES / "inline-4.step")}, "rotor": {"rpm": 20_000, "grade": 6.3}},
-        {"rotor.accept": ["perhaps-not-rigid"]},
+        {
+            "model": {"file": str(SAMPLES / "inline-4.step")},
+            "rotor": {"rpm": 40_000, "grade": 6.3, "bearings": [13, 365]},
+        },
+        {"rotor.accept": ["not-rigid"]},
     ),
     ("check", {"model": {"file": "shafts.step"}}, {"rotor.shaft": 2}),
     ("inspect", {"model": {"file": "disc.stl"}}, {"model.unit": "in"}),

@@ -152,7 +152,7 @@ def test_a_key_that_can_do_nothing_is_named(command, job, key, value, tmp_path):
 @pytest.mark.parametrize("command", ["inspect", "check", "balance"])
 @pytest.mark.parametrize("table", ["correction", "plane"])
 def test_a_misspelt_key_is_refused_by_every_command(command, table):
-    with refused("unknown-key", nearest="max_mass", key="max_mas"):
+    with refused("unknown-key", nearest="max_mass", written="max_mas"):
         getattr(cadbal, command)(changed(LUMPED, {f"{table}.max_mas": 1}))
 
 

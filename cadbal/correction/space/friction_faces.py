@@ -60,12 +60,16 @@ def friction_faces(anatomy: Anatomy, circles: Sequence[HoleCircle], is_plain: bo
         if areas[f] > thresholds.FRICTION_AREA * np.pi * size**2
     ]
     hat = max(max(plate[0] - circle.hole.start, circle.hole.end - plate[1]) for circle in inner)
-    is_brake = hat > thresholds.HAT_HEIGHT * size
-    if not (is_brake and len(faces) == 2 and thickness < thresholds.THICKEST_BRAKE * size):
+    has_hat = hat > thresholds.HAT_HEIGHT * size
+    is_brake = has_hat and len(faces) == 2 and thickness < thresholds.THICKEST_BRAKE * size
+    if not is_brake:
         is_flywheel = is_plain and thickness > thresholds.THINNEST_FLYWHEEL * size
         faces = _clutch_faces(faces, bolted, anatomy) if is_flywheel else []
     for at, side in sorted(faces):
         what, ring = Phrase("the friction face at {position:mm}", position=at), thresholds.HUB_CIRCLE * size
         ahead, behind = sorted((at, at + side * size)), sorted((at, at - side * thresholds.FACE_SKIN * size))
         cutting = Zone(what, behind[0], behind[1], ring, thresholds.FRICTION_EDGE * size)
-        yield Place("friction-face", what, "working faces", [Zone(what, ahead[0], ahead[1], ring)], [cutting])
+        adding = Zone(
+            what, ahead[0], ahead[1], ring if is_brake else 0.0
+        )  # a clutch plate spans the middle too
+        yield Place("friction-face", what, "working faces", [adding], [cutting])

@@ -11,7 +11,7 @@ from cadbal_formats.fe.left_out import say_cut_short
 
 MeshioMesh = Any  # meshio ships no type information
 
-# Each has its number of corners. Gmsh writes second-order bricks under the same keyword.
+# Each has its number of corners. Gmsh 4 writes second-order bricks under the same keyword.
 _KINDS = {
     "Triangles": ("triangle", 3),
     "Quadrilaterals": ("quad", 4),
@@ -44,10 +44,11 @@ def read_medit(path: Path, notes: Notes) -> MeshioMesh:
         (name, corners), count = _KINDS[kind], table.shape[1] - 1
         cells.append((name if count == corners else f"{name}{count}", table[:, :-1].astype(np.int64) - 1))
         references.append(table[:, -1])
-    if text.startswith(" MeshVersionFormatted") and "Hexahedra" in tables:  # indented as only Gmsh does
+    is_gmshs = text.startswith(" MeshVersionFormatted")  # indented as only Gmsh does
+    if is_gmshs and "Hexahedra" in tables and "Prisms" not in tables:
         notes.warn(
-            "Gmsh leaves prisms and pyramids out of .mesh files. If the mesh had any, their mass is missing: "
-            "save it as .msh.",
+            "Gmsh leaves pyramids out of .mesh files, and before version 5 prisms too. If the mesh had any, "
+            "their mass is missing: save it as .msh.",
             code="prisms-may-be-missing",
             doubt=Doubt("Is the mesh whole?", as_taken="It is"),
         )

@@ -3,6 +3,7 @@
 import contextlib
 import importlib
 import io
+import re
 import shutil
 from dataclasses import dataclass
 from pathlib import Path
@@ -24,6 +25,7 @@ from cadbal.sdk.formats import (
     element_model,
     scratch_folder,
 )
+from cadbal_formats.fe.gmsh_entities import read_entities
 from cadbal_formats.fe.left_out import Uncounted, say_uncounted
 from cadbal_formats.fe.medit import read_medit
 from cadbal_formats.units import deck_force, deck_units, say_assumed_unit
@@ -180,6 +182,20 @@ class _LegacyVtk(MeshioFormat):
                 counts[_VTK_PYRAMID] = 5
 
 
+class _Gmsh(MeshioFormat):
+    def _parsed(self, path: Path, notes: Notes) -> MeshioMesh:
+        from meshio.gmsh import _gmsh41 as reader
+
+        with path.open("rb") as file:
+            is_newer = re.search(rb"\$MeshFormat\s+4\.2\s", file.read(4096))
+        usual = reader._read_entities
+        try:
+            reader._read_entities = read_entities if is_newer else usual
+            return super()._parsed(path, notes)
+        finally:
+            reader._read_entities = usual
+
+
 def _record_linked(path: Path, notes: Notes) -> None:
     """An HDF5 file, and those that it keeps any of its data in."""
     import h5py
@@ -201,9 +217,22 @@ def _record_linked(path: Path, notes: Notes) -> None:
 
 
 class _Med(MeshioFormat):
+    """meshio takes every table to be stored by columns. Since MED 6, one whose ILC is 0 is stored by rows."""
+
     def _parsed(self, path: Path, notes: Notes) -> MeshioMesh:
+        import h5py
+
         _record_linked(path, notes)
-        return super()._parsed(path, notes)
+        mesh = super()._parsed(path, notes)
+        with h5py.File(path) as file:
+            (step,) = file["ENS_MAA"].values()
+            if "NOE" not in step:
+                (step,) = step.values()
+            stored = [step["NOE/COO"], *(kind["NOD"] for kind in step["MAI"].values())]
+            for table, own in zip([mesh.points, *(block.data for block in mesh.cells)], stored, strict=True):
+                if own.attrs.get("ILC") == 0:
+                    table[:] = table.flatten("F").reshape(table.shape)
+        return mesh
 
 
 class _Xdmf(MeshioFormat):
@@ -225,7 +254,7 @@ class _Medit(MeshioFormat):
 
 VTU = MeshioFormat("vtu", "a VTU mesh")
 VTK = _LegacyVtk("vtk", "a legacy VTK mesh")
-GMSH = MeshioFormat("gmsh", "a Gmsh mesh")
+GMSH = _Gmsh("gmsh", "a Gmsh mesh")
 MED = _Med("med", "a MED mesh")
 NETGEN = MeshioFormat("netgen", "a Netgen mesh")
 MEDIT = _Medit("medit", "a Medit mesh")
