@@ -176,3 +176,10 @@ def test_elements_with_their_nodes_in_no_one_order_are_refused(tmp_path):
     nodes[:, 8:] = np.random.default_rng(0).permuted(nodes[:, 8:], axis=1)
     with refused("too-distorted"):
         weighed(saved(tmp_path, points, nodes))
+
+
+def test_elements_on_the_wrong_nodes_are_refused(tmp_path):
+    random = np.random.default_rng(0)
+    nodes = np.array([random.choice(300, 4, replace=False) for _ in range(900)])
+    with refused("elements-overlap"):
+        weighed(saved(tmp_path, random.uniform(0, 30, (300, 3)), nodes))

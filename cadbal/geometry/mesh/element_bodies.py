@@ -94,6 +94,12 @@ def _examine(name: str, density: float | None, shape: ElementShape, notes: Notes
         )
     if not volume or not volume > 1e-9 * np.ptp(shape.skin.vertices, axis=0).max() ** 3:
         raise CadbalError(f"the elements of '{name}' enclose no volume.", code="no-volume")
+    if (1 - thresholds.MOST_DISTORTED) * volume > np.ptp(shape.skin.vertices, axis=0).prod():
+        raise CadbalError(
+            f"the elements of '{name}' hold more than the box round them, so they lie in each other. Export "
+            "the mesh in another format.",
+            code="elements-overlap",
+        )
     if shape.is_coarse:
         errors = shape.moments.errors * thresholds.COARSE_MARGIN * (density or STEEL.density)
         notes.warn(
