@@ -107,6 +107,15 @@ def test_a_medit_file_without_its_prisms_is_doubted(tmp_path):
     assert "prisms-may-be-missing" in weighed(path)[1]
 
 
+def test_a_medit_file_with_tetrahedra_beside_prisms_may_lack_pyramids(tmp_path):
+    corners = [(0, 0, 0), (9, 0, 0), (0, 9, 0), (0, 0, 9), (9, 0, 9), (0, 9, 9), (0, 0, 18)]
+    vertices = "".join(f"{x} {y} {z} 0\n" for x, y, z in corners)
+    cells = "Prisms 1\n1 2 3 4 5 6 1\nTetrahedra 1\n4 5 6 7 1\n"
+    (path := tmp_path / "a.mesh").write_text(f" MeshVersionFormatted 2\nVertices 7\n{vertices}{cells}End\n")
+    moments, warnings = weighed(path)
+    assert moments.mass == approx(9**3 * (1 / 2 + 1 / 6)) and "prisms-may-be-missing" in warnings
+
+
 @pytest.mark.parametrize("name", ["new.msh", "new-binary.msh", "a.med"])
 def test_the_formats_that_gmsh_5_revised(name, tmp_path):
     volume, centre = gmsh_files("tetra", 1, True, tmp_path, [name])

@@ -45,7 +45,9 @@ def read_medit(path: Path, notes: Notes) -> MeshioMesh:
         cells.append((name if count == corners else f"{name}{count}", table[:, :-1].astype(np.int64) - 1))
         references.append(table[:, -1])
     is_gmshs = text.startswith(" MeshVersionFormatted")  # indented as only Gmsh does
-    if is_gmshs and "Hexahedra" in tables and "Prisms" not in tables:
+    may_lack_prisms = "Hexahedra" in tables and "Prisms" not in tables
+    may_lack_pyramids = "Tetrahedra" in tables and tables.keys() & {"Hexahedra", "Prisms"}
+    if is_gmshs and (may_lack_prisms or may_lack_pyramids):
         notes.warn(
             "Gmsh leaves pyramids out of .mesh files, and before version 5 prisms too. If the mesh had any, "
             "their mass is missing: save it as .msh.",
