@@ -1,7 +1,5 @@
 """What a crank's pins may carry beside what is counted: rods that are not given, caps, and big ends."""
 
-import numpy as np
-
 from cadbal.dynamics.moments import Moments
 from cadbal.findings import JUDGING, Doubt, Reading
 from cadbal.notes import Notes
@@ -11,18 +9,8 @@ from cadbal.rotor import thresholds
 from cadbal.rotor.rotor import Rotor
 
 
-def _is_round(rotor: Rotor) -> bool:
-    """Whether its outline reaches about as far in every direction, as a disc's does and a web's does not."""
-    points = np.concatenate([rotor.axis.across(body.shape.skin.vertices) for body in rotor.bodies])
-    reaches = [(points * turn).real.max() for turn in np.exp(2j * np.pi * np.arange(12) / 12)]
-    return bool(min(reaches) > thresholds.ROUND_OUTLINE * max(reaches))
-
-
 def _may_carry_rod(pin: Pin, rotor: Rotor, features: Features) -> bool:
-    """One between two webs does. So may an overhung one, if a rod could pass over the shaft's end.
-
-    A stub on a round disc is only a boss, unless it is as long as it is thick, or stout and half as long.
-    """
+    """One between two webs does. So may an overhung one, if a rod could pass over the shaft's end."""
     seat = pin.cylinder
     if not features.journals:
         return False
@@ -39,9 +27,7 @@ def _may_carry_rod(pin: Pin, rotor: Rotor, features: Features) -> bool:
     )
     is_passed = any(own.start < seat.middle < own.end for own in (*features.journals, *features.tapers))
     is_free = not is_passed and beside < abs(pin.centre) + thresholds.PIN_HEAD * seat.radius
-    is_stout = seat.radius >= thresholds.STOUT_PIN * min(own.radius for own in features.journals)
-    is_boss = seat.length < (1 if is_stout else 2) * seat.radius and _is_round(rotor)
-    return is_alone and is_free and not is_boss and seat.length < thresholds.LONGEST_PIN * seat.radius
+    return is_alone and is_free and seat.length < thresholds.LONGEST_PIN * seat.radius
 
 
 def _is_loaded(pin: Pin, rotor: Rotor) -> bool:

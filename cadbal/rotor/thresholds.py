@@ -36,8 +36,6 @@ JOINTS_DECIDE = 2.0
 
 # What a crank's pins may carry.
 LONGEST_PIN = 8.0  # of its radius; a longer stub is a tool or a handle
-STOUT_PIN = 0.65  # of its shaft; a pin that carries the same load is seldom thinner
-ROUND_OUTLINE = 0.95  # of its farthest reach
 PIN_HEAD = 1.6  # of its radius: a collar or a nut beside a pin, which a rod's eye still clears
 HEAVIEST_BIG_END = 2.0  # times what reciprocates
 

@@ -17,6 +17,7 @@ from tests.parts import DISC_UNBALANCE, TILT, cylinder, disc, step, two_discs
 from tests.support import (
     CLOSEST,
     SAMPLES,
+    asked,
     has,
     operations,
     polar,
@@ -256,7 +257,8 @@ def overhung():
 
 @pytest.mark.parametrize("planes", [None, [100, 120]])
 def test_a_boss_on_an_overhung_disc_is_no_crankpin_to_keep_clear(planes):
-    result = cadbal.balance(overhung(), planes=planes, **STEEL)
+    assert asked(cadbal.balance(overhung(), planes=planes, **STEEL)) == "no-rods"  # it may be a disc crank
+    result = cadbal.balance(overhung(), planes=planes, accept=["no-rods"], **STEEL)
     assert residual(result) < 1e-3
     assert all(op["position_mm"] in (100, 120) for op in operations(result))
 

@@ -69,7 +69,6 @@ def friction_faces(anatomy: Anatomy, circles: Sequence[HoleCircle], is_plain: bo
         what, ring = Phrase("the friction face at {position:mm}", position=at), thresholds.HUB_CIRCLE * size
         ahead, behind = sorted((at, at + side * size)), sorted((at, at - side * thresholds.FACE_SKIN * size))
         cutting = Zone(what, behind[0], behind[1], ring, thresholds.FRICTION_EDGE * size)
-        adding = Zone(
-            what, ahead[0], ahead[1], ring if is_brake else 0.0
-        )  # a clutch plate spans the middle too
+        # A clutch plate spans the middle too.
+        adding = Zone(what, ahead[0], ahead[1], ring if is_brake else 0.0)
         yield Place("friction-face", what, "working faces", [adding], [cutting])
