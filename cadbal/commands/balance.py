@@ -13,7 +13,7 @@ from cadbal.correction.solve.lumped import balance_lumped
 from cadbal.errors import CadbalError
 from cadbal.result import Result
 from cadbal.results.corrections import PlaneCorrection, Shortfall
-from cadbal.results.describe import describe_engine
+from cadbal.results.describe_running import describe_running
 from cadbal.results.locomotive import LocomotiveBalance
 from cadbal.results.unbalance import PointMass
 
@@ -50,7 +50,7 @@ def _masses(run: Run) -> None:
     if not judge_corrected(run, rotor, solution.after, ()):
         _not_corrected(run)
         return
-    describe_engine(document, solution.after, run.notes, bare=rotor)
+    describe_running(document, solution.after, run.notes, bare=rotor)
     document.corrections = PlaneCorrection.lumped(solution.planes, solution.masses, rotor.rpm)
     analyse(run.study(rotor, solution.after), for_verdict=False)
     if solution.missing:

@@ -31,9 +31,9 @@ from cadbal.output.checking_job import checking_job
 from cadbal.output.picture import Picture
 from cadbal.results.corrections import PlaneCorrection, Shortfall, Workshop
 from cadbal.results.describe import (
-    describe_engine,
     describe_slabs,
 )
+from cadbal.results.describe_running import describe_running
 from cadbal.results.review import Alternative, DrawingDatum, ProtectedPlace, ReviewCheck
 from cadbal.rotor.alignment import as_surface_mesh
 from cadbal.rotor.rotor import Rotor
@@ -143,7 +143,7 @@ def correct_model(
         if not judge_corrected(run, original, after, bodies):
             return None
         notes.add(*findings)
-        describe_engine(document, after, notes, bare=original)
+        describe_running(document, after, notes, bare=original)
     document.corrections = []
     if choice and choice.runners_up:
         document.alternatives = [Alternative.of(other) for other in choice.runners_up]

@@ -6,7 +6,8 @@ from cadbal.geometry.contact import find_overlaps, overlap_error
 from cadbal.recognition.machine import BodyRole, Machine
 from cadbal.recognition.spin_axis import NoAxisError
 from cadbal.result import Result
-from cadbal.results.describe import describe_engine, describe_slabs
+from cadbal.results.describe import describe_slabs
+from cadbal.results.describe_running import describe_running
 from cadbal.results.machine import MachineRoles
 from cadbal.results.model import MassProperties
 
@@ -28,5 +29,5 @@ def inspect(run: Run) -> Result:
         return run.finish(part.bodies)
     judge_as_drawn(run, rotor, "verdict")
     describe_slabs(document, rotor)
-    describe_engine(document, rotor, notes)
+    describe_running(document, rotor, notes)
     return run.finish(rotor.bodies)

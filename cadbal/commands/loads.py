@@ -5,7 +5,7 @@ from cadbal.commands.judging import judge_as_drawn
 from cadbal.commands.run import Run
 from cadbal.commands.shake import shake
 from cadbal.result import Result
-from cadbal.results.describe import describe_engine
+from cadbal.results.describe_running import describe_running
 
 
 def loads(run: Run) -> Result:
@@ -17,6 +17,6 @@ def loads(run: Run) -> Result:
     run.job.rotor.speed("Loads")
     rotor = run.rotor()
     judge_as_drawn(run, rotor, "loads")
-    describe_engine(run.document, rotor, run.notes)
+    describe_running(run.document, rotor, run.notes)
     draft_loads(run, rotor)
     return run.finish(rotor.bodies)

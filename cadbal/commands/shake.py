@@ -1,4 +1,4 @@
-"""`cadbal shake`: an engine, a linkage or a plain rotor, and what it does to its mounts."""
+"""`cadbal shake`: a whole machine, a typed linkage or a plain rotor, and what it does to its mounts."""
 
 from collections.abc import Sequence
 
@@ -8,19 +8,22 @@ from cadbal.commands.exporting import draft_loads, require_exporters
 from cadbal.commands.judging import judge_as_drawn
 from cadbal.commands.run import Run
 from cadbal.dynamics.engine import Cycle
-from cadbal.dynamics.linkage import ORDERS, Linkage
+from cadbal.dynamics.linkage import Linkage
+from cadbal.dynamics.running import LINKAGE_ORDERS
 from cadbal.errors import CadbalError
 from cadbal.geometry.axis import NAMED_AXES
 from cadbal.job.machines import LinkageTable
 from cadbal.job.mechanisms import linkage_of, mounted, pendulum_of
 from cadbal.result import Result
-from cadbal.results.describe import describe_engine
+from cadbal.results.describe_running import describe_running
 from cadbal.results.engine_options import CrankArrangement
 from cadbal.results.linkage import LinkageMotion
+from cadbal.results.links import JointForce
 from cadbal.results.mounts import MountsResponse
 from cadbal.results.shaking import ShakingCycle, ShakingOrder
 from cadbal.rotor.assemble import given_axis
-from cadbal.rotor.running import plain_shaking, run_engine
+from cadbal.rotor.balance_shafts import with_balance_shafts
+from cadbal.units import NM
 
 
 def describe_linkage(run: Run, table: LinkageTable) -> Linkage:
@@ -29,11 +32,13 @@ def describe_linkage(run: Run, table: LinkageTable) -> Linkage:
     document.rpm = run.job.rotor.speed("A linkage's rates")
     linkage = linkage_of(table, document.rpm, run.notes)
     document.linkage = LinkageMotion.of(linkage, table)
-    if linkage.masses and linkage.shaking:
+    if linkage.masses and linkage.shaking and (kinetics := linkage.kinetics):
         document.orders, document.cycle = (
-            ShakingOrder.table(linkage.shaking, ORDERS),
+            ShakingOrder.table(linkage.shaking, LINKAGE_ORDERS),
             ShakingCycle.of(linkage.shaking),
         )
+        document.cycle.torque_Nm = (kinetics.torque * NM).tolist()
+        document.joint_forces = JointForce.listed(kinetics)
     return linkage
 
 
@@ -53,16 +58,16 @@ def shake(run: Run, rank: bool = False) -> Result:
     """It judges nothing. `rank` compares the crank's possible arrangements."""
     job, document, notes = run.job, run.document, run.notes
     if job.rotor.rpm is None and job.engine and job.engine.hung_weight is not None and not run.folder:
-        describe_engine(document, run.rotor(), notes)  # the balance factor needs no speed
+        describe_running(document, run.rotor(), notes)  # the balance factor needs no speed
         return run.finish()
     document.rpm = rpm = job.rotor.speed("Shaking forces")
-    rotor, shaking, torque, orders = None, None, None, [1]
+    rotor, shaking, torque, orders = None, None, None, list[float]()
     require_exporters(run)
     if rank and not (job.engine or run.request.has_model):
         raise CadbalError("--rank needs an [engine].", code="needs-engine")
     if job.linkage:
         linkage = describe_linkage(run, job.linkage)
-        shaking, orders = linkage.shaking, list(ORDERS)
+        shaking, orders = linkage.shaking, list(LINKAGE_ORDERS)
         if run.folder:
             from cadbal.fea.exporters import export
             from cadbal.fea.load_cases import linkage_loads
@@ -73,20 +78,18 @@ def shake(run: Run, rank: bool = False) -> Result:
         rotor = run.rotor()
         notes.withdraw("no-bearings")  # shaking needs none
         judge_as_drawn(run, rotor, "loads")
-        describe_engine(document, rotor, notes, each_cylinder=True)
-        document.tolerance = None
+        running = describe_running(document, rotor, notes, each_link=True)
+        assert running
+        document.tolerance, running = None, with_balance_shafts(running)
+        shaking, orders = running.machine.shaking, running.orders
         if setup := rotor.engine:
-            running = run_engine(rotor, rpm)
-            shaking, torque, orders = running.shaking, running.cycle.torque, setup.table.orders
+            torque = Cycle(setup.engine, rpm).kinetics.torque
             if rank:
                 document.arrangements = CrankArrangement.ranked(setup.engine, rpm, setup.table.strokes)
         elif rank:
             raise CadbalError(
                 "--rank needs an [engine], or an assembly with its rods and pistons.", code="needs-engine"
             )
-        else:
-            shaking = plain_shaking(rotor, rpm)
-            document.orders, document.cycle = ShakingOrder.table(shaking, orders), ShakingCycle.of(shaking)
         draft_loads(run, rotor)
     elif run.folder:
         raise CadbalError(

@@ -23,9 +23,9 @@ from cadbal.output.wording import Wording
 from cadbal.phrases import phrase_of
 from cadbal.result import Result
 from cadbal.results.describe import (
-    describe_engine,
     describe_rotor,
 )
+from cadbal.results.describe_running import describe_running
 from cadbal.results.tuning import TriedValues, TunedParameter, Tuning
 from cadbal.rotor.rotor import Rotor
 from cadbal.tuning import thresholds
@@ -129,7 +129,7 @@ def _describe(run: Run, first: Rotor, best: Rebuild) -> Rotor:
     if judge_corrected(
         run, first, write_and_read_back(run, tuned, tuned.bodies) if run.folder else tuned, tuned.bodies
     ):
-        describe_engine(document, tuned, notes, bare=first)
+        describe_running(document, tuned, notes, bare=first)
         analyse(run.study(tuned), for_verdict=False)
     return tuned
 

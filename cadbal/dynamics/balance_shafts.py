@@ -1,10 +1,12 @@
 """Balance shafts: one turning with the crank cancels an order's direct part, one against it the reverse."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
+from cadbal.dynamics.mechanism import FRAME, MAIN, Drive, Link, Mechanism, Pin
+from cadbal.dynamics.moments import Moments
 from cadbal.dynamics.orders import Shaking
 from cadbal.units import centrifugal
 
@@ -49,17 +51,13 @@ def size_shafts(
     return shafts
 
 
-def with_shafts(shaking: Shaking, shafts: list[BalanceShaft], rpm: float) -> Shaking:
-    """What is left once the weights' pull is added, with the roll from shafts that lie off the axis."""
-    for shaft in shafts:
-        for position, unbalance in shaft.weights:
-            force = centrifugal(unbalance, shaft.speed * rpm) * np.exp(
-                1j * shaft.speed * np.radians(shaking.angles)
-            )
-            shaking = replace(
-                shaking,
-                force=shaking.force + force,
-                couple=shaking.couple + (position - shaking.about) * force,
-                roll=shaking.roll + (np.conj(shaft.centre) * force).imag,
-            )
-    return shaking
+def with_shaft(mechanism: Mechanism, shaft: BalanceShaft, link: int | None = None) -> Mechanism:
+    """With its weights on one of the links, or else on a new one that the crank drives."""
+    weights = Moments.total(Moments.massless(unbalance, at) for at, unbalance in shaft.weights)
+    if link is not None:
+        return mechanism.with_mass(link, weights)
+    link, positions = len(mechanism.links), [at for at, _ in shaft.weights]
+    own = Link(f"balance shaft at {shaft.speed:+d}", weights)
+    return mechanism.extended(
+        [own], [Pin(FRAME, link, shaft.centre, float(np.mean(positions))), Drive(MAIN, link, shaft.speed)]
+    )

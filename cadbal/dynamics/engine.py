@@ -1,18 +1,47 @@
-"""Any engine or compressor: a list of cylinders on one shaft."""
+"""Any engine or compressor: a list of cylinders on one shaft, as a mechanism."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from cadbal.arrays import Array
+from cadbal.dynamics.cylinder import Cylinder, two_term_series
+from cadbal.dynamics.kinematics import motion_of
+from cadbal.dynamics.kinetics import Kinetics, Push
+from cadbal.dynamics.mechanism import FRAME, MAIN, Link, Mechanism, Pin, Slide
 from cadbal.dynamics.moments import Moments
 from cadbal.dynamics.orders import Shaking
-from cadbal.dynamics.slider_crank import Cylinder, Forces, Motion, forces, motion
-from cadbal.units import centrifugal, rad_per_s
+from cadbal.errors import CadbalError
+from cadbal.units import NEWTON, rad_per_s
 
 Unbalances = Sequence[tuple[float, complex]]  # turning with the shaft: position, kg·mm
+
+
+def unbalanced(mechanism: Mechanism, unbalances: Unbalances) -> Mechanism:
+    """With these on its main shaft."""
+    return mechanism.with_mass(MAIN, Moments.total(Moments.massless(own, at) for at, own in unbalances))
+
+
+def rod_link(index: int) -> int:
+    """The number of a cylinder's rod among the engine's links. Its piston has the next."""
+    return MAIN + 1 + 2 * index
+
+
+def big_end_joint(index: int) -> int:
+    """The number of a cylinder's big end among the engine's joints. Its small end and its bore follow."""
+    return 1 + 3 * index
+
+
+def cannot_turn(index: int, cylinder: Cylinder) -> CadbalError:
+    """For a link rod that does not reach its bore's line at every shaft angle."""
+    return CadbalError(
+        "engine: cylinder {number} cannot turn: its link, {rod_length:g mm}, is too short.",
+        code="rod-too-short",
+        number=index + 1,
+        rod_length=cylinder.rod_length,
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +52,30 @@ class GasForce:
     force: Array
     period: float = 360.0
     has_crosshead: bool = False  # whose pin needs the load to reverse
+
+
+@dataclass(frozen=True, eq=False)
+class Stroke:
+    """A piston's distance from the axis along its bore, and its rod's lean in radians, with their rates."""
+
+    height: Array
+    velocity: Array
+    acceleration: Array
+    lean: Array
+    lean_rate: Array
+    lean_acceleration: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Forces:
+    """Those of one cylinder, in N and N·mm. Complex forces are in the frame's fixed directions."""
+
+    piston_effort: Array  # the gas with the inertia, towards the crank
+    rod_force: Array  # compression at the small end
+    side_thrust: Array  # on the wall, towards bank_angle + 90°
+    on_pin: Array
+    on_head: Array
+    torque: Array  # on the crank, in its own sense
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,17 +93,81 @@ class Engine:
         """The degrees of one working cycle."""
         return max((gas.period for gas in self.gas if gas), default=360.0)
 
-    def motion(self, index: int, shaft_angle: Array, omega: float = 1.0) -> Motion:
-        """Of one cylinder."""
-        cylinder = self.cylinders[index]
-        master = self.cylinders[cylinder.knuckle.master] if cylinder.knuckle else None
-        return motion(cylinder, shaft_angle, omega, self.series, master)
+    def _ends(self, index: int) -> tuple[complex, complex]:
+        own = self.cylinders[index]
+        big_end = own.pin
+        if own.knuckle:
+            pin, wrist = self._ends(own.knuckle.master)
+            big_end += own.knuckle.place * (wrist - pin) / abs(wrist - pin)
+        if (small_end := own.wrist(big_end)) is None:
+            raise cannot_turn(index, own)
+        return big_end, small_end
+
+    @cached_property
+    def ends(self) -> list[tuple[complex, complex]]:
+        """Each rod's big end and small end, at shaft angle 0."""
+        return [self._ends(index) for index in range(len(self.cylinders))]
+
+    @cached_property
+    def mechanism(self) -> Mechanism:
+        """With no mass of the crank's own."""
+        found = Mechanism.shaft(name="crank")
+        for index, (own, (big_end, wrist)) in enumerate(zip(self.cylinders, self.ends)):
+            rod, piston, at = rod_link(index), rod_link(index) + 1, own.position
+            links = (
+                Link(f"rod {index + 1}", own.rod_moments(big_end, wrist)),
+                Link(f"piston {index + 1}", Moments.point(own.reciprocating_mass - own.small_end, wrist, at)),
+            )
+            carrier = rod_link(own.knuckle.master) if own.knuckle else MAIN
+            joints = Pin(carrier, rod, big_end, at), Pin(rod, piston, wrist, at)
+            found = found.extended(links, (*joints, Slide(FRAME, piston, wrist, own.bank, at)))
+        for own in self.cylinders:
+            if own.knuckle:  # its share of the oil and the shells stays on the crankpin
+                rest = Moments.point(own.rotating_mass - own.knuckle.mass, own.pin, own.position)
+                found = found.with_mass(rod_link(own.knuckle.master), rest)
+        return found
+
+    def stroke(self, index: int, shaft_angle: Array, omega: float = 1.0) -> Stroke:
+        """Of one cylinder, at shaft angles in degrees and a steady speed in rad/s."""
+        own, motion, (big_end, wrist) = (
+            self.cylinders[index],
+            motion_of(self.mechanism, shaft_angle),
+            self.ends[index],
+        )
+        height, speed, pull = (
+            two_term_series(own, shaft_angle)
+            if self.series
+            else ((value / own.bank).real for value in motion.point(rod_link(index) + 1, wrist))
+        )
+        turn, rate, change = motion.turn(rod_link(index))
+        lean = -turn - np.angle((wrist - big_end) / own.bank)
+        return Stroke(height, speed * omega, pull * omega**2, lean, -rate * omega, -change * omega**2)
 
     def dead_centres(self, index: int) -> tuple[float, float, float]:
         """The shaft angle at which a piston is truly at the top, its height there, and its stroke."""
-        angles = np.arange(0, 360, 0.02)
-        height = self.motion(index, angles).height
-        return float(angles[height.argmax()]), float(height.max()), float(np.ptp(height))
+        own = self.stroke(index, np.arange(360.0))
+        ends = np.array([own.height.argmax(), own.height.argmin()])
+        ahead = -own.velocity[ends] / own.acceleration[ends]
+        top, bottom = own.height[ends] + ahead * own.velocity[ends] / 2
+        return float(ends[0] + np.degrees(ahead[0])) % 360, float(top), float(top - bottom)
+
+    def gas_force(self, index: int, shaft_angle: Array) -> Array:
+        """On one piston, towards the crank."""
+        gas = self.gas[index] if self.gas else None
+        return np.interp(shaft_angle, gas.angles, gas.force, period=gas.period) if gas else 0.0 * shaft_angle
+
+    def pushes(self, shaft_angle: Array, rpm: float) -> list[Push]:
+        """The gas on each piston and, with the series, what its inertia force differs by."""
+        found, omega = [], rad_per_s(rpm)
+        for index, (own, (_, wrist)) in enumerate(zip(self.cylinders, self.ends)):
+            place = rod_link(index) + 1, wrist, own.position
+            if self.gas:
+                found.append(Push(*place, -self.gas_force(index, shaft_angle) * own.bank))
+            if self.series:
+                exact = motion_of(self.mechanism, shaft_angle).point(*place[:2])[2]
+                less = (exact - two_term_series(own, shaft_angle)[2] * own.bank) * omega**2
+                found.append(Push(*place, own.reciprocating_mass * less * NEWTON, shakes=True))
+        return found
 
     def bobweights(self, balance_factor: float) -> list[Moments]:
         """A point mass on each pin: all the rotating mass, and this share of the reciprocating."""
@@ -83,42 +200,46 @@ class Cycle:
         return np.exp(1j * np.radians(self.angles))
 
     @cached_property
-    def motions(self) -> list[Motion]:
+    def kinetics(self) -> Kinetics:
+        """Of the rods and pistons, with the gas."""
+        engine = self.engine
+        return Kinetics(
+            engine.mechanism, self.rpm, self.angles, engine.pushes(self.angles, self.rpm), engine.gravity
+        )
+
+    @cached_property
+    def strokes(self) -> list[Stroke]:
         """One for each cylinder, in the engine's order."""
-        return [
-            self.engine.motion(i, self.angles, rad_per_s(self.rpm)) for i in range(len(self.engine.cylinders))
-        ]
+        omega = rad_per_s(self.rpm)
+        return [self.engine.stroke(index, self.angles, omega) for index in range(len(self.engine.cylinders))]
+
+    def _forces(self, index: int) -> Forces:
+        engine, own, stroke = self.engine, self.engine.cylinders[index], self.strokes[index]
+        big_end, _, bore = self.kinetics.joints[big_end_joint(index) : big_end_joint(index + 1)]
+        gas, weight = (
+            engine.gas_force(index, self.angles),
+            own.reciprocating_mass * engine.gravity / own.bank * NEWTON,
+        )
+        effort = gas + own.reciprocating_mass * stroke.acceleration * NEWTON - weight.real
+        thrust, pin = -(bore.force / own.bank).imag, own.pin * self.turning
+        # A link's force reaches the crankpin through its master, but is listed as its own.
+        links = (
+            n for n, link in enumerate(engine.cylinders) if link.knuckle and link.knuckle.master == index
+        )
+        on_pin: Array = -big_end.force - sum(self._forces(n).on_pin for n in links)
+        if own.knuckle:
+            pull = rad_per_s(self.rpm) ** 2 * pin + engine.gravity
+            on_pin = on_pin + (own.rotating_mass - own.knuckle.mass) * pull * NEWTON
+        rod_force = effort * np.cos(stroke.lean) - (thrust - weight.imag) * np.sin(stroke.lean)
+        return Forces(effort, rod_force, thrust, on_pin, gas * own.bank, (pin.conj() * on_pin).imag)
 
     @cached_property
     def forces(self) -> list[Forces]:
-        """One for each cylinder. The links come first, since they load their masters."""
-        cylinders, found = self.engine.cylinders, dict[int, Forces]()
-        for index in sorted(range(len(cylinders)), key=lambda i: cylinders[i].knuckle is None):
-            gas = self.engine.gas[index] if self.engine.gas else None
-            push = np.interp(self.angles, gas.angles, gas.force, period=gas.period) if gas else 0.0
-            links = [i for i, link in enumerate(cylinders) if link.knuckle and link.knuckle.master == index]
-            found[index] = forces(
-                cylinders[index], self.angles, rad_per_s(self.rpm), self.motions[index], push,
-                self.engine.gravity, sum(found[i].on_master for i in links),
-            )  # fmt: skip
-        return [found[index] for index in range(len(cylinders))]
-
-    @property
-    def torque(self) -> Array:
-        """Of all the rods on the crank, in N·mm at each angle; positive where it drives the shaft."""
-        return np.sum([f.torque for f in self.forces], axis=0)
-
-    def on_shaft(self, unbalances: Unbalances) -> tuple[Array, Array]:
-        """Positions (n) and forces (n, angles) of all that loads the shaft: the pins first."""
-        positions = [c.position for c in self.engine.cylinders] + [position for position, _ in unbalances]
-        turning = [centrifugal(unbalance, self.rpm) * self.turning for _, unbalance in unbalances]
-        return np.array(positions), np.array([f.on_pin for f in self.forces] + turning)
+        """One for each cylinder."""
+        return [self._forces(index) for index in range(len(self.engine.cylinders))]
 
     def shaking(self, unbalances: Unbalances) -> Shaking:
-        """From the cylinders and these unbalances. The force and couple have their means taken out."""
-        positions, loads = self.on_shaft(unbalances)
-        loads[: len(self.forces)] += [f.on_wall + f.on_head for f in self.forces]
-        loads -= loads.mean(1, keepdims=True)  # weight does not shake
-        roll = np.sum([f.roll_couple for f in self.forces], axis=0)
-        about = self.engine.about
-        return Shaking(self.angles, loads.sum(0), (positions - about) @ loads, roll, about)
+        """From the cylinders and these unbalances. The crank's torque goes to its load."""
+        whole = replace(self.kinetics, mechanism=unbalanced(self.engine.mechanism, unbalances))
+        roll = self.kinetics.inertia.moment.sum(1) - self.kinetics.torque
+        return replace(whole.shaking(self.engine.about), roll=roll)

@@ -6,8 +6,8 @@ from itertools import permutations
 
 import numpy as np
 
+from cadbal.dynamics.cylinder import Cylinder
 from cadbal.dynamics.engine import Cycle, Engine
-from cadbal.dynamics.slider_crank import Cylinder
 from cadbal.errors import CadbalError
 from cadbal.units import angle_between
 

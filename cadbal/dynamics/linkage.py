@@ -1,4 +1,4 @@
-"""Planar linkages. The crank turns about the origin, and the ground link or the slide lies along +x."""
+"""Typed linkages. The crank turns about the origin; the ground link or slide is along +x."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -7,129 +7,59 @@ from functools import cached_property
 import numpy as np
 
 from cadbal.arrays import Array
+from cadbal.dynamics.kinematics import Motion, motion_of, path_of, repeats
+from cadbal.dynamics.kinetics import Kinetics
+from cadbal.dynamics.mechanism import FRAME, MAIN, Joint, Link, Mechanism, Pin, Slide
+from cadbal.dynamics.moments import Moments
 from cadbal.dynamics.orders import Shaking
-from cadbal.dynamics.slider_crank import Cylinder, motion
 from cadbal.errors import CadbalError
-from cadbal.units import NEWTON, angle_of, polar, rad_per_s
+from cadbal.units import angle_of, polar, rad_per_s
+
+_FLOATING, _OUTPUT = 2, 3
+_NAMES = {
+    "four-bar": ("ground", "crank", "coupler", "rocker"),
+    "slider-crank": ("ground", "crank", "coupler", "slider"),
+    "slotted-link": ("ground", "crank", "slider", "rocker"),
+}
+_FLAT = 1e-9  # the square of a sine; links that meet at less lie in one line
+
+Placement = tuple[complex, complex]  # a link's first joint, and its direction
 
 
 @dataclass(frozen=True, eq=False)
-class Link:
-    """A link's first joint with its velocity and acceleration, and its direction with its two rates."""
+class PosedLink:
+    """One link of a linkage at one angle, and at its speed `crank_omega` in rad/s."""
 
-    origin: tuple[Array, Array, Array]
-    direction: Array
-    omega: Array
-    alpha: Array
+    motion: Motion
+    number: int
+    drawn: Placement
+    crank_omega: float
 
-    def point(self, local: complex) -> tuple[Array, Array, Array]:
+    def point(self, local: complex) -> tuple[complex, complex, complex]:
         """Place, velocity and acceleration of a point given along the link and to its left."""
-        arm, (place, velocity, acceleration) = local * self.direction, self.origin
-        return (
-            place + arm,
-            velocity + 1j * self.omega * arm,
-            acceleration + (1j * self.alpha - self.omega**2) * arm,
-        )
+        (place,), (speed,), (pull,) = self.motion.point(self.number, self.drawn[0] + local * self.drawn[1])
+        return place, speed * self.crank_omega, pull * self.crank_omega**2
+
+    @property
+    def turn(self) -> tuple[complex, float, float]:
+        """Its direction, with its angular velocity and acceleration."""
+        (turn,), (rate,), (change,) = self.motion.turn(self.number)
+        return self.drawn[1] * np.exp(1j * turn), rate * self.crank_omega, change * self.crank_omega**2
 
 
-ORDERS = (1, 2, 3, 4)  # a linkage has odd orders too, unlike an engine
-Links = dict[str, Link]  # ground, crank, the floating link and the output, in that order
-
-
-def _pivoted(at: complex, direction: Array, omega: Array | float, alpha: Array | float) -> Link:
-    none = np.zeros(len(direction))
-    return Link((at + 0j * none, 0j * none, 0j * none), direction, omega + none, alpha + none)
-
-
-def _driven(angles: Array, omega: float) -> Links:
-    return {
-        "ground": _pivoted(0, np.ones(len(angles), complex), 0, 0),
-        "crank": _pivoted(0, np.exp(1j * np.radians(angles)), omega, 0),
-    }
-
-
-def _resolved(vector: Array, first: Array, second: Array) -> tuple[Array, Array]:
-    """The real a and b with a·first + b·second = vector."""
-    area = (first.conj() * second).imag
-    area = np.where(np.abs(area) > 1e-9 * np.abs(first * second), area, np.nan)
-    return (vector.conj() * second).imag / area, (first.conj() * vector).imag / area
-
-
-def _four_bar(
-    crank: float, coupler: float, rocker: float, ground: float, crossed: bool, angles: Array, omega: float
-) -> Links:
-    """Values are NaN at angles where the links do not meet, or lie in one line."""
-    links = _driven(angles, omega)
-    pin = links["crank"].point(crank)
-    if not crossed and np.allclose([crank, coupler], [rocker, ground], rtol=1e-9):
-        # A parallelogram stays one through its flat positions, where the general solution is singular.
-        level = Link(pin, links["ground"].direction, 0 * angles, 0 * angles)
-        return links | {"coupler": level, "rocker": _pivoted(ground, links["crank"].direction, omega, 0)}
-    with np.errstate(all="ignore"):
-        diagonal = ground - pin[0]
-        lean = np.arccos((coupler**2 + np.abs(diagonal) ** 2 - rocker**2) / (2 * coupler * np.abs(diagonal)))
-        floating = coupler * np.exp(1j * (np.angle(diagonal) + (-lean if crossed else lean)))
-        output = floating - diagonal
-        rates = _resolved(-pin[1], 1j * floating, -1j * output)
-        changes = _resolved(
-            rates[0] ** 2 * floating - rates[1] ** 2 * output - pin[2], 1j * floating, -1j * output
-        )
-    return links | {
-        "coupler": Link(pin, floating / coupler, rates[0], changes[0]),
-        "rocker": _pivoted(ground, output / rocker, rates[1], changes[1]),
-    }
-
-
-def _slider_crank(crank: float, coupler: float, offset: float, angles: Array, omega: float) -> Links:
-    links = _driven(angles, omega)
-    with np.errstate(all="ignore"):
-        moving = motion(Cylinder(0, 0, 0, crank, coupler, 0, offset=offset), angles, omega)
-        rod = Link(
-            links["crank"].point(crank),
-            np.exp(-1j * moving.lean),
-            -moving.lean_rate,
-            -moving.lean_acceleration,
-        )
-        return links | {
-            "coupler": rod,
-            "slider": Link(rod.point(coupler), links["ground"].direction, 0 * angles, 0 * angles),
-        }
-
-
-def _slotted_link(crank: float, ground: float, angles: Array, omega: float) -> Links:
-    """A block on the crankpin slides in a link that is pivoted at `ground`."""
-    links = _driven(angles, omega)
-    pin = links["crank"].point(crank)
-    reach = np.abs(pin[0] - ground)
-    with np.errstate(all="ignore"):
-        reach = np.where(reach > 1e-9 * crank, reach, np.nan)
-        slot = (pin[0] - ground) / reach
-        sliding, rate = (pin[1] / slot).real, (pin[1] / slot).imag / reach
-        change = ((pin[2] / slot).imag - 2 * sliding * rate) / reach  # less the Coriolis term
-    return links | {"slider": Link(pin, slot, rate, change), "rocker": _pivoted(ground, slot, rate, change)}
-
-
-def instant_centre(first: Link, second: Link) -> Array:
-    """The point at which two links move alike: NaN where it is at infinity."""
-    at_origin = [link.origin[1] - 1j * link.omega * link.origin[0] for link in (first, second)]
-    relative = first.omega - second.omega
-    scale = np.abs(at_origin[0] - at_origin[1]) / np.maximum(
-        np.abs(first.origin[0]) + np.abs(second.origin[0]), 1
-    )
-    with np.errstate(all="ignore"):
-        return np.where(
-            np.abs(relative) > 1e-9 * scale, 1j * (at_origin[0] - at_origin[1]) / relative, np.nan
-        )
-
-
-def output_rate(links: Links) -> Array:
-    """The rocker's speed in rad/s, or the slider's in mm/s."""
-    return links["rocker"].omega if "rocker" in links else links["slider"].origin[1].real
+def instant_centre(first: PosedLink, second: PosedLink) -> complex | None:
+    """The point at which two links move alike: None where it is at infinity."""
+    at_origin = [speed - 1j * own.turn[1] * at for own in (first, second) for at, speed, _ in [own.point(0j)]]
+    relative = first.turn[1] - second.turn[1]
+    return 1j * (at_origin[0] - at_origin[1]) / relative if abs(relative) > 1e-8 * first.crank_omega else None
 
 
 @dataclass(frozen=True, eq=False)
 class Linkage:
-    """Lengths that its `kind` lacks are 0. `masses` gives each link's as (mass, centre, inertia)."""
+    """Lengths that its `kind` lacks are 0. `masses` gives each link's as (mass, centre, inertia).
+
+    It is put together at the crank's `angle`, and keeps that assembly as it turns.
+    """
 
     kind: str
     crank: float
@@ -140,54 +70,108 @@ class Linkage:
     crossed: bool
     masses: Mapping[str, list[tuple[float, complex, float]]]
     rpm: float
+    angle: float = 0.0
 
-    def _links(self, angles: Array) -> Links:
-        omega = rad_per_s(self.rpm)
-        if self.kind == "four-bar":
-            return _four_bar(self.crank, self.coupler, self.rocker, self.ground, self.crossed, angles, omega)
+    @property
+    def names(self) -> tuple[str, ...]:
+        """Of its links, in the mechanism's order."""
+        return _NAMES[self.kind]
+
+    @property
+    def _drawn_at(self) -> float:
+        """A parallelogram is put together square, since it has two assemblies where it lies flat."""
+        is_parallelogram = np.allclose([self.crank, self.coupler], [self.rocker, self.ground], rtol=1e-9)
+        return 90.0 if is_parallelogram and not self.crossed else self.angle
+
+    def _locks(self) -> CadbalError:
+        return CadbalError(
+            f"linkage.angle: at {self.angle:g}° the links do not meet, or lie in one line and lock. "
+            "Choose another angle.",
+            code="links-lock",
+        )
+
+    def _turned(self, cosine: float) -> complex:
+        if 1 - cosine**2 < _FLAT:
+            raise self._locks()
+        return complex(cosine, (1 - cosine**2) ** 0.5)
+
+    @cached_property
+    def _placements(self) -> list[Placement]:
+        pin = polar(self.crank, self._drawn_at)
+        known, diagonal = [(0j, 1 + 0j), (0j, pin / self.crank)], self.ground - pin
         if self.kind == "slider-crank":
-            return _slider_crank(self.crank, self.coupler, self.offset, angles, omega)
-        return _slotted_link(self.crank, self.ground, angles, omega)
+            way = 1j * self._turned((self.offset - pin.imag) / self.coupler).conjugate()
+            return [*known, (pin, way), (pin + self.coupler * way, 1)]
+        if (span := abs(diagonal)) < _FLAT * self.crank:
+            raise self._locks()
+        if self.kind == "slotted-link":
+            return [*known, (pin, -diagonal / span), (self.ground, -diagonal / span)]
+        lean = self._turned((self.coupler**2 + span**2 - self.rocker**2) / (2 * self.coupler * span))
+        way = diagonal / span * (lean.conjugate() if self.crossed else lean)
+        return [*known, (pin, way), (self.ground, (self.coupler * way - diagonal) / self.rocker)]
 
-    def _moves_through(self, angles: Array) -> bool:
-        return all(np.isfinite(link.alpha).all() for link in self._links(angles).values())
+    @cached_property
+    def mechanism(self) -> Mechanism:
+        """Its shaft angle 0 is the angle at which it was put together."""
+        links = []
+        for name, (origin, way) in zip(self.names, self._placements):
+            parts = [
+                Moments.point(mass, origin + centre * way, 0.0)
+                + Moments(np.diag([inertia, inertia, 0, 0]) / 2)
+                for mass, centre, inertia in self.masses.get(name, ())
+            ]
+            links.append(Link(name, Moments.total(parts)))
+        (pin, way), (output, _) = self._placements[_FLOATING:]
+        middle: Joint = Pin(_FLOATING, _OUTPUT, pin + self.coupler * way)
+        if self.kind == "slotted-link":
+            middle = Slide(_OUTPUT, _FLOATING, pin, way)
+        last = (
+            Slide(FRAME, _OUTPUT, output, 1) if self.kind == "slider-crank" else Pin(FRAME, _OUTPUT, output)
+        )
+        return Mechanism(tuple(links), (Pin(FRAME, MAIN, 0j), Pin(MAIN, _FLOATING, pin), middle, last))
 
-    def posed(self, angle: float) -> Links:
-        """At one crank angle, which is refused if the links cannot take it."""
-        if not self._moves_through(np.array([angle])):
-            raise CadbalError(
-                f"linkage.angle: at {angle:g}° the links do not meet, or lie in one line and lock. "
-                "Choose another angle.",
-                code="links-lock",
-            )
-        return self._links(np.array([angle]))
+    def posed(self) -> dict[str, PosedLink]:
+        """At its angle, which is refused if the links cannot take it."""
+        motion = motion_of(self.mechanism, np.array([(self.angle - self._drawn_at) % 360]))
+        return {
+            name: PosedLink(motion, number, drawn, rad_per_s(self.rpm))
+            for number, (name, drawn) in enumerate(zip(self.names, self._placements))
+        }
+
+    def output_rate(self, motion: Motion) -> Array:
+        """The rocker's angle in radians, or the slider's travel in mm, for each radian of the crank."""
+        return motion.rate[:, _OUTPUT, 0 if self.kind == "slider-crank" else 2]
 
     @property
     def pin_joints(self) -> list[tuple[str, str]]:
         """The pairs of links that turn on each other, and do not slide."""
-        names = list(self._links(np.zeros(1)))
-        return [pair for pair in zip(names, names[1:] + names[:1]) if pair[0] != "slider"]
+        return [pair for pair in zip(self.names, self.names[1:] + self.names[:1]) if pair[0] != "slider"]
 
     def toggles(self) -> list[float]:
-        """The crank angles at which the output stands still."""
-        angles = np.linspace(0, 360, 36001) + 0.0031  # off the round angles, at which a rate may be just zero
-        rate = output_rate(self._links(angles))
-        smooth = np.abs(np.diff(rate)) < 0.05 * np.nanmedian(np.abs(rate))  # a pole changes sign too
-        at = np.flatnonzero((rate[:-1] * rate[1:] < 0) & smooth)
-        return sorted((np.round(angles[at] - 0.01 * rate[at] / (rate[at + 1] - rate[at]), 4) % 360).tolist())
+        """The crank angles at which the output stands still, among those that the crank can reach."""
+        path = path_of(self.mechanism)
+        low, high = path.reach(-2 * np.pi, 2 * np.pi)
+        # Off the round angles, at which a rate may be just zero.
+        angles = np.linspace(low, min(high, low + 2 * np.pi), 721) + 5e-5
+        rate = self.output_rate(path.at(angles))
+        at = np.flatnonzero(rate[:-1] * rate[1:] < 0)
+        ends, rates = angles[[at, at + 1]], rate[[at, at + 1]]
+        found = ends[0] - rates[0] * (ends[1] - ends[0]) / (rates[1] - rates[0])
+        if len(found):
+            found -= self.output_rate(path.at(found)) * (ends[1] - ends[0]) / (rates[1] - rates[0])
+        return sorted((np.round(np.degrees(found) + self._drawn_at, 4) % 360).tolist())
+
+    @cached_property
+    def kinetics(self) -> Kinetics | None:
+        """At each degree of the crank from 0°. None where it cannot make turn after turn alike."""
+        if not repeats(self.mechanism):
+            return None
+        return Kinetics(self.mechanism, self.rpm, (np.arange(360.0) - self._drawn_at) % 360)
 
     @cached_property
     def shaking(self) -> Shaking | None:
-        """With its moment about the crank's pivot. None where the crank cannot turn fully."""
-        if not self._moves_through(np.arange(0, 360, 0.05)):
-            return None
-        angles, force, moment = np.arange(360.0), np.zeros(360, complex), np.zeros(360)
-        for name, link in self._links(angles).items():
-            for mass, centre, inertia in self.masses.get(name, ()):
-                place, _, acceleration = link.point(centre)
-                force -= mass * acceleration * NEWTON
-                moment -= (mass * (place.conj() * acceleration).imag + inertia * link.alpha) * NEWTON
-        return Shaking(angles, force, 0 * force, moment, 0.0)
+        """With its moment about the crank's pivot."""
+        return replace(self.kinetics.shaking(0.0), angles=np.arange(360.0)) if self.kinetics else None
 
     @cached_property
     def counterweights(self) -> dict[str, complex]:

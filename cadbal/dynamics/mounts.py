@@ -30,10 +30,11 @@ def _chained(links: Sequence[float]) -> Array:
     return stretch.T @ np.diag(links) @ stretch
 
 
-def forces_along(shaking: Shaking, direction: float, orders: Sequence[int]) -> dict[float, float]:
+def forces_along(shaking: Shaking, direction: float, orders: Sequence[float]) -> dict[float, float]:
     """The amplitude in N of each order that shakes at all along a line, at this angle."""
-    along = (shaking.force / polar(1, direction)).real
-    forces = {float(order): abs(amplitude(along, shaking.angles, order)) for order in orders}
+    way = polar(1, direction)
+    parts = {float(order): shaking.order(order)[0].components for order in orders}
+    forces = {order: abs(x * way.real + y * way.imag) for order, (x, y) in parts.items()}
     return {order: force for order, force in forces.items() if force > 1e-6 * max(*forces.values(), 1.0)}
 
 

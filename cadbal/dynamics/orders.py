@@ -14,6 +14,9 @@ class Ellipse:
     direct: complex
     reverse: complex
 
+    def __add__(self, other: "Ellipse") -> "Ellipse":
+        return Ellipse(self.direct + other.direct, self.reverse + other.reverse)
+
     @property
     def greatest(self) -> float:
         """The load's peak size over a turn: the semi-major axis."""
@@ -31,7 +34,13 @@ class Ellipse:
 
 
 def ellipse(load: Array, angles: Array, order: float) -> Ellipse:
-    """From a load sampled evenly over whole cycles, at shaft angles in degrees."""
+    """From a load sampled evenly over one cycle, at shaft angles in degrees.
+
+    An order that does not fit into that cycle, or is too high for the samples to show, is zero.
+    """
+    waves = order * (angles[1] - angles[0]) * len(angles) / 360
+    if abs(waves - round(waves)) > 1e-9 * waves or 2 * waves >= len(angles):
+        return Ellipse(0j, 0j)
     turning = np.exp(1j * order * np.radians(angles))
     return Ellipse(complex(np.mean(load / turning)), complex(np.mean(load * turning)))
 
@@ -46,6 +55,7 @@ class Shaking:
     """What the moving parts put on the frame, in N and N·mm, at shaft angles in degrees.
 
     `couple` is Σ (position − about)·force; its moment vector lies 90° ahead. `roll` is about the axis.
+    Where the `angles` are not a whole cycle, it is the sum of `parts` that each have one.
     """
 
     angles: Array
@@ -53,7 +63,22 @@ class Shaking:
     couple: Array
     roll: Array
     about: float
+    parts: tuple["Shaking", ...] = ()
+
+    def _of_order(self, name: str, order: float) -> Ellipse:
+        parts = (ellipse(getattr(own, name), own.angles, order) for own in self.parts or [self])
+        return sum(parts, Ellipse(0j, 0j))
 
     def order(self, order: float) -> tuple[Ellipse, Ellipse]:
         """The force's ellipse and the couple's, at this multiple of the shaft's speed."""
-        return ellipse(self.force, self.angles, order), ellipse(self.couple, self.angles, order)
+        return self._of_order("force", order), self._of_order("couple", order)
+
+    def roll_order(self, order: float) -> complex:
+        """The complex amplitude of the roll."""
+        return self._of_order("roll", order).components[0]
+
+    @property
+    def peaks(self) -> tuple[float, float, float]:
+        """The greatest force, couple and roll. Parts drift against each other, until their peaks meet."""
+        sizes = sum(np.abs([own.force, own.couple, own.roll]).max(1) for own in self.parts or [self])
+        return tuple(np.asarray(sizes).tolist())

@@ -80,7 +80,7 @@ def _both_ends(
     gas: GasTable, engine: Engine, index: int, has_piston_rod: bool, notes: Notes
 ) -> tuple[Array | None, Array | None]:
     """The gauge pressures at the head end and the crank end over a turn. An end that does no work is None."""
-    moving = engine.motion(index, _DEGREES)
+    moving = engine.stroke(index, _DEGREES)
     rising, swept = moving.velocity > 0, (moving.height.max() - moving.height) / np.ptp(moving.height)
     if gas.head_end is not None and gas.crank_end is not None:
         notes.assume(

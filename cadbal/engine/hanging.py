@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from cadbal.dynamics.slider_crank import Cylinder
+from cadbal.dynamics.cylinder import Cylinder
 from cadbal.engine.parts import Parts
 from cadbal.errors import CadbalError
 from cadbal.job.engine import EngineTable

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from cadbal.arrays import Array
-from cadbal.dynamics.slider_crank import Cylinder
+from cadbal.dynamics.cylinder import Cylinder
 from cadbal.findings import EVERY_PURPOSE, Doubt
 from cadbal.job.engine import EngineTable
 from cadbal.notes import Notes

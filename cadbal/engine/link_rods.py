@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from cadbal.dynamics.engine import Engine
-from cadbal.dynamics.slider_crank import Knuckle
+from cadbal.dynamics.cylinder import Knuckle
+from cadbal.dynamics.engine import Engine, cannot_turn
 from cadbal.errors import CadbalError
 from cadbal.job.engine import CylinderTable, MasterRodTable
 from cadbal.notes import Notes
@@ -81,12 +81,6 @@ def with_links(
 def require_links_turn(engine: Engine) -> None:
     """A link must reach its bore's line at every shaft angle."""
     for index, cylinder in enumerate(engine.cylinders):
-        with np.errstate(invalid="ignore"):
-            lean = engine.motion(index, np.arange(360.0)).lean if cylinder.knuckle else 0.0
+        lean = engine.stroke(index, np.arange(360.0)).lean if cylinder.knuckle else 0.0
         if not np.all(np.abs(lean) < np.radians(85)):
-            raise CadbalError(
-                "engine: cylinder {number} cannot turn: its link, {rod_length:g mm}, is too short.",
-                code="rod-too-short",
-                number=index + 1,
-                rod_length=cylinder.rod_length,
-            )
+            raise cannot_turn(index, cylinder)

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from cadbal.dynamics.cylinder import Knuckle
 from cadbal.dynamics.moments import Moments
-from cadbal.dynamics.slider_crank import Knuckle
 from cadbal.engine.rod import Rod
 from cadbal.geometry.axis import Axis, across
 from cadbal.geometry.model import Body
@@ -38,7 +38,7 @@ def _measured(gear: RunningGear, bodies: Sequence[Body], axis: Axis, notes: Note
     pin, big, small = axis.local(np.array([gear.crankpin, gear.big_end, gear.small_end]))
     rod = Moments.total(bodies[index].moments for index in gear.rod).moved(axis.from_model)
     span, wrist = complex(across(small - big)), complex(across(small))
-    share = (complex(across(rod.centre - big)) / span).real
+    share = complex(across(rod.centre - big)) / span
     slide = (
         wrist / abs(wrist) if gear.slide is None else complex(across(axis.from_model[:3, :3] @ gear.slide))
     )
@@ -62,7 +62,13 @@ def _measured(gear: RunningGear, bodies: Sequence[Body], axis: Axis, notes: Note
     )
     return ModelledCylinder(
         table,
-        Rod(rod.mass * (1 - share), rod.mass * share, table.rod_length, float(rod.inertia[2, 2])),
+        Rod(
+            rod.mass * (1 - share.real),
+            rod.mass * share.real,
+            table.rod_length,
+            float(rod.inertia[2, 2]),
+            rod.mass * share.imag * abs(span),
+        ),
         sum(bodies[index].moments.mass for index in gear.piston),
         loose=gear.slide is None or (not gear.guided and abs(offset) > _MOST_OFFSET * throw),
         capped=gear.capped,

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from cadbal.dynamics.cylinder import Cylinder
 from cadbal.dynamics.firing import even_order, firing_angles
-from cadbal.dynamics.slider_crank import Cylinder
 from cadbal.engine.parts import Parts
 from cadbal.errors import CadbalError
 from cadbal.findings import JUDGING, Doubt

@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from cadbal.dynamics.balance_factor import best_factor
+from cadbal.dynamics.cylinder import Cylinder, Knuckle
 from cadbal.dynamics.engine import Engine
 from cadbal.dynamics.moments import Moments
-from cadbal.dynamics.slider_crank import Cylinder, Knuckle
 from cadbal.engine.cylinders import pin_groups, place_cylinders, with_modelled
 from cadbal.engine.gas import gas_forces
 from cadbal.engine.hanging import bare_rods, can_hang, hung_factor, reciprocating
@@ -45,6 +45,11 @@ class EngineSetup:
     def bobweights(self) -> list[Moments]:
         """One for each cylinder, at the balance factor."""
         return self.engine.bobweights(self.balance_factor)
+
+    @property
+    def ideal_counterweights(self) -> list[tuple[float, complex]]:
+        """Each bobweight's opposite."""
+        return self.engine.ideal_counterweights(self.balance_factor)
 
     @property
     def is_weighed_from_model(self) -> bool:
@@ -93,6 +98,8 @@ def _cylinder(
         own.bore or table.bore,
         knuckle
         and replace(knuckle, mass=sum(parts.rotating.get(key, 0.0) for key in ("big_end", "bearing"))),
+        small_end=parts.reciprocating.get("small_end", 0.0),
+        rod_skew=rod.skew if rod else 0.0,
     )
     if not knuckle and length <= 1.001 * (cylinder.crank_radius + abs(cylinder.offset)):
         raise CadbalError(

@@ -5,11 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from cadbal.arrays import Array
-from cadbal.dynamics.linkage import ORDERS, Linkage
+from cadbal.dynamics.linkage import Linkage
 from cadbal.dynamics.moments import Moments
+from cadbal.dynamics.running import LINKAGE_ORDERS, MOST_TURNS
 from cadbal.dynamics.shaft import bearing_influence
 from cadbal.errors import CadbalError
+from cadbal.fea.frame_loads import bearing_name, frame_loads
 from cadbal.fea.meshing import RotorMesh, mesh_frame
 from cadbal.fea.model import UNIT_SYSTEMS, DataTable, LoadCase, LoadModel
 from cadbal.fea.on_mesh import MeshLoader
@@ -20,8 +21,9 @@ from cadbal.fea.tables import SPIN_ON_BEARINGS, bearing_table, shaking_table, st
 from cadbal.geometry.axis import Axis
 from cadbal.job.loads import LoadsTable
 from cadbal.notes import Notes
+from cadbal.rotor.balance_shafts import with_balance_shafts
 from cadbal.rotor.rotor import Rotor
-from cadbal.rotor.running import Running, run_engine
+from cadbal.rotor.running import Running, run_machine
 from cadbal.units import centrifugal, rad_per_s
 from cadbal.version import __version__
 
@@ -38,10 +40,6 @@ def _pull(name: str, mass: Moments, rpm: float) -> PointLoad:
     return PointLoad(name, complex(*mass.centre[:2]), float(mass.centre[2]), centrifugal(mass.unbalance, rpm))
 
 
-def _bearing_name(rotor: Rotor, number: int) -> str:
-    return f"{'BEARING' if rotor.bearings else 'SUPPORT'}_{number}"
-
-
 def spin_on_bearings(rotor: Rotor, rpm: float) -> list[PointLoad]:
     """The force that the unbalance and the bobweights put on each support, at shaft angle 0."""
     bobweights = [(float(weight.centre[2]), weight.unbalance) for weight in rotor.bobweights if weight.mass]
@@ -49,22 +47,23 @@ def spin_on_bearings(rotor: Rotor, rpm: float) -> list[PointLoad]:
     at = rotor.supports
     forces = bearing_influence(at, positions) @ centrifugal(unbalances, rpm)
     return [
-        PointLoad(_bearing_name(rotor, n), 0j, z, force) for n, (z, force) in enumerate(zip(at, forces), 1)
+        PointLoad(bearing_name(rotor, n), 0j, z, force) for n, (z, force) in enumerate(zip(at, forces), 1)
     ]
 
 
 def _crank_angles(running: Running, wanted: Sequence[float] | str | None) -> dict[float, str]:
     """The shaft angles to export, each with the reason for it."""
-    angles = running.cycle.angles
+    kinetics = running.machine.kinetics
+    angles = kinetics.angles
     if wanted == "cycle":
-        return dict.fromkeys(angles[::10].tolist(), "")
+        return dict.fromkeys(np.arange(0, running.cycle.engine.period, 10).tolist(), "")
     if isinstance(wanted, list) and wanted:
         return dict.fromkeys(wanted, "")
     peaks = {
-        "bearing load": np.abs(running.bearing_loads).max(0),
+        "bearing load": np.abs(running.bearing_loads(kinetics)).max(0),
         "pin force": np.abs([forces.on_pin for forces in running.cycle.forces]).max(0),
-        "torque": np.abs(running.cycle.torque),
-        "bending": np.abs(running.bending).max(0),
+        "torque": np.abs(kinetics.torque),
+        "bending": np.abs(running.bending(kinetics)).max(0),
     }
     found: dict[float, list[str]] = {}
     for name, values in peaks.items():
@@ -78,30 +77,10 @@ def _crank_steps(running: Running, wanted: Sequence[float] | str | None) -> dict
     return {
         f"shaft angle {angle:g}{reason}": [
             PointLoad(f"PIN_{n}", cylinder.pin, cylinder.position, forces.on_pin[k] / cycle.turning[k])
-            for n, (cylinder, forces) in enumerate(zip(running.cylinders, cycle.forces), 1)
+            for n, (cylinder, forces) in enumerate(zip(cycle.engine.cylinders, cycle.forces), 1)
         ]
         for k, (angle, reason) in enumerate(chosen.items())
     }
-
-
-def _frame_loads(running: Running) -> list[PointLoad]:
-    cycle = running.cycle
-    loads = [
-        PointLoad(_bearing_name(running.rotor, n), 0j, at, force)
-        for n, (at, force) in enumerate(zip(running.rotor.supports, running.bearing_loads), 1)
-    ]
-    for n, (cylinder, moving, forces) in enumerate(zip(running.cylinders, cycle.motions, cycle.forces), 1):
-        bank = np.exp(1j * np.radians(cylinder.bank_angle))
-        # The thrust is shared between the ends of the piston's travel, so that its moment is right too.
-        low, high = moving.height.min(), moving.height.max()
-        upper = (moving.height - low) / (high - low)
-        for name, height, force in (
-            (f"WALL_{n}_BOTTOM", low, forces.on_wall * (1 - upper)),
-            (f"WALL_{n}_TOP", high, forces.on_wall * upper),
-            *([(f"HEAD_{n}", high, forces.on_head)] if cycle.engine.gas else []),
-        ):
-            loads.append(PointLoad(name, complex(height, cylinder.offset) * bank, cylinder.position, force))
-    return loads
 
 
 def _load_model(frame: DeckFrame, rpm: float, cases: list[LoadCase], tables: list[DataTable]) -> LoadModel:
@@ -119,12 +98,17 @@ def _load_model(frame: DeckFrame, rpm: float, cases: list[LoadCase], tables: lis
     )
 
 
-def _frame_cases(
-    frame: DeckFrame, loads: Sequence[PointLoad], angles: Array, rpm: float, orders: Sequence[float]
-) -> list[LoadCase]:
+def _frame_cases(frame: DeckFrame, running: Running) -> list[LoadCase]:
+    machine, orders = running.machine, running.orders
+    if (engine := machine.engine) and any(gas and len(gas.angles) > 1 for gas in engine.gas):
+        # Firing excites every order, and a four-stroke the half orders too.
+        firing = np.arange(1, max(orders) * engine.period / 360 + 1) * 360 / engine.period
+        orders = sorted({*orders, *firing.tolist()})
+    whole, *parts = frame_loads(running, [machine.kinetics, *machine.parts])
+    cycles = [(loads, own.angles) for loads, own in zip(parts, machine.parts)]
     return [
-        frame.transient(_FRAME, loads, angles, rpm),
-        frame.harmonic(_FRAME, loads, angles, rpm, orders),
+        frame.transient(_FRAME, whole, machine.kinetics.angles, machine.rpm, machine.turns <= MOST_TURNS),
+        frame.harmonic(_FRAME, cycles, machine.rpm, orders),
     ]
 
 
@@ -136,10 +120,10 @@ def _plain_frame(axis: Axis, table: LoadsTable) -> DeckFrame:
 def rotor_loads(
     rotor: Rotor, rpm: float, meshed: RotorMesh | None, table: LoadsTable, notes: Notes
 ) -> LoadModel:
-    """The spin case and, for an engine, the crank and frame cases: on the mesh, or on reference nodes."""
-    running = run_engine(rotor, rpm) if rotor.engine else None
+    """The spin case, an engine's crank case and any mechanism's frame cases: on the mesh, or on nodes."""
+    running = with_balance_shafts(run_machine(rotor, rpm)) if rotor.has_links else None
     on_bearings = spin_on_bearings(rotor, rpm)
-    crank = _crank_steps(running, table.angles) if running else {}
+    crank = _crank_steps(running, table.angles) if running and rotor.engine else {}
     if not rotor.bearings:
         notes.assume(
             "With no bearings, the exported forces act at the two ends, as SUPPORT_1 and SUPPORT_2.",
@@ -177,13 +161,9 @@ def rotor_loads(
             else []
         )
     tables = [bearing_table(on_bearings, frame), station_table(rotor, frame.units)]
-    if running and rotor.engine:
-        engine, orders = running.cycle.engine, [float(order) for order in rotor.engine.table.orders]
-        if any(gas and len(gas.angles) > 1 for gas in engine.gas):
-            # Firing excites every order, and a four-stroke the half orders too.
-            orders = (np.arange(1, max(orders) * engine.period / 360 + 1) * 360 / engine.period).tolist()
-        cases += _frame_cases(frame, _frame_loads(running), running.cycle.angles, rpm, orders)
-        tables.append(shaking_table(running.shaking, frame, running.cycle.torque))
+    if running:
+        cases += _frame_cases(frame, running)
+        tables.append(shaking_table(running.machine.shaking, frame, running.machine.kinetics.torque))
     if table.is_swept:
         cases += sweep_cases(rotor, rpm, on_bearings, frame, table, notes)
     return _load_model(frame, rpm, cases, tables)
@@ -202,5 +182,8 @@ def linkage_loads(linkage: Linkage, axis: Axis, table: LoadsTable) -> LoadModel:
         PointLoad("PIVOT_1", 0j, 0.0, shaking.force - pair),
         PointLoad("PIVOT_2", complex(span), 0.0, pair),
     ]
-    cases = _frame_cases(frame, loads, shaking.angles, linkage.rpm, ORDERS)
+    cases = [
+        frame.transient(_FRAME, loads, shaking.angles, linkage.rpm),
+        frame.harmonic(_FRAME, [(loads, shaking.angles)], linkage.rpm, LINKAGE_ORDERS),
+    ]
     return _load_model(frame, linkage.rpm, cases, [shaking_table(shaking, frame, None)])

@@ -59,31 +59,40 @@ class DeckFrame:
         ]
         return LoadCase(name, title, "static", made, nodes)
 
-    def transient(self, title: str, loads: Sequence[PointLoad], angles: Array, rpm: float) -> LoadCase:
-        """One cycle, sampled at every degree, and closed by repeating its first sample."""
+    def transient(
+        self, title: str, loads: Sequence[PointLoad], angles: Array, rpm: float, repeats: bool = True
+    ) -> LoadCase:
+        """At even shaft angles. One whole cycle, which `repeats`, is closed with its first sample."""
         nodes, ids = self._nodes(loads)
-        closed = np.r_[np.arange(len(angles)), 0]
-        forces = np.array([self.vector(load.force) for load in loads])[..., closed]
-        times = np.r_[angles, len(angles)] / (6 * rpm)
-        return LoadCase(
-            "frame-transient", title, "transient", [Step("one cycle", ids, forces, times=times)], nodes
+        steps = np.arange(len(angles) + repeats)
+        forces = np.array([self.vector(load.force) for load in loads])[..., steps % len(angles)]
+        step = Step(
+            "one cycle" if repeats else "the first turns", ids, forces, times=steps * angles[1] / (6 * rpm)
         )
+        return LoadCase("frame-transient", title, "transient", [step], nodes)
 
     def harmonic(
-        self, title: str, loads: Sequence[PointLoad], angles: Array, rpm: float, orders: Sequence[float]
+        self,
+        title: str,
+        cycles: Sequence[tuple[Sequence[PointLoad], Array]],
+        rpm: float,
+        orders: Sequence[float],
     ) -> LoadCase:
-        """A step for each order, with complex amplitudes at its own frequency."""
-        nodes, ids = self._nodes(loads)
+        """A step for each order, with complex amplitudes at its own frequency.
+
+        The loads are the sum of the `cycles`, each on the same points and with its own shaft angles.
+        """
+        nodes, ids = self._nodes(cycles[0][0])
+
+        def amplitudes(index: int, order: float) -> Array:
+            parts = (ellipse(np.asarray(loads[index].force), angles, order) for loads, angles in cycles)
+            return self.components(*sum(parts, Ellipse(0j, 0j)).components)
+
         steps = [
             Step(
                 f"order {order:g}",
                 ids,
-                np.array(
-                    [
-                        self.components(*ellipse(np.asarray(load.force), angles, order).components)
-                        for load in loads
-                    ]
-                ),
+                np.array([amplitudes(n, order) for n in range(len(ids))]),
                 frequency=order * rpm / 60,
             )
             for order in orders

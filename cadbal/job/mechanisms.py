@@ -83,7 +83,16 @@ def linkage_of(table: LinkageTable, rpm: float, notes: Notes) -> Linkage:
     }
     coupler, rocker, ground = table.coupler or 0.0, table.rocker or 0.0, table.ground or 0.0
     linkage = Linkage(
-        table.kind, table.crank, coupler, rocker, ground, table.offset, table.crossed, masses, rpm
+        table.kind,
+        table.crank,
+        coupler,
+        rocker,
+        ground,
+        table.offset,
+        table.crossed,
+        masses,
+        rpm,
+        table.angle,
     )
     if linkage.shaking is None:
         notes.warn(
@@ -107,7 +116,7 @@ def _stage(table: StageTable, notes: Notes) -> Stage:
 
 
 def mounted(
-    table: MountsTable, shaking: Shaking | None, orders: Sequence[int], rpm: float, notes: Notes
+    table: MountsTable, shaking: Shaking | None, orders: Sequence[float], rpm: float, notes: Notes
 ) -> MountedMachine:
     """Driven by the ground's motion if the table gives one, and otherwise by these orders of `shaking`."""
     stages = [_stage(stage, notes) for stage in (table.base, table) if stage]

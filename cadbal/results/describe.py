@@ -7,17 +7,13 @@ from itertools import pairwise
 from cadbal.dynamics.moments import Moments
 from cadbal.findings import Finding
 from cadbal.notes import Notes
-from cadbal.phrases import Phrase
 from cadbal.results.document import Document
-from cadbal.results.engine import EngineCard, in_words
-from cadbal.results.engine_options import BalanceShafts
+from cadbal.results.engine import EngineCard
 from cadbal.results.machine import KeyedJoint, MachineRoles, UnbalanceCause
 from cadbal.results.model import Crankpin, Journal, MassProperties, Slab, SpinAxis
 from cadbal.results.plane_limits import NarrowLimits, PlaneLimit
-from cadbal.results.shaking import ShakingCycle, ShakingOrder
 from cadbal.results.unbalance import LumpedMass, RotorState
 from cadbal.rotor.rotor import Rotor
-from cadbal.rotor.running import run_engine
 from cadbal.rotor.verdict import verdict
 
 _ON_FACE = 0.01  # mm
@@ -114,42 +110,3 @@ def describe_card(document: Document, rotor: Rotor) -> EngineCard | None:
         crank = Moments.total(rotor.counterweights) if rotor.counterweights else rotor.crank
         document.engine = EngineCard.of(rotor.engine, crank if is_known else None)
     return document.engine
-
-
-def describe_engine(
-    document: Document, rotor: Rotor, notes: Notes, bare: Rotor | None = None, each_cylinder: bool = False
-) -> None:
-    """Where there is an engine. `bare` is the same one before its counterweights were added."""
-    card, setup = describe_card(document, rotor), rotor.engine
-    if card is None or setup is None or rotor.rpm is None:
-        return
-    running, orders = run_engine(rotor, rotor.rpm), setup.table.orders
-    if rotor.has_ideal_counterweights:
-        notes.assume(
-            "The crank is taken to be counterweighted at each throw to the balance factor, {factor:g}.",
-            code="ideal-counterweights",
-            decisive=True,
-            factor=setup.balance_factor,
-        )
-    elif not (running.unbalances or rotor.aligned):
-        notes.assume(
-            Phrase(
-                "The shaking is that of a crank with no counterweights, whatever its bobweights are. State "
-                "{engine.balance_factor} to count counterweights for it."
-            ),
-            code="no-counterweights",
-            decisive=True,
-        )
-    if len(rotor.bearings) > 2:
-        notes.assume(
-            "For the main-bearing loads, each throw rests on its two neighbouring bearings alone.",
-            code="throws-on-neighbours",
-        )
-    card.add_loads(running, notes)
-    document.orders = ShakingOrder.table(running.shaking, orders)
-    without = running.cycle.shaking(bare.unbalances if bare else [])
-    document.orders_without_counterweights = ShakingOrder.table(without, orders)
-    document.summary = in_words(running, orders)
-    document.cycle = ShakingCycle.of_engine(running, each_cylinder)
-    if setup.table.balance_shaft:
-        document.balance_shafts = list(BalanceShafts.sized(setup, running.shaking, rotor.rpm))

@@ -15,6 +15,7 @@ from cadbal.results.field import FieldBalancing, TwoAnswers
 from cadbal.results.findings import ReportedFinding
 from cadbal.results.flexibility import Flexibility
 from cadbal.results.linkage import LinkageMotion
+from cadbal.results.links import JointForce, LinkShare
 from cadbal.results.locomotive import LocomotiveBalance
 from cadbal.results.machine import KeyedJoint, MachineRoles, UnbalanceCause
 from cadbal.results.mesh import LoadedMesh, SolvedSpin
@@ -82,6 +83,8 @@ class Sections:
     orders_without_counterweights: Sequence[ShakingOrder] = ()
     summary: Sequence[Words] = ()
     cycle: ShakingCycle | None = None
+    link_shares: Sequence[LinkShare] = ()
+    joint_forces: Sequence[JointForce] = ()
     balance_shafts: Sequence[BalanceShafts] = ()
     arrangements: Sequence[CrankArrangement] = ()
     mesh: LoadedMesh | None = None

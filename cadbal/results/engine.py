@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import TYPE_CHECKING, Self
 
 import numpy as np
@@ -10,7 +9,7 @@ import numpy as np
 from cadbal.arrays import Array
 from cadbal.dynamics.balance_factor import best_factor, existing_factor
 from cadbal.dynamics.compressor import LEAST_REVERSAL_DEGREES, LEAST_REVERSAL_SHARE, reversal
-from cadbal.dynamics.engine import Engine, GasForce
+from cadbal.dynamics.engine import Cycle, Engine, GasForce
 from cadbal.dynamics.moments import Moments
 from cadbal.dynamics.orders import Ellipse, amplitude
 from cadbal.notes import Notes
@@ -23,7 +22,7 @@ if TYPE_CHECKING:
     from cadbal.engine.setup import EngineSetup
     from cadbal.rotor.running import Running
 
-_ORDER_NAMES = {1: "primary", 2: "secondary"}
+_ORDER_NAMES: dict[float, str] = {1: "primary", 2: "secondary"}
 # Of what an order's cylinders would make of it in step. Less than the first is only rounding.
 _BALANCED, _NEARLY_BALANCED = 1e-8, 1e-3
 _ROUND = 0.01  # an ellipse this near to a circle, or to a line, is called one
@@ -228,28 +227,28 @@ class EngineCard(Section):
         """Fill in the keys that need a speed."""
         if running.cycle.engine.gas:
             self._add_rod_loads(running, notes)
-        angles, torque = running.cycle.angles, running.cycle.torque * NM
-        self.peak_force_N = np.abs(running.shaking.force).max()
-        self.peak_couple_Nm = np.abs(running.shaking.couple).max() * NM
+        kinetics, (force, couple, _) = running.machine.kinetics, running.machine.shaking.peaks
+        angles, torque, period = kinetics.angles, kinetics.torque * NM, running.cycle.engine.period
+        self.peak_force_N, self.peak_couple_Nm = force, couple * NM
         self.torque = Torque(
             mean_Nm=torque.mean(),
             max_Nm=torque.max(),
             min_Nm=torque.min(),
-            energy_fluctuation_J=np.ptp(np.cumsum(torque - torque.mean()) * np.radians(1)),
+            energy_fluctuation_J=np.ptp(np.cumsum(torque - torque.mean()) * np.radians(angles[1])),
             orders=[
                 TorqueOrder(order=order, amplitude_Nm=abs(part), phase_deg=angle_of(part))
-                for order in np.arange(1, len(angles) / 45 + 1) * 360 / len(angles)
+                for order in np.arange(1, period / 45 + 1) * 360 / period
                 for part in [amplitude(torque, angles, order)]
             ],
         )
         if running.rotor.bearings:
             self.main_bearings = [
                 MainBearing(position_mm=at, peak_N=n.max(), mean_N=n.mean(), peak_at_deg=angles[n.argmax()])
-                for at, n in zip(running.rotor.bearings, np.abs(running.bearing_loads))
+                for at, n in zip(running.rotor.bearings, np.abs(running.bearing_loads(kinetics)))
             ]
             self.internal_moment = [
                 InternalMoment(position_mm=at, peak_Nm=peak)
-                for at, peak in zip(running.rotor.stations, np.abs(running.bending).max(1) * NM)
+                for at, peak in zip(running.rotor.stations, np.abs(running.bending(kinetics)).max(1) * NM)
             ]
 
 
@@ -274,16 +273,19 @@ def _state(load: Ellipse, in_step: float, unit: str) -> str:
     return "free: " + size(load.greatest, 5) + ", " + how
 
 
-def in_words(running: Running, orders: list[int]) -> list[str]:
+def in_words(running: Running, orders: list[float]) -> list[str]:
     """A sentence for each order, which says whether its force and its couple are balanced or free."""
     engine, lines = running.cycle.engine, []
     first = Engine((next(c for c in engine.cylinders if not c.knuckle),), engine.about, series=engine.series)
-    alone = replace(running.cycle, engine=first).shaking([])
+    alone = Cycle(first, running.machine.rpm).shaking([])
     length = max(np.ptp([c.position for c in engine.cylinders]), engine.cylinders[0].crank_radius)
     for order in orders:
         in_step = len(engine.cylinders) * alone.order(order)[0].greatest
         in_step = max(in_step, 1e-3 * np.abs(alone.force).max(), 1e-4)
-        name, (force, couple) = _ORDER_NAMES.get(order, f"order {order}"), running.shaking.order(order)
+        name, (force, couple) = (
+            _ORDER_NAMES.get(order, f"order {order:g}"),
+            running.machine.shaking.order(order),
+        )
         states = _state(force, in_step, "N"), _state(couple, in_step * length, "N·m")
         lines.append(f"The {name} force is " + states[0] + f"; the {name} couple is " + states[1] + ".")
     return lines

@@ -2,19 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Self
 
-from cadbal.dynamics.balance_shafts import size_shafts, with_shafts
+from cadbal.dynamics.balance_shafts import BalanceShaft
 from cadbal.dynamics.engine import Engine
 from cadbal.dynamics.firing import rank_arrangements
-from cadbal.dynamics.orders import Shaking
 from cadbal.results.section import Section
 from cadbal.results.shaking import ShakingOrder
 from cadbal.units import G_MM, NM, angle_of, centrifugal
 
 if TYPE_CHECKING:
-    from cadbal.engine.setup import EngineSetup
+    from cadbal.rotor.balance_shafts import FittedShafts
 
 
 class ShaftWeight(Section):
@@ -37,6 +36,25 @@ class SizedShaft(Section):
     offset_couple_Nm: float | None = None
     weights: list[ShaftWeight]
 
+    @classmethod
+    def of(cls, shaft: BalanceShaft, rpm: float) -> Self:
+        """At the crank's speed."""
+        pull = centrifugal(1.0, shaft.speed * rpm)
+        return cls(
+            speed_ratio=shaft.speed,
+            centre_mm=[shaft.centre.real, shaft.centre.imag],
+            offset_couple_Nm=NM * pull * abs(shaft.centre * sum(weight for _, weight in shaft.weights)),
+            weights=[
+                ShaftWeight(
+                    position_mm=at,
+                    unbalance_g_mm=abs(weight) * G_MM,
+                    angle_deg=angle_of(weight),
+                    force_N=pull * abs(weight),
+                )
+                for at, weight in shaft.weights
+            ],
+        )
+
 
 class BalanceShafts(Section):
     """The shafts for one order, and what remains with them and with those listed before."""
@@ -46,34 +64,14 @@ class BalanceShafts(Section):
     orders_remaining: list[ShakingOrder]
 
     @classmethod
-    def sized(cls, setup: EngineSetup, shaking: Shaking, rpm: float) -> Iterator[Self]:
-        """One for each `[[engine.balance_shaft]]`."""
-        positions = [cylinder.position for cylinder in setup.engine.cylinders]
-        for wanted in setup.table.balance_shaft:
-            planes = wanted.positions or (min(positions), max(positions))
-            shafts = size_shafts(shaking, wanted.order, rpm, planes, wanted.places)
-            shaking = with_shafts(shaking, shafts, rpm)
-            described = [
-                SizedShaft(
-                    speed_ratio=shaft.speed,
-                    centre_mm=[shaft.centre.real, shaft.centre.imag],
-                    offset_couple_Nm=NM
-                    * abs(shaft.centre)
-                    * centrifugal(abs(sum(weight for _, weight in shaft.weights)), shaft.speed * rpm),
-                    weights=[
-                        ShaftWeight(
-                            position_mm=at,
-                            unbalance_g_mm=abs(weight) * G_MM,
-                            angle_deg=angle_of(weight),
-                            force_N=centrifugal(abs(weight), shaft.speed * rpm),
-                        )
-                        for at, weight in shaft.weights
-                    ],
-                )
-                for shaft in shafts
-            ]
-            remaining = ShakingOrder.table(shaking, setup.table.orders)
-            yield cls(order=wanted.order, shafts=described, orders_remaining=remaining)
+    def of(cls, fitted: FittedShafts, orders: Sequence[float]) -> Self:
+        """For one `[[engine.balance_shaft]]`."""
+        machine = fitted.running.machine
+        return cls(
+            order=fitted.order,
+            shafts=[SizedShaft.of(shaft, machine.rpm) for shaft in fitted.shafts],
+            orders_remaining=ShakingOrder.table(machine.shaking, orders),
+        )
 
 
 class CrankArrangement(Section):

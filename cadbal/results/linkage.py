@@ -5,9 +5,7 @@ from __future__ import annotations
 from itertools import combinations
 from typing import TYPE_CHECKING, Self
 
-import numpy as np
-
-from cadbal.dynamics.linkage import Linkage, instant_centre, output_rate
+from cadbal.dynamics.linkage import Linkage, instant_centre
 from cadbal.dynamics.orders import Shaking
 from cadbal.results.section import Section
 from cadbal.units import G_MM, METRE, NM, angle_of, rad_per_s
@@ -77,7 +75,8 @@ class PeakShaking(Section):
     @classmethod
     def of(cls, shaking: Shaking) -> Self:
         """Of the whole load, not of one order."""
-        return cls(peak_force_N=np.abs(shaking.force).max(), peak_moment_Nm=np.abs(shaking.roll).max() * NM)
+        force, _, moment = shaking.peaks
+        return cls(peak_force_N=force, peak_moment_Nm=moment * NM)
 
 
 class LinkageMotion(Section):
@@ -100,24 +99,22 @@ class LinkageMotion(Section):
     @classmethod
     def of(cls, linkage: Linkage, table: LinkageTable) -> Self:
         """At the table's angle, with the shaking too where the linkage has masses and turns fully."""
-        links = linkage.posed(table.angle)
-        rate = float(output_rate(links)[0])
+        links = linkage.posed()
+        rate = float(linkage.output_rate(links["crank"].motion)[0]) * rad_per_s(linkage.rpm)
         points = {"crankpin": links["crank"].point(linkage.crank)}
         points |= {"wrist pin": links["coupler"].point(linkage.coupler)} if linkage.coupler else {}
         marked = [(point.name, links[point.link].point(complex(*point.at))) for point in table.point]
-        centres = {f"{a} and {b}": instant_centre(links[a], links[b])[0] for a, b in combinations(links, 2)}
+        centres = {f"{a} and {b}": instant_centre(links[a], links[b]) for a, b in combinations(links, 2)}
         advantage = rad_per_s(linkage.rpm) / (1 if "rocker" in links else NM)
         found = cls(
             crank_angle_deg=table.angle,
-            mechanical_advantage=advantage / abs(rate) if abs(rate) > 1e-9 else None,
+            mechanical_advantage=advantage / abs(rate) if abs(rate) > 1e-7 else None,
             links=[
                 LinkMotion(
-                    link=name,
-                    angle_deg=angle_of(link.direction[0]),
-                    velocity_rad_s=link.omega[0],
-                    acceleration_rad_s2=link.alpha[0],
+                    link=name, angle_deg=angle_of(way), velocity_rad_s=omega, acceleration_rad_s2=alpha
                 )
                 for name, link in list(links.items())[1:]
+                for way, omega, alpha in [link.turn]
             ],
             points=[
                 PointMotion(
@@ -129,11 +126,11 @@ class LinkageMotion(Section):
                     acceleration_m_s2=abs(acceleration) * METRE,
                     acceleration_deg=angle_of(acceleration),
                 )
-                for name, ((at,), (velocity,), (acceleration,)) in (*points.items(), *marked)
+                for name, (at, velocity, acceleration) in (*points.items(), *marked)
             ],
             instant_centres=[
                 InstantCentre(links=pair, x_mm=at.real, y_mm=at.imag)
-                if np.isfinite(at)
+                if at is not None
                 else InstantCentre(links=pair, x_mm=None, y_mm=None)
                 for pair, at in centres.items()
             ],
@@ -143,10 +140,10 @@ class LinkageMotion(Section):
             found.pins = [
                 PinRubbing(between=f"{a} and {b}", rubbing_speed_m_s=abs(turning) * pin_radius)
                 for a, b in linkage.pin_joints
-                for turning in links[a].omega - links[b].omega
+                for turning in [links[a].turn[1] - links[b].turn[1]]
             ]
         if linkage.kind == "slotted-link":
-            along = (links["slider"].origin[1] / links["rocker"].direction)[0].real * METRE
+            along = (links["slider"].point(0j)[1] / links["rocker"].turn[0]).real * METRE
             found.sliding_velocity_m_s, found.coriolis_m_s2 = along, 2 * along * rate
         if linkage.masses and linkage.shaking:
             found._add_shaking(linkage, linkage.shaking, table.counterweight_radius or linkage.crank)

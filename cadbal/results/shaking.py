@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
-from cadbal.dynamics.orders import Shaking, amplitude
+from cadbal.dynamics.orders import Shaking
 from cadbal.results.section import Section
 from cadbal.units import METRE, NM
 
@@ -43,7 +43,7 @@ class ShakingOrder(Section):
                 couple_min_Nm=couple.least * NM,
                 couple_direct_Nm=abs(couple.direct) * NM,
                 couple_reverse_Nm=abs(couple.reverse) * NM,
-                roll_couple_Nm=abs(amplitude(shaking.roll, shaking.angles, order)) * NM,
+                roll_couple_Nm=abs(shaking.roll_order(order)) * NM,
             )
             for order in orders
             for force, couple in [shaking.order(order)]
@@ -67,7 +67,7 @@ class CylinderCycle(Section):
 
 
 class ShakingCycle(Section):
-    """The loads on the frame at each shaft angle, towards 0° and 90°. An engine adds its own curves."""
+    """The loads on the frame at each shaft angle, towards 0° and 90°. A mechanism adds its torque."""
 
     angle_deg: list[float]
     force_0deg_N: list[float]
@@ -92,18 +92,19 @@ class ShakingCycle(Section):
         )
 
     @classmethod
-    def of_engine(cls, running: Running, each_cylinder: bool) -> Self:
+    def of_machine(cls, running: Running, each_cylinder: bool) -> Self:
         """With the torque, the bearing loads if there are bearings and, on request, every piston and rod."""
-        found, cycle = cls.of(running.shaking), running.cycle
-        found.torque_Nm = (cycle.torque * NM).tolist()
+        found, kinetics = cls.of(running.machine.shaking), running.machine.kinetics
+        found.torque_Nm = (kinetics.torque * NM).tolist()
         if running.rotor.bearings:
-            found.bearing_loads_N = np.abs(running.bearing_loads).tolist()
-        if each_cylinder:
+            found.bearing_loads_N = np.abs(running.bearing_loads(kinetics)).tolist()
+        if each_cylinder and running.machine.engine:
+            cycle = running.cycle
             tops = [
                 cycle.engine.dead_centres(i)[1]
                 if c.knuckle
                 else np.sqrt((c.rod_length + c.crank_radius) ** 2 - c.offset**2)
-                for i, c in enumerate(running.cylinders)
+                for i, c in enumerate(cycle.engine.cylinders)
             ]
             found.cylinders = [
                 CylinderCycle(
@@ -119,6 +120,6 @@ class ShakingCycle(Section):
                     pin_radial_N=((forces.on_pin / (cycle.turning * c.pin)).real * c.crank_radius).tolist(),
                     pin_tangential_N=(forces.torque / c.crank_radius).tolist(),
                 )
-                for c, top, moving, forces in zip(running.cylinders, tops, cycle.motions, cycle.forces)
+                for c, top, moving, forces in zip(cycle.engine.cylinders, tops, cycle.strokes, cycle.forces)
             ]
         return found

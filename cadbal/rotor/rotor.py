@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from cadbal.dynamics.mechanism import Mechanism
 from cadbal.dynamics.moments import Moments
 from cadbal.dynamics.tolerance import Judgement, Tolerance, judge
 from cadbal.geometry.axis import Axis
@@ -39,6 +40,7 @@ class Rotor:
     is_on_bore: bool = False
     counterweights: Sequence[Moments] = ()  # that a crank with no model is taken to have
     accepted: Sequence[str] = ()  # the doubts that the job settles as they were taken
+    mechanism: Mechanism = field(default_factory=Mechanism.shaft)  # the machine's links, but for the engine's
 
     @property
     def rpm(self) -> float | None:
@@ -71,6 +73,11 @@ class Rotor:
                 *self.masses,
             ]
         )
+
+    @property
+    def has_links(self) -> bool:
+        """Whether anything moves beside the rotor itself."""
+        return bool(self.engine) or len(self.mechanism.joints) > 1
 
     @property
     def bobweights(self) -> list[Moments]:

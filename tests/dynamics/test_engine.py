@@ -8,8 +8,8 @@ from pytest import approx
 from scipy.optimize import brentq
 
 import cadbal
+from cadbal.dynamics.cylinder import Cylinder
 from cadbal.dynamics.engine import Cycle, Engine, GasForce
-from cadbal.dynamics.slider_crank import Cylinder, motion
 from tests.support import CASES, SAMPLES, cases, has, omega, polar, refused
 
 
@@ -140,7 +140,9 @@ def test_v_w_and_radial_engines():
 
 def test_slider_crank_motion():
     for series, velocity, acceleration in ((False, 4.2910, 1.9725), (True, 4.2862, 2.7413)):
-        moving = motion(Cylinder(0, 0, 0, 100, 450, 1), np.array([282.529]), omega(400), series)
+        moving = Engine((Cylinder(0, 0, 0, 100, 450, 1),), 0, series=series).stroke(
+            0, np.array([282.529]), omega(400)
+        )
         assert np.abs([moving.velocity[0], moving.acceleration[0]]) / 1e3 == approx(
             [velocity, acceleration], rel=1e-3
         )

@@ -123,7 +123,7 @@ def test_an_assembly_gives_its_link_rods():
     force = linkage([0, 120, 240], knuckles, [170, 130, 130], pistons, rods, 35)[0]
     for own in result.orders:
         direct, reverse = (abs(np.fft.fft(force)[way * own.order]) / 360 for way in (1, -1))
-        assert [own.force_direct_N, own.force_reverse_N] == approx([direct, reverse], rel=1e-3)
+        assert [own.force_direct_N, own.force_reverse_N] == approx([direct, reverse], rel=1e-3, abs=1e-9)
     assert abs(cmath.phase(found[0])) == approx(math.radians(120))
 
 

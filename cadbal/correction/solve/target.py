@@ -1,7 +1,6 @@
 """What the corrections are to achieve."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -14,7 +13,7 @@ from cadbal.dynamics.tolerance import judge
 from cadbal.errors import CadbalError
 from cadbal.notes import Notes
 from cadbal.rotor.rotor import Rotor
-from cadbal.rotor.running import run_engine
+from cadbal.rotor.running import run_machine
 from cadbal.units import centrifugal
 
 
@@ -25,15 +24,15 @@ def _shaft_response(rotor: Rotor, aim: str, positions: Array) -> tuple[Array, Ar
             f'correction.aim = "{aim}" needs an [engine] and its bearings.', code="needs-engine"
         )
     rpm = rotor.rpm or 1000.0
-    running = run_engine(rotor, rpm, np.arange(0, rotor.engine.engine.period, 10.0))
-    running = replace(running, unbalances=rotor.unbalances)
+    running = run_machine(rotor, rpm, rotor.unbalances)
+    kinetics = running.machine.kinetics_at(np.arange(0, rotor.engine.engine.period, 10.0))
     if aim == "bearing-load":
-        influence, loads = bearing_influence(rotor.bearings, positions), running.bearing_loads
+        influence, loads = bearing_influence(rotor.bearings, positions), running.bearing_loads(kinetics)
     else:
         length = rotor.bearings[-1] - rotor.bearings[0]
         influence = moment_influence(rotor.bearings, np.array(rotor.stations), positions) / length
-        loads = running.bending / length
-    offset = loads / running.cycle.turning / centrifugal(1.0, rpm)
+        loads = running.bending(kinetics) / length
+    offset = loads / np.exp(1j * np.radians(kinetics.angles)) / centrifugal(1.0, rpm)
     return np.repeat(influence, offset.shape[1], axis=0), offset.ravel()
 
 
