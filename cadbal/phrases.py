@@ -23,6 +23,11 @@ class Quantity:
     is_bare: bool = False
 
 
+def _is_filled_in(value: object) -> bool:
+    inner = value.values() if isinstance(value, Mapping) else value if isinstance(value, list) else ()
+    return value is not None and all(map(_is_filled_in, inner))
+
+
 @dataclass(frozen=True)
 class Remedy:
     """A change to the job, by dotted keys. A value of None is for the user to fill in."""
@@ -33,7 +38,7 @@ class Remedy:
     @property
     def is_complete(self) -> bool:
         """Whether it can be applied as it is."""
-        return all(value is not None for value in self.keys.values())
+        return _is_filled_in(self.keys)
 
     @property
     def tables(self) -> dict[str, Any]:
@@ -68,6 +73,8 @@ def as_toml(value: object) -> str:
     if isinstance(value, Mapping):
         pairs = (f"{key if key.isalnum() else as_toml(key)} = {as_toml(own)}" for key, own in value.items())
         return "{ " + ", ".join(pairs) + " }"
+    if value is None:
+        return "…"
     if isinstance(value, list | tuple):
         return f"[{', '.join(map(as_toml, value))}]"
     return f"{value + 0.0:.10g}" if isinstance(value, float) else json.dumps(value, ensure_ascii=False)

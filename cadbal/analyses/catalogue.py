@@ -18,6 +18,7 @@ def _in_two_lengths(tables: Callable[..., Iterable[Table]]) -> dict[str, Any]:
 ANALYSES = (
     Analysis("tuning", tables=tuning_tables.parameter_tables),
     Analysis("before", tables=rotor_tables.unbalance_table, plots=plots.unbalance_plots),
+    Analysis("machine", **_in_two_lengths(machine_tables.mechanism_tables)),
     Analysis("corrections", tables=rotor_tables.operations_table),
     Analysis("grade_limits", tables=made_tables.grades_table),
     Analysis(

@@ -1,7 +1,7 @@
 """`cadbal check`, on one part. `batch` runs it on many."""
 
 from cadbal.analyses.catalogue import analyse
-from cadbal.commands.judging import judge_as_drawn
+from cadbal.commands.judging import judge_as_drawn, judge_other_shafts
 from cadbal.commands.run import Run
 from cadbal.phrases import Phrase
 from cadbal.result import Result
@@ -15,6 +15,7 @@ def check(run: Run, with_slabs: bool = False) -> Result:
     """The verdict on the part as it is. Slabs take time, so they come only on request."""
     rotor = run.rotor()
     judge_as_drawn(run, rotor, "verdict")
+    judge_other_shafts(run, rotor)
     if rotor.tolerance.name is None:
         run.notes.warn(
             Phrase(

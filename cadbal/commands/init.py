@@ -9,6 +9,7 @@ from cadbal.errors import CadbalError
 from cadbal.job.request import Options, is_job, make_request
 from cadbal.notes import Notes
 from cadbal.output.files import Delivery
+from cadbal.output.link_lines import link_lines
 from cadbal.output.starter_job import (
     correction_lines,
     engine_lines,
@@ -54,7 +55,7 @@ def init(
         if question := verdict(rotor, notes.findings, "loads").question:
             notes.ask(question)
         lines = [*model_lines(aligned.part, given, folder), *role_lines(aligned, given)]
-        lines += [*rotor_lines(job.rotor, rotor), *correction_lines(aligned.features)]
+        lines += [*rotor_lines(job.rotor, rotor), *correction_lines(aligned.features), *link_lines(aligned)]
     if aligned and rotor.engine:
         lines += ["", *modelled_engine_lines(rotor.engine, piston, rod, folder)]
     elif aligned and aligned.features.pins:

@@ -1,6 +1,6 @@
 """`cadbal inspect`: bodies and their roles, mass properties, the axis, crankpins and slabs."""
 
-from cadbal.commands.judging import judge_as_drawn
+from cadbal.commands.judging import judge_as_drawn, judge_other_shafts
 from cadbal.commands.run import Run
 from cadbal.geometry.contact import find_overlaps, overlap_error
 from cadbal.recognition.machine import BodyRole, Machine
@@ -28,6 +28,7 @@ def inspect(run: Run) -> Result:
         document.machine = MachineRoles.of(Machine(roles), part, None)
         return run.finish(part.bodies)
     judge_as_drawn(run, rotor, "verdict")
+    judge_other_shafts(run, rotor)
     describe_slabs(document, rotor)
     describe_running(document, rotor, notes)
     return run.finish(rotor.bodies)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from cadbal.analyses.catalogue import analyse
 from cadbal.commands.run import Run
 from cadbal.findings import Finding, Purpose
+from cadbal.phrases import Remedy
 from cadbal.results.describe import describe_before
 from cadbal.results.unbalance import RotorState
 from cadbal.rotor.doubts import own_doubts
@@ -41,6 +42,25 @@ def judge_as_drawn(run: Run, rotor: Rotor, purpose: Purpose) -> None:
     ):
         run.notes.ask(asked)
     _ask(run, rotor, standing if purpose == "correction" else standing + own, purpose)
+
+
+def judge_other_shafts(run: Run, rotor: Rotor) -> None:
+    """Give each a line of its own. The result's status stays that of the judged shaft."""
+    if (machine := run.document.machine) and machine.other_shafts:
+        from cadbal.rotor.other_shafts import other_shafts
+
+        for line, shaft in zip(machine.other_shafts, other_shafts(rotor, run.job.rotor)):
+            line.add_judgement(shaft)
+            if line.status == "fail":
+                run.notes.warn(
+                    "The shaft '{name}' is at {times:.3g} times its own limit, which this verdict does not cover. "
+                    "If it is unbalanced on purpose, give {remedy}.",
+                    code="other-shaft-fails",
+                    bodies=line.bodies,
+                    name=machine.bodies[line.shaft - 1].name,
+                    times=line.times_limit,
+                    remedy=Remedy({"link": [{"bodies": [line.shaft], "target": None}]}),
+                )
 
 
 def judge_corrected(run: Run, drawn: Rotor, rotor: Rotor, bodies: Sequence[Body]) -> bool:

@@ -20,7 +20,9 @@ def _aligned(request: Request, notes: Notes, like: Rotor | None = None) -> Align
     from cadbal.rotor.loading import load_machine
 
     job, axis = request.job, given_axis(request.job.rotor)
-    part, machine = load_machine(job.model, request.shape, job.rotor.shaft, axis, request.name, notes)
+    part, machine = load_machine(
+        job.model, job.link, job.joint, request.shape, job.rotor.shaft, axis, request.name, notes
+    )
     return align(part, machine, like.axis if like else axis, request.name, notes)
 
 
@@ -33,7 +35,7 @@ def load_rotor(
     """
     job, name, aligned, size = request.job, request.name, None, ModelSize()
     if request.has_model:
-        inputs = (job.model, request.shape, job.rotor.shaft, job.rotor.axis, name, like)
+        inputs = (job.model, request.shape, job.rotor.shaft, job.rotor.axis, job.link, job.joint, name, like)
         aligned = notes.remembered("aligning", inputs, lambda own: _aligned(request, own, like))
         features = aligned.features
         size = ModelSize(aligned.moments.mass, features.radius, features.end - features.start)
@@ -62,10 +64,12 @@ def doubt_model(request: Request, rotor: Rotor, notes: Notes) -> None:
     if aligned := rotor.aligned:
         from cadbal.commands.other_shaft import doubt_other_shaft
         from cadbal.rotor.bobweights import doubt_bobweights
+        from cadbal.rotor.link_doubts import doubt_links
         from cadbal.rotor.role_doubts import doubt_roles
         from cadbal.rotor.sector import doubt_sector
 
         doubt_other_shaft(request, aligned, _aligned, notes)
         doubt_sector(aligned, notes)
         doubt_roles(rotor, aligned, notes)
+        doubt_links(rotor, aligned, request.tables.get("link", []), notes)
         doubt_bobweights(rotor, aligned.features, notes)

@@ -60,6 +60,7 @@ class Run:
         self.document = Document.begin(command, self.name)
         self.files: dict[str, str] = {}  # the main drafts, by their roles
         self.picture = Picture()
+        self.model_bodies: Sequence[Body] = ()  # of the whole machine, as it was read
         warn_of_unused_keys(self.job, self.request.has_model, self.notes)
         if self.display != Display():
             self.document.display = DisplayUnits.of(self.display)
@@ -92,6 +93,7 @@ class Run:
         """The job's model, masses and engine, read and measured, with the doubts about them in the notes."""
         rotor = load_rotor(self.request, self.notes, to_be_balanced)
         doubt_model(self.request, rotor, self.notes)
+        self.model_bodies = rotor.aligned.part.model.bodies if rotor.aligned else ()
         return rotor
 
     def study(self, drawn: Rotor, corrected: Rotor | None = None, bodies: Sequence[Body] = ()) -> Study:
@@ -156,7 +158,7 @@ class Run:
             from cadbal.presentation.report import render_report
 
             self.notes.progress("Writing the report")
-            page = sealed(render_report(result, self.picture))
+            page = sealed(render_report(result, self.picture, self.model_bodies))
         if self.folder:
             (self.scratch / "result.json").write_text(result.to_json(), "utf-8")
             if with_report:

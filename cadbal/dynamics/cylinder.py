@@ -22,11 +22,24 @@ class Knuckle:
 
 
 @dataclass(frozen=True)
+class AsDrawn:
+    """What only an assembly shows: its links' names, and how far their masses lie from the usual points.
+
+    `skew` is the rod's mass times the distance of its centre from its line, to the left as seen from the pin.
+    `shifts` are along the axis, of the big end, the small end and the piston. `side` is the piston's, as `offset`.
+    """
+
+    names: tuple[str, str] | None = None
+    skew: float = 0.0
+    shifts: tuple[float, float, float] = (0.0, 0.0, 0.0)
+    side: float = 0.0
+
+
+@dataclass(frozen=True)
 class Cylinder:
     """The rod's two end masses are within `reciprocating_mass` and `rotating_mass`.
 
     `rod_excess_inertia` is the rod's true inertia less that of those two masses; it is usually negative.
-    `rod_skew` is its mass times the distance of its centre from its line, to the left as seen from the pin.
     `offset` moves the bore sideways, towards `bank_angle` + 90°.
     """
 
@@ -42,7 +55,7 @@ class Cylinder:
     bore: float | None = None
     knuckle: Knuckle | None = None  # for a link rod, whose length `rod_length` then is
     small_end: float = field(default=0.0, kw_only=True)
-    rod_skew: float = field(default=0.0, kw_only=True)
+    drawn: AsDrawn = field(default_factory=AsDrawn, kw_only=True)
 
     @property
     def pin(self) -> complex:
@@ -67,18 +80,23 @@ class Cylinder:
 
     def rod_moments(self, big_end: complex, wrist: complex) -> Moments:
         """With the big end's share of the rotating mass: all of it, unless it is a link rod."""
-        big_mass, skew = self.knuckle.mass if self.knuckle else self.rotating_mass, self.rod_skew
+        big_mass, skew = self.knuckle.mass if self.knuckle else self.rotating_mass, self.drawn.skew
         side = 1j * (wrist - big_end) / self.rod_length
         # The skew has no mass, and so no inertia about the big end. About the axis it has some.
         extra = self.rod_excess_inertia + 2 * skew * (big_end.conjugate() * side).real
         return Moments.total(
             [
-                Moments.point(big_mass, big_end, self.position),
-                Moments.point(self.small_end, wrist, self.position),
+                Moments.point(big_mass, big_end, self.position + self.drawn.shifts[0]),
+                Moments.point(self.small_end, wrist, self.position + self.drawn.shifts[1]),
                 Moments.massless(skew * side, self.position),
                 Moments(np.diag([extra / 2, extra / 2, 0, 0])),
             ]
         )
+
+    def piston_moments(self, wrist: complex) -> Moments:
+        """Without the rod's small end."""
+        centre, position = wrist + 1j * self.drawn.side * self.bank, self.position + self.drawn.shifts[2]
+        return Moments.point(self.reciprocating_mass - self.small_end, centre, position)
 
 
 def two_term_series(cylinder: Cylinder, shaft_angle: Array) -> tuple[Array, Array, Array]:

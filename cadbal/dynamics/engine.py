@@ -111,13 +111,11 @@ class Engine:
     @cached_property
     def mechanism(self) -> Mechanism:
         """With no mass of the crank's own."""
-        found = Mechanism.shaft(name="crank")
+        found = Mechanism.shaft()
         for index, (own, (big_end, wrist)) in enumerate(zip(self.cylinders, self.ends)):
             rod, piston, at = rod_link(index), rod_link(index) + 1, own.position
-            links = (
-                Link(f"rod {index + 1}", own.rod_moments(big_end, wrist)),
-                Link(f"piston {index + 1}", Moments.point(own.reciprocating_mass - own.small_end, wrist, at)),
-            )
+            names = own.drawn.names or (f"rod {index + 1}", f"piston {index + 1}")
+            links = Link(names[0], own.rod_moments(big_end, wrist)), Link(names[1], own.piston_moments(wrist))
             carrier = rod_link(own.knuckle.master) if own.knuckle else MAIN
             joints = Pin(carrier, rod, big_end, at), Pin(rod, piston, wrist, at)
             found = found.extended(links, (*joints, Slide(FRAME, piston, wrist, own.bank, at)))

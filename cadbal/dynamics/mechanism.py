@@ -81,6 +81,13 @@ class Drive:
 Joint = Pin | Slide | Mesh | Drive
 
 
+def joint_kind(joint: Joint) -> str:
+    """As results and jobs call it."""
+    if isinstance(joint, Mesh):
+        return "belt" if joint.kind == "belt" else "gear"
+    return type(joint).__name__.lower()
+
+
 def renumbered(joint: Joint, numbers: Sequence[int]) -> Joint:
     """The same joint, where each link has been given the number that stands at its old one."""
     joint = replace(joint, first=numbers[joint.first], second=numbers[joint.second])
@@ -96,9 +103,9 @@ class Mechanism:
     play: float = 0.0
 
     @classmethod
-    def shaft(cls, moments: Moments | None = None, name: str = "rotor") -> "Mechanism":
+    def shaft(cls) -> "Mechanism":
         """A plain rotor, from which every other machine grows."""
-        return cls((Link("frame"), Link(name, moments or Moments())), (Pin(FRAME, MAIN, 0j),))
+        return cls((Link("frame"), Link("rotor")), (Pin(FRAME, MAIN, 0j),))
 
     def extended(self, links: Sequence[Link], joints: Sequence[Joint]) -> "Mechanism":
         """The new links take the next numbers."""

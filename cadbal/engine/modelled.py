@@ -2,11 +2,11 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from cadbal.dynamics.cylinder import Knuckle
+from cadbal.dynamics.cylinder import AsDrawn, Knuckle
 from cadbal.dynamics.moments import Moments
 from cadbal.engine.rod import Rod
 from cadbal.geometry.axis import Axis, across
@@ -32,6 +32,7 @@ class ModelledCylinder:
     loose: bool = False
     capped: bool = True
     knuckle: Knuckle | None = None  # for a link rod; its master is an index among the modelled cylinders
+    drawn: AsDrawn = field(default_factory=AsDrawn)
 
 
 def _measured(gear: RunningGear, bodies: Sequence[Body], axis: Axis, notes: Notes) -> ModelledCylinder:
@@ -60,6 +61,15 @@ def _measured(gear: RunningGear, bodies: Sequence[Body], axis: Axis, notes: Note
         offset=round(offset, 6) + 0.0,
         bore=gear.bore,
     )
+    piston = Moments.total(bodies[index].moments for index in gear.piston).moved(axis.from_model)
+    head = piston.centre - small if piston.mass else np.zeros(3)
+    # The small end lies where it gives the rod its product of inertia, and the big end where it gives its centre.
+    at_small = ((rod.couple(big[2]) - complex(across(big)) * rod.mass * (rod.centre[2] - big[2])) / span).real
+    at_big = rod.mass * (rod.centre[2] - big[2]) - at_small
+    ends = (at_big / (1 - share.real) / rod.mass, at_small / share.real / rod.mass)
+    *shifts, side = np.round(
+        [*ends, head[2] + small[2] - big[2], (complex(across(head)) / slide).imag], 6
+    ).tolist()
     return ModelledCylinder(
         table,
         Rod(
@@ -67,11 +77,11 @@ def _measured(gear: RunningGear, bodies: Sequence[Body], axis: Axis, notes: Note
             rod.mass * share.real,
             table.rod_length,
             float(rod.inertia[2, 2]),
-            rod.mass * share.imag * abs(span),
         ),
-        sum(bodies[index].moments.mass for index in gear.piston),
+        piston.mass,
         loose=gear.slide is None or (not gear.guided and abs(offset) > _MOST_OFFSET * throw),
         capped=gear.capped,
+        drawn=AsDrawn(gear.names, rod.mass * share.imag * abs(span), tuple(shifts), side),
     )
 
 

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
+from cadbal.dynamics.cylinder import AsDrawn
 from cadbal.engine.rod import Rod, piston_mass, read_rod
 from cadbal.findings import Doubt
 from cadbal.job.engine import CylinderTable, EngineTable, PistonTable, RodTable
@@ -27,6 +28,7 @@ class Parts:
     rod: Rod | None
     has_piston: bool
     lacks_cap: bool = False  # its big end is that of a modelled rod which has none
+    drawn: AsDrawn = field(default_factory=AsDrawn)
 
 
 class _Weighing:
@@ -92,7 +94,10 @@ def _parts(
         reciprocating["small_end"] = rod.small_end
         rotating |= {"big_end": rod.big_end, "bearing": _extra("bearing", typed, table.rod)}
     lacks_cap = bool(modelled and not modelled.capped and turning is None and not typed)
-    return Parts(reciprocating, rotating, rod, bool(piston or modelled) or lump is not None, lacks_cap)
+    drawn = modelled.drawn if modelled else AsDrawn()
+    if typed or turning is not None:
+        drawn = replace(drawn, skew=0.0, shifts=(0.0, 0.0, drawn.shifts[2]))
+    return Parts(reciprocating, rotating, rod, bool(piston or modelled) or lump is not None, lacks_cap, drawn)
 
 
 def moving_parts(

@@ -15,16 +15,12 @@ _OFF_LINE = 2e-3  # of the rod's length; a centre of mass farther off its line i
 
 @dataclass(frozen=True)
 class Rod:
-    """`inertia` is about the centre of mass, in the plane in which the rod swings.
-
-    `skew` is its mass times the distance of that centre from its line, to the left as seen from the big end.
-    """
+    """`inertia` is about the centre of mass, in the plane in which the rod swings."""
 
     big_end: float
     small_end: float
     length: float | None = None
     inertia: float | None = None
-    skew: float = 0.0
 
     @property
     def mass(self) -> float:
@@ -35,7 +31,7 @@ class Rod:
         """The true inertia less that of the two end masses, which is usually negative."""
         if self.inertia is None or not self.mass:
             return 0.0
-        return self.inertia + (self.skew**2 - self.big_end * self.small_end * length**2) / self.mass
+        return self.inertia - self.big_end * self.small_end / self.mass * length**2
 
 
 def piston_mass(table: PistonTable, notes: Notes) -> float:

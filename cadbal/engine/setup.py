@@ -94,12 +94,12 @@ def _cylinder(
         sum(parts.reciprocating.values()),
         sum(parts.rotating.values()),
         (table.offset if own.offset is None else own.offset) or 0.0,
-        rod.excess_inertia(length) if rod else 0.0,
+        rod.excess_inertia(length) + parts.drawn.skew**2 / (rod.mass or 1) if rod else 0.0,
         own.bore or table.bore,
         knuckle
         and replace(knuckle, mass=sum(parts.rotating.get(key, 0.0) for key in ("big_end", "bearing"))),
         small_end=parts.reciprocating.get("small_end", 0.0),
-        rod_skew=rod.skew if rod else 0.0,
+        drawn=parts.drawn,
     )
     if not knuckle and length <= 1.001 * (cylinder.crank_radius + abs(cylinder.offset)):
         raise CadbalError(

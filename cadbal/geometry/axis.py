@@ -73,6 +73,12 @@ class Axis:
         """The model coordinates of a point given in the axis's frame."""
         return transformed(np.array([across.real, across.imag, position]), self.to_model)
 
+    def places(self, across: Array, positions: Array) -> Array:
+        """The same for many (..., 3), from two arrays that broadcast together."""
+        return transformed(
+            np.stack(np.broadcast_arrays(across.real, across.imag, positions), -1), self.to_model
+        )
+
     def as_table(self) -> dict[str, list[float]]:
         """As a job gives it, to the last digit."""
         return {key: vars(self)[key].tolist() for key in ("point", "direction", "zero")}

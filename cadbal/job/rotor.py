@@ -87,7 +87,9 @@ def _unknown(value: object, known: ValidatorFunctionWrapHandler) -> object:
 
 
 UNKNOWN = WrapValidator(_unknown, json_schema_input_type=float | str)
-Role = Literal["rotor", "rod", "piston", "bearing", "stationary", "other-shaft"]
+Role = Literal[
+    "rotor", "rod", "piston", "bearing", "stationary", "other-shaft", "link", "slider", "rocker", "orbiting"
+]
 Selection = Annotated[list[object], ONE_OR_MANY]
 
 
@@ -189,6 +191,19 @@ class AxisTable(Table):
         return self
 
 
+class TargetTable(Table):
+    """The unbalance that a shaft is meant to have. By default it lies, and acts, where the shaft's own does."""
+
+    unbalance: Unbalance
+    angle: Angle | None = None
+    position: Length | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _by_size(cls, given: object) -> object:
+        return given if isinstance(given, dict) else {"unbalance": given}
+
+
 class RotorTable(Table):
     """How the part is spun and held, and the tolerance by which it is judged."""
 
@@ -234,6 +249,12 @@ class RotorTable(Table):
         OfOneShaft("choice of shaft", "choice"),
         NAMES_BODIES,
         NEEDS_MODEL,
+    ] = None
+    target: Annotated[
+        Annotated[TargetTable, BeforeValidator(lambda x: x, json_schema_input_type=TargetTable | float | str)]
+        | None,
+        OfOneShaft("target", "mass"),
+        NEEDS_VERDICT,
     ] = None
     keys: Annotated[Literal["half", "none"], Label("Keyways"), NEEDS_MODEL] = "half"
     key_material: Annotated[Substance | None, NEEDS_MODEL] = None

@@ -11,6 +11,7 @@ from cadbal.job.corrections import CorrectionTable, KeepOutTable, PlaneTable, Wo
 from cadbal.job.display import DisplayTable
 from cadbal.job.fields import Deferred, Table
 from cadbal.job.keys import (
+    NEEDS_MODEL,
     NEEDS_VERDICT,
     Flag,
     Mark,
@@ -18,6 +19,7 @@ from cadbal.job.keys import (
     Unused,
     marked,
 )
+from cadbal.job.links import JointTable, MachineLinkTable
 from cadbal.job.loads import LoadsTable
 from cadbal.job.rotor import MachineTable, MassTable, RotorTable
 
@@ -55,6 +57,8 @@ class Job(Table):
     keep_out: Annotated[list[KeepOutTable], OfOneShaft("protected zones"), _NEEDS_PLANES] = Field(
         default_factory=list
     )
+    link: Annotated[list[MachineLinkTable], NEEDS_MODEL] = Field(default_factory=list, max_length=200)
+    joint: Annotated[list[JointTable], NEEDS_MODEL] = Field(default_factory=list, max_length=400)
     engine: Annotated[EngineTable | None, Deferred("engine", "EngineTable")] = None
     field: Annotated[FieldTable | None, Deferred("measurements", "FieldTable")] = None
     locomotive: Annotated[LocomotiveTable | None, Deferred("machines", "LocomotiveTable")] = None

@@ -7,7 +7,9 @@ from pathlib import Path
 from cadbal.correction.build.written import WrittenModel
 from cadbal.job.fields import Tables
 from cadbal.job.text import relative
+from cadbal.output.link_lines import link_tables
 from cadbal.rotor.rotor import Rotor
+from cadbal.units import G_MM, angle_of
 
 
 def _plain(value: object) -> object:
@@ -25,6 +27,11 @@ def checking_job(
     if not rotor.bearings_given:  # the job's own order goes with its bearing_stiffness
         tables["rotor"]["bearings"] = list(rotor.bearings)
     tables["rotor"].pop("shaft", None)
+    if size := abs(rotor.target.unbalance):
+        angle, position = angle_of(rotor.target.unbalance), float(rotor.target.centre[2])
+        tables["rotor"]["target"] = {"unbalance": size * G_MM, "angle": angle, "position": position}
+    if rotor.aligned and {"link", "joint"} & set(given):
+        tables |= link_tables(rotor.aligned, written.numbers)
     if setup := rotor.engine:
         engine, cylinders = tables.setdefault("engine", {}), setup.engine.cylinders
         keys = ["position", "crank_angle", "bank_angle", "crank_radius"]

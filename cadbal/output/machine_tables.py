@@ -10,6 +10,7 @@ from cadbal.output.wording import Wording, number
 from cadbal.results.document import Sections
 from cadbal.results.shaking import ShakingOrder
 
+_OF_AN_ENGINE, _MOST_ORDERS = ("stationary", "rotor", "rod", "piston"), 4
 _FACTORS = "balance_factor existing_balance_factor best_balance_factor best_primary_balance_factor"
 _FORCES = "order force_max_N force_min_N force_direct_N force_reverse_N couple_max_Nm roll_couple_Nm"
 
@@ -24,9 +25,45 @@ def _orders(title: str, orders: Sequence[ShakingOrder], wording: Wording) -> Ite
     return _narrow(listing(title, orders, wording, "" if has_couple else _FORCES))
 
 
+def _link_tables(result: Sections, wording: Wording) -> Iterator[Table]:
+    shares = [
+        {"link": own.link, "peak_force_N": own.peak_force_N}
+        | {f"order {at.order:.4g}_N": at.force_max_N for at in own.orders[:_MOST_ORDERS]}
+        for own in result.link_shares
+    ]
+    yield from listing("Each link's share of the force", shares, wording)
+    joints = [
+        {"joint": f"{own.kind}: {' and '.join(own.links)}", "peak_N": own.peak_N, "mean_N": own.mean_N}
+        for own in result.joint_forces
+    ]
+    yield from listing("Forces in the joints", joints, wording)
+
+
+def mechanism_tables(result: Sections, wording: Wording, full: bool) -> Iterator[Table]:
+    """A line for each other shaft and, with `full`, the links and the joints of a mechanism."""
+    if (machine := result.machine) is None:
+        return
+    keys = "shaft speed_ratio rpm unbalance_g_mm angle_deg target_g_mm times_limit status"
+    lines = [
+        {"name": machine.bodies[own.shaft - 1].name} | own.given()
+        for own in machine.other_shafts
+        if own.unbalance_g_mm is not None
+    ]
+    yield from listing("Other shafts", lines, wording, f"name {keys}")
+    if full and machine.joints[1:]:
+        yield from listing("Links", machine.links[1:], wording, "name role mass_kg speed_ratio")
+        joints = [
+            {"kind": own.kind, "between": " and ".join(own.links), "ratio": own.ratio}
+            for own in machine.joints
+        ]
+        yield from listing("Joints", joints, wording)
+
+
 def shaking_tables(result: Sections, wording: Wording, full: bool) -> Iterator[Table]:
     """The orders and an engine's card; with `full`, also its rod, bearings and torque."""
     yield from _orders("Shaking by order", result.orders, wording)
+    if full or (result.machine and any(own.role not in _OF_AN_ENGINE for own in result.machine.links)):
+        yield from _link_tables(result, wording)
     if (engine := result.engine) is None:
         return
     if result.summary:

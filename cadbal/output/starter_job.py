@@ -3,14 +3,16 @@
 import json
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import get_args
 
 from cadbal.engine.rod import piston_mass, read_rod
 from cadbal.engine.setup import EngineSetup
 from cadbal.geometry.part import Part
 from cadbal.job.engine import PistonTable, RodTable
-from cadbal.job.rotor import RotorTable
+from cadbal.job.rotor import Role, RotorTable
 from cadbal.job.text import relative
 from cadbal.notes import Notes
+from cadbal.phrases import listed
 from cadbal.recognition.features import Features, Pin
 from cadbal.rotor.alignment import AlignedPart
 from cadbal.rotor.rotor import Rotor
@@ -52,12 +54,17 @@ def role_lines(aligned: AlignedPart, given: Mapping[str, object]) -> list[str]:
     doubtful = {index for doubt in aligned.machine.doubts for index in doubt.roles}
     doubtful |= set(aligned.machine.undriven_pistons)
     doubtful |= set(aligned.part.chosen) if aligned.machine.implausible else set()
+    doubtful |= {index for own in aligned.machine.unmodelled for index in own.bodies}
+    if work := aligned.machine.linkwork:
+        doubtful |= {index for link in aligned.machine.loose_orbits for index in work.links[link].bodies}
+        doubtful |= set(roles) if aligned.machine.other_frame else set()
     named: dict[str, list[int]] = {}
     for index, body in enumerate(bodies):
         named.setdefault(body.name, []).append(index)
     lines = [
         "",
-        "# rotor, rod, piston, bearing, stationary or other-shaft; by name, glob or number",
+        f"# {listed(get_args(Role), 'or')}",
+        "# Bodies go by name, glob or number.",
         "[model.roles]",
     ]
     for name, indices in named.items():

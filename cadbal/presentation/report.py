@@ -1,9 +1,11 @@
 """report.html: one file that opens offline and prints well."""
 
 import base64
+from collections.abc import Sequence
 from importlib.resources import files
 from importlib.resources.abc import Traversable
 
+from cadbal.geometry.model import Body
 from cadbal.output.brief import brief
 from cadbal.output.picture import Picture
 from cadbal.output.plots import BASE_LAYOUT
@@ -19,16 +21,19 @@ def plotly_script() -> Traversable:
     return files("plotly") / "package_data" / "plotly.min.js"
 
 
-def render_report(result: Result, picture: Picture | None = None) -> str:
-    """The whole page, with Plotly inside it."""
+def render_report(result: Result, picture: Picture | None = None, machine: Sequence[Body] = ()) -> str:
+    """The whole page, with Plotly inside it. `machine` has all the bodies of the model that was read."""
     from jinja2 import Environment
 
     view = View(result, Wording.of(result))
     plots, tables = view.plots, view.tables
     if result.bodies:
+        from cadbal.output.links_scene import links_scene
         from cadbal.output.scene import scene
 
-        plots.insert(0, scene(result, result.bodies, picture or Picture()))
+        plots[:0] = filter(
+            None, [scene(result, result.bodies, picture or Picture()), links_scene(result, machine)]
+        )
     lead = [table for table in tables if table.place == "lead" or not plots]
     rest = [table for table in tables if table.place != "lead" and plots]
     template = Environment(autoescape=True).from_string(

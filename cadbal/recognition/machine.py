@@ -1,9 +1,12 @@
 """A whole machine: each body's role, the shaft that is judged, and what is still in doubt."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from cadbal.arrays import cross, norm
+from cadbal.dynamics.mechanism import FRAME, MAIN
 from cadbal.errors import CadbalError
 from cadbal.geometry.axis import Axis
 from cadbal.geometry.model import Body
@@ -11,12 +14,16 @@ from cadbal.phrases import Answers, Remedy
 from cadbal.recognition import thresholds
 from cadbal.recognition.arrangement import Side
 from cadbal.recognition.doubts import OtherRoles, clashes, find_doubts
+from cadbal.recognition.links import FLOATING_ROLES, Linkwork, MachineLink, find_linkwork
 from cadbal.recognition.plausibility import implausible
-from cadbal.recognition.running_gear import CrankTrain, RunningGear, find_crank_trains
-from cadbal.recognition.shafts import Shaft, find_shafts, likely_axes, read_about
+from cadbal.recognition.running_gear import RunningGear
+from cadbal.recognition.shaft_lines import Layout, find_layout
+from cadbal.recognition.shafts import Shaft, likely_axes, read_about
 from cadbal.recognition.solids import Solids
 from cadbal.recognition.spin_axis import NoAxisError
+from cadbal.recognition.stated_links import StatedLinks
 from cadbal.recognition.supports import Support
+from cadbal.recognition.unmodelled import Unmodelled, pushed_by, universal_joints
 
 STATED = "the job says so"
 
@@ -36,26 +43,30 @@ class BodyRole:
 
 
 @dataclass(frozen=True, eq=False)
-class OtherShaft:
-    """A shaft that is not the one being judged."""
-
-    body: int
-    bodies: tuple[int, ...]
-    axis: Axis
-
-
-@dataclass(frozen=True, eq=False)
 class Machine:
     """`roles` are by the bodies' indices. `supports` lie along `axis`, which is None for a single part."""
 
     roles: Mapping[int, BodyRole]
     axis: Axis | None = None
     supports: Sequence[Support] = ()
-    gear: Sequence[RunningGear] = ()
-    others: Sequence[OtherShaft] = ()
+    linkwork: Linkwork | None = None
     doubts: Sequence[OtherRoles] = ()
     clashes: Sequence[tuple[int, int]] = ()  # a body that turns, and one that is in its way
     implausible: str | None = None  # why the rotor as a whole may have been misread
+    unmodelled: Sequence[Unmodelled] = ()
+    other_frame: tuple[int, ...] = ()  # bodies on a link that could as well be the frame
+    loose_orbits: Sequence[int] = ()  # links that orbit, but could as well turn with the rotor
+
+    @property
+    def gear(self) -> list[RunningGear]:
+        """The cylinders of the judged shaft."""
+        return list(self.linkwork.gear.values()) if self.linkwork else []
+
+    @property
+    def others(self) -> list[MachineLink]:
+        """The shafts that are not judged."""
+        links = self.linkwork.links if self.linkwork else ()
+        return [link for link in links if link.role == "other-shaft" and link.axis and link.bodies]
 
     def having(self, *roles: str) -> list[int]:
         """The indices of the bodies with one of these roles."""
@@ -95,52 +106,37 @@ def _roles_about(shaft: Shaft, bodies: Sequence[Body]) -> Iterator[tuple[int, Bo
         yield from ((number, role) for number in piece.numbers)
 
 
-def _gear_roles(gear: RunningGear, bodies: Sequence[Body]) -> Iterator[tuple[int, BodyRole]]:
-    big_end = "a master rod" if gear.articulated else "a crankpin"
-    yield gear.rod[0], BodyRole("rod", f"it has one eye on {big_end}, and the other on a piston's pin")
-    yield from (
-        (n, BodyRole("rod", f"it is part of the rod {label(bodies, gear.rod[0])}")) for n in gear.rod[1:]
-    )
-    for number in gear.piston[:1]:
-        yield number, BodyRole("piston", f"it hangs on the small end of {label(bodies, gear.rod[0])}")
-    yield from (
-        (n, BodyRole("piston", f"it moves with {label(bodies, gear.piston[0])}")) for n in gear.piston[1:]
-    )
+def _link_roles(work: Linkwork, bodies: Sequence[Body]) -> Iterator[tuple[int, BodyRole]]:
+    for link in (own for own in work.links[MAIN + 1 :] if own.bodies):
+        first, *rest = link.bodies
+        yield first, BodyRole(link.role, link.why)
+        yield from ((n, BodyRole(link.role, f"it moves with {label(bodies, first)}")) for n in rest)
 
 
-def _without(gears: Sequence[RunningGear], stated: Mapping[int, str]) -> Iterator[RunningGear]:
-    """Bodies leave a rod or a piston where the job gives them another role."""
-    for gear in (gear for gear in gears if stated.get(gear.rod[0], "rod") == "rod"):
-        rod = tuple(number for number in gear.rod if stated.get(number, "rod") == "rod")
-        yield replace(
-            gear, rod=rod, piston=tuple(n for n in gear.piston if stated.get(n, "piston") == "piston")
-        )
-
-
-def _joined(gears: Sequence[RunningGear], stated: Mapping[int, str], solids: Solids) -> list[RunningGear]:
-    """A body that the job calls a rod or a piston joins the nearest one that was found."""
-    kept = list(gears)
+def _with_roles(work: Linkwork, stated: Mapping[int, str], solids: Solids) -> Linkwork:
+    """A body leaves a link whose role the job does not give it, for the nearest that has that role."""
+    members = [[n for n in link.bodies if stated.get(n, link.role) == link.role] for link in work.links]
     for number, role in stated.items():
-        if role in ("rod", "piston") and not any(number in getattr(gear, role) for gear in kept):
-            if not kept:
+        if role in (*FLOATING_ROLES, "rotor") and not any(number in own for own in members):
+            places = {
+                at: norm(
+                    solids.centres[list(link.bodies or work.links[at - 1].bodies)] - solids.centres[number]
+                ).min(initial=np.inf)
+                for at, link in enumerate(work.links)
+                if link.role == role
+            }
+            if not places:
                 raise CadbalError(
-                    "model.roles: {body} is to be a {role}, but no rod was found on a crankpin. Make it "
-                    '"stationary", and give its mass under [engine].',
+                    "model.roles: {body} is to be a {role}, but no such link was found. Give its [[link]] and "
+                    'joints or, in an engine, make it "stationary" and give its mass under [engine].',
                     code="rod-not-found",
                     body=label(solids.bodies, number),
                     role=role,
                 )
-            ends = [
-                gear.small_end if role == "piston" else (gear.big_end + gear.small_end) / 2 for gear in kept
-            ]
-            at = int(norm(ends - solids.centres[number]).argmin())
-            gear = kept[at]
-            kept[at] = (
-                replace(gear, rod=(*gear.rod, number))
-                if role == "rod"
-                else replace(gear, piston=(*gear.piston, number))
-            )
-    return kept
+            members[min(places, key=places.__getitem__)].append(number)
+    return replace(
+        work, links=tuple(replace(link, bodies=tuple(own)) for link, own in zip(work.links, members))
+    )
 
 
 def _lies_along(shaft: Shaft, axis: Axis) -> bool:
@@ -174,12 +170,6 @@ def _main(
     return shafts[agreed.index(max(agreed))] if shafts else None
 
 
-def _trains(solids: Solids, stated: Mapping[int, str]) -> list[CrankTrain]:
-    """Those that are found, less what the job says is no rod or piston."""
-    trains = [replace(train, gear=tuple(_without(train.gear, stated))) for train in find_crank_trains(solids)]
-    return [train for train in trains if train.gear]
-
-
 def _is_carried(shaft: Shaft) -> bool:
     """A leg or a spacer can be round too, but it neither runs in a seat nor carries a wheel."""
     piece, outline = shaft.parts.pieces[shaft.parts.shaft], shaft.parts.outline(shaft.turning)
@@ -190,15 +180,15 @@ def _is_carried(shaft: Shaft) -> bool:
     )
 
 
-def _other_shafts(main: Shaft, shafts: Sequence[Shaft], cranks: Collection[Shaft]) -> Iterator[OtherShaft]:
+def _other_shafts(main: Shaft, layout: Layout) -> Iterator[Shaft]:
     """What lies round the main axis is its housing, and no shaft of its own."""
-    round_main = main.own | {
-        n for piece in main.parts.pieces if piece.sweep.whole.any() for n in piece.numbers
-    }
-    for shaft in shafts:
+    round_main = {n for piece in main.parts.pieces if piece.sweep.whole.any() for n in piece.numbers}
+    for shaft in (own for own in layout.shafts if not own.own & main.own):
         likely = shaft.is_sound and shaft.score > thresholds.OTHER_SHAFT * main.score and _is_carried(shaft)
-        if (likely or shaft in cranks) and not shaft.own & round_main and not _lies_along(shaft, main.axis):
-            yield OtherShaft(shaft.body, tuple(sorted(shaft.own)), shaft.axis)
+        if shaft in layout.proven or (
+            likely and not shaft.own & round_main and not _lies_along(shaft, main.axis)
+        ):
+            yield shaft
 
 
 def _supports(main: Shaft, stated: Mapping[int, str]) -> list[Support]:
@@ -210,31 +200,91 @@ def _supports(main: Shaft, stated: Mapping[int, str]) -> list[Support]:
     return sorted(supports, key=lambda support: support.middle)
 
 
-def _about(
-    main: Shaft,
-    gear: Sequence[RunningGear],
-    others: Sequence[OtherShaft],
-    solids: Solids,
-    stated: Mapping[int, str],
-) -> Machine:
-    bodies, pieces = solids.bodies, main.parts.pieces
-    roles = dict.fromkeys(solids.numbers, BodyRole("other-shaft", "it moves with another crank"))
-    roles |= dict(_roles_about(main, bodies))
-    for other in others:
-        why = f"it turns with {label(bodies, other.body)}, about another axis"
-        roles |= dict.fromkeys(other.bodies, BodyRole("other-shaft", why))
-    pistons = [solids.volume(own.piston[0]) for own in gear if own.piston]
+def _unmodelled(layout: Layout, shafts: Sequence[Shaft], roles: Mapping[int, BodyRole]) -> list[Unmodelled]:
+    still = {number for number, own in roles.items() if own.role == "stationary"}
+    pushed = (own for shaft in shafts for own in pushed_by(layout.hinges, shaft, still))
+    found = [
+        own for own in pushed if not any(roles[n].role in (*FLOATING_ROLES, "bearing") for n in own.bodies)
+    ]
+    return [*found, *universal_joints(layout.hinges)]
+
+
+def _undriven_pistons(work: Linkwork, solids: Solids, roles: Mapping[int, BodyRole]) -> Iterator[int]:
+    pistons = [solids.volume(own.bodies[0]) for own in work.links if own.role == "piston" and own.bodies]
     for number in (n for n in solids.numbers if roles[n].role == "stationary"):
         if any(abs(solids.volume(number) / volume - 1) < thresholds.FLAT for volume in pistons):
-            roles[number] = BodyRole(
-                "piston", "it is like the other pistons, but no rod joins it to the crank"
-            )
-    roles |= {number: role for own in gear for number, role in _gear_roles(own, bodies)}
-    roles |= {number: BodyRole.stated(role) for number, role in stated.items()}
-    doubts = find_doubts(main, {number for other in others for number in other.bodies} | set(stated))
+            yield number
+
+
+def _about(main: Shaft, layout: Layout, stated: Mapping[int, str], job: StatedLinks) -> Machine:
+    solids, pieces, others = layout.hinges.solids, main.parts.pieces, list(_other_shafts(main, layout))
+    bodies, work = solids.bodies, find_linkwork(layout, main, others)
+    roles = dict.fromkeys(solids.numbers, BodyRole("stationary", "it is on no link that moves"))
+    roles |= dict(_roles_about(main, bodies))
+    for other in others:
+        roles |= dict.fromkeys(
+            other.in_bearings - main.own,
+            BodyRole("bearing", f"it is part of a bearing of {label(bodies, other.body)}"),
+        )
+    roles |= {
+        n: BodyRole("stationary", "it is a belt or a chain, whose mass stays in place")
+        for own in layout.drives
+        for n in own.belt
+    }
+    unmodelled = _unmodelled(layout, [main, *others], roles | dict(_link_roles(work, bodies)))
+    held = {n: own.kind for own in unmodelled if own.shaft not in own.bodies for n in own.bodies}
+    roles |= {
+        n: BodyRole("stationary", f"it is one of the {kind}, whose motion is left out")
+        for n, kind in held.items()
+    }
+    spare = list(_undriven_pistons(work, solids, roles | dict(_link_roles(work, bodies))))
+    roles |= dict.fromkeys(
+        spare, BodyRole("piston", "it is like the other pistons, but no rod joins it to the crank")
+    )
+    belts = {n for own in layout.drives for n in own.belt}
+    work = job.applied(
+        _with_roles(
+            work,
+            dict.fromkeys({*held, *belts}, "stationary")
+            | {n: role for n, role in stated.items() if n not in job.listed},
+            solids,
+        )
+    )
+    roles |= dict(_link_roles(work, bodies))
+    roles |= {n: BodyRole.stated(work.links[work.link_of(n)].role) for n in job.listed if n in roles}
+    roles |= {number: BodyRole.stated(role) for number, role in stated.items() if number not in job.listed}
+    gear = {
+        n: replace(
+            own,
+            rod=work.links[n].bodies,
+            piston=work.links[n + 1].bodies,
+            names=(work.names[n], work.names[n + 1]),
+        )
+        for n, own in work.gear.items()
+    }
+    settled = {n for n, own in roles.items() if own.is_stated or own.role not in ("rotor", "stationary")} | {
+        *held,
+        *belts,
+    }
     struck = [(pieces[a].numbers[0], pieces[b].numbers[0]) for a, b in clashes(main)]
+    rivals = [
+        own.rival
+        for own in layout.readings.get(main, ())
+        if own.rival and own.rival.score > own.score - thresholds.CLEAR_FRAME
+    ]
     return Machine(
-        roles, main.axis, _supports(main, stated), gear, others, list(doubts), struck, implausible(main)
+        roles,
+        main.axis,
+        _supports(main, stated),
+        replace(work, gear=gear),
+        list(find_doubts(main, settled)),
+        [pair for pair in struck if roles[pair[1]].role == "stationary" and not {*held, *belts} & set(pair)],
+        "it holds gears that roll inside a ring, as in a planetary drive"
+        if layout.planets - set(stated) - job.listed
+        else implausible(main),
+        [own for own in unmodelled if not set(own.bodies) <= set(stated) | job.listed],
+        tuple(sorted(rivals[0].train.bodies[FRAME] - set(stated))) if rivals else (),
+        [work.link_of(n) for train in layout.trains(main) for n in train.free_to_turn() if n not in stated],
     )
 
 
@@ -244,33 +294,29 @@ def find_machine(
     stated: Mapping[int, str],
     wanted: Sequence[int],
     axis: Axis | None,
+    job: StatedLinks | None = None,
 ) -> Machine:
     """Of the bodies with these indices. `stated` are the job's roles, and `wanted` bodies on its shaft."""
-    solids = Solids(bodies, numbers)
-    trains = _trains(solids, stated)
-    moving = {n for train in trains for gear in train.gear for n in (*gear.rod, *gear.piston)}
-    rest = [n for n in numbers if n not in moving and stated.get(n) not in ("rod", "piston")]
-    sides = {n: Side(role == "rotor", STATED) for n, role in stated.items() if role != "bearing"}
-    cranks = {
-        shaft: train for train in trains if (shaft := read_about(solids, rest, train.axis, (), sides, train))
+    solids, job = Solids(bodies, numbers), job or StatedLinks(bodies)
+    apart = job.floating | {n for n, role in stated.items() if role in FLOATING_ROLES}
+    sides = {
+        n: Side(role == "rotor", STATED) for n, role in stated.items() if role != "bearing" and n not in apart
     }
-    free = [n for n in rest if not any(n in shaft.own for shaft in cranks)]
-    shafts = [*cranks, *(find_shafts(solids, free, sides) if free else ())]
-    main = _main(shafts, wanted, axis, stated)
+    layout = find_layout(solids, stated, sides, apart)
+    main = _main(layout.shafts, wanted, axis, stated)
     if main is None and (axis or wanted):
         lines = [(axis, set(wanted))] if axis else likely_axes(solids, wanted)
-        main = read_about(solids, rest, *lines[0], sides) if lines else None
+        main = read_about(solids, layout.rest, *lines[0], sides) if lines else None
         if main is None and wanted:
             raise CadbalError(
                 "rotor.shaft: {body} is not round about any line. Give {rotor.axis} too.",
                 code="shaft-not-round",
                 body=label(bodies, wanted[0]),
             )
-    gear = _joined(cranks[main].gear if main in cranks else (), stated, solids)
     if main is None:
         roles = dict.fromkeys(numbers, BodyRole("rotor", "nothing shows that it stands still"))
         return Machine(roles | {number: BodyRole.stated(role) for number, role in stated.items()})
     is_one_part = len(main.own) == len(numbers) <= thresholds.FEWEST_IN_FRAME
-    if not (main.is_sound or is_one_part or main in cranks or axis or wanted or stated):
-        raise _no_free_shaft(shafts, bodies)
-    return _about(main, gear, list(_other_shafts(main, shafts, cranks)), solids, stated)
+    if not (main.is_sound or is_one_part or main in layout.proven or axis or wanted or stated):
+        raise _no_free_shaft(layout.shafts, bodies)
+    return _about(main, layout, stated, job)

@@ -3,17 +3,17 @@
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from types import MappingProxyType
 
 import numpy as np
 
 from cadbal.arrays import cross, norm
 from cadbal.dynamics.moments import Moments
-from cadbal.geometry.axis import Axis, across
+from cadbal.geometry.axis import Axis
 from cadbal.recognition import thresholds
 from cadbal.recognition.arrangement import Arrangement, Side, find_shaft
 from cadbal.recognition.outline import Outline
 from cadbal.recognition.pieces import Piece, pieces_about
-from cadbal.recognition.running_gear import CrankTrain
 from cadbal.recognition.sides import Sides
 from cadbal.recognition.solids import Solids
 from cadbal.recognition.supports import Support, find_supports
@@ -51,6 +51,11 @@ class Shaft:
     def own(self) -> set[int]:
         """The indices of their bodies."""
         return {number for index in self.turning for number in self.parts.pieces[index].numbers}
+
+    @property
+    def in_bearings(self) -> set[int]:
+        """The bodies that are parts of its bearings."""
+        return {number for index in self.bearing_parts for number in self.parts.pieces[index].numbers}
 
     @cached_property
     def is_held_fast(self) -> bool:
@@ -174,9 +179,13 @@ def read_about(
     axis: Axis,
     spindles: Collection[int],
     stated: Mapping[int, Side],
-    train: CrankTrain | None = None,
+    shown: Mapping[int, Side] = MappingProxyType({}),
+    rods: Sequence[tuple[float, float]] = (),
 ) -> Shaft | None:
-    """None where nothing lies round the axis. The shaft is one of the `spindles`, if they allow it."""
+    """None where nothing lies round the axis. The shaft is one of the `spindles`, if they allow it.
+
+    A mechanism has `shown` the sides of some bodies. Nothing turns that passes the position and radius of `rods`.
+    """
     pieces: list[Piece] = []
     for side in dict.fromkeys(stated.get(number) for number in numbers):
         pieces += pieces_about(solids.bodies, [n for n in numbers if stated.get(n) == side], axis)
@@ -184,27 +193,16 @@ def read_about(
     if shaft is None:
         return None
     own = {i: stated[piece.numbers[0]] for i, piece in enumerate(pieces) if piece.numbers[0] in stated}
-    known = _shown_by(train, pieces) if train else {}
+    known = {
+        index: Side(False, "it would strike a rod if it turned")
+        for index, piece in enumerate(pieces)
+        if any(piece.sweep.reach_between(at, at) > radius for at, radius in rods)
+    }
+    known |= {i: shown[n] for i, piece in enumerate(pieces) for n in piece.numbers if n in shown}
     found = Sides(
         Arrangement(pieces, shaft, {*own, *(i for i, side in known.items() if side.turns)}), known, own
     )
     return Shaft(axis, found, *find_supports(found))
-
-
-def _shown_by(train: CrankTrain, pieces: Sequence[Piece]) -> dict[int, Side]:
-    """The crank turns, and what would strike a rod if it turned stands still."""
-    known = {
-        i: Side(True, "it carries a crankpin")
-        for i, p in enumerate(pieces)
-        if set(p.numbers) & set(train.crank)
-    }
-    for gear in train.gear:
-        pin, wrist = train.axis.local(np.array([gear.crankpin, gear.small_end]))
-        half, beyond = gear.width / 4, (abs(across(pin)) + abs(across(wrist))) / 2
-        for index, piece in enumerate(pieces):
-            if index not in known and piece.sweep.reach_between(pin[2] - half, pin[2] + half) > beyond:
-                known[index] = Side(False, "it would strike a rod if it turned")
-    return known
 
 
 def find_shafts(solids: Solids, numbers: Sequence[int], stated: Mapping[int, Side]) -> list[Shaft]:

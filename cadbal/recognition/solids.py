@@ -128,10 +128,14 @@ class Solids:
     def _boxes(self) -> Array:
         return boxes([self.bodies[number].shape for number in self.numbers])
 
-    def around(self, point: Array) -> list[int]:
-        """The bodies whose bounding boxes hold a point."""
-        inside = (self._boxes[:, 0] <= point) & (point <= self._boxes[:, 1])
-        return [self.numbers[index] for index in np.flatnonzero(inside.all(1))]
+    def box(self, number: int) -> Array:
+        """Two opposite corners of a box round a body."""
+        return self._boxes[self.numbers.index(number)]
+
+    def meeting(self, low: Array, high: Array) -> list[int]:
+        """The bodies whose boxes meet this one."""
+        meets = (self._boxes[:, 0] <= high) & (low <= self._boxes[:, 1])
+        return [self.numbers[index] for index in np.flatnonzero(meets.all(1))]
 
     @cached_property
     def barrels(self) -> Barrels:

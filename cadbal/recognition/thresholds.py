@@ -97,7 +97,7 @@ MATED_OFFSET = 0.25  # of a hole's radius; a pin that lies loosely in it is stil
 LEAST_BARREL = 0.3  # of the circle; a fillet goes round less, and a slipper piston's skirt more
 LEAST_EYE = 0.4  # of the circle; a rod without its cap has half an eye
 CLOSED_EYE = 0.8  # of the circle; rod and cap together cover more
-MOST_EYES = 60  # a body with more holes and bosses is a frame
+MOST_EYES = 4  # a body with more holes and bosses is a frame
 ROD_SPAN = 1.5  # of its radius of gyration; a rod's eyes lie at its ends
 SLENDER_ROD = 1.3  # of the eyes' two radii together, so that there is a shank between them
 WIDEST_ROD = 0.8  # of its span, at the big end
@@ -217,3 +217,53 @@ EVEN_RING = 0.05  # of the pitch; members of a ring stand this near their places
 ODD_MEMBER = 0.5  # of a member's unbalance; what stands in a gap and differs by less is a damaged member
 BLADE_THICKNESS = 0.6  # of its chord, twist included
 FACETS_MISS = 0.03  # of the features' unbalance; a smaller remainder comes from their facets
+
+# NEW
+WALLS_IN_SCALE = 10
+TIGHT_GAP = 0.01
+NEAR_GAP = 0.05
+IN_LINE = 0.04
+FACING = 0.5
+FEWEST_POINTS = 3
+MOST_ACROSS = 0.2
+MOST_IN_ROD = 3
+FOLLOWER_GAP = 0.05
+WIDEST_TOUCH = 0.5
+LEAST_GUIDED = 0.3
+RUBBING = 0.1
+STAYS_PUT = 0.01
+DYAD_WEIGHTS = {
+    "piston": 4.0,
+    "slider": 2.5,
+    "yoke": 2.5,
+    "free piston": 3.0,
+    "rocker": 2.0,
+    "lever": 1.5,
+    "follower": 1.5,
+    "orbit": 1.0,
+    "bare rod": 0.8,
+}
+LOCKED = 40.0
+COLLIDING = 10.0
+MOST_TRIALS = 8
+LOPSIDED_CRANK = 1.0
+LARGER_FRAME = 0.3
+SQUARE_FRAME = 0.3
+PINNED = 0.1
+CRANK_OFFSET = 0.3
+STOUT_ROD = 3.0
+CLEAR_SCORE = 0.5
+LIKELIER_LINE = 0.4
+UNHELD_CRANK = 2.0
+UNLIKELY_LINE = 1.5
+UNGUIDED = 2.0
+ONE_SIDED = 0.4
+FEWEST_TEETH = 6
+EVEN_TEETH = 0.25
+GROOVE_ROOT = 0.6
+WHOLE_STRAND = 0.85
+SAME_RATIO = 5e-3
+STRUCK = 0.005
+CLEAR_FRAME = 0.25
+ORBITS_OFF_CENTRE = 0.2
+SLIGHT_GUESS = 1e-3

@@ -10,6 +10,7 @@ from cadbal.notes import Notes
 from cadbal.results.document import Document
 from cadbal.results.engine import EngineCard
 from cadbal.results.machine import KeyedJoint, MachineRoles, UnbalanceCause
+from cadbal.results.mechanism import links_and_joints
 from cadbal.results.model import Crankpin, Journal, MassProperties, Slab, SpinAxis
 from cadbal.results.plane_limits import NarrowLimits, PlaneLimit
 from cadbal.results.unbalance import LumpedMass, RotorState
@@ -28,6 +29,7 @@ def describe_rotor(document: Document, rotor: Rotor) -> None:
         point, direction, zero = axis.point.tolist(), axis.direction.tolist(), axis.zero.tolist()
         document.model = MassProperties.of(aligned.part)
         document.machine = MachineRoles.of(aligned.machine, aligned.part, axis, rotor.held_by)
+        document.machine.links, document.machine.joints = links_and_joints(aligned)
         document.keyways = KeyedJoint.listed(rotor)
         document.axis = SpinAxis(point_mm=point, direction=direction, zero=zero, source=aligned.evidence)
         document.journals = [

@@ -11,6 +11,7 @@ from cadbal.results.links import JointForce, LinkShare
 from cadbal.results.shaking import ShakingCycle, ShakingOrder
 from cadbal.rotor.rotor import Rotor
 from cadbal.rotor.running import Running, run_machine
+from cadbal.rotor.timing import say_balance_shafts
 
 
 def _say_crank(running: Running, notes: Notes) -> None:
@@ -74,6 +75,8 @@ def describe_running(
             turns=int(machine.turns),
             listed=MOST_TURNS,
         )
+    if len(rotor.mechanism.joints) > 1:
+        say_balance_shafts(machine, notes)
     if each_link:
         document.link_shares = LinkShare.listed(machine, orders)
         document.joint_forces = JointForce.listed(machine.kinetics)

@@ -5,18 +5,11 @@ from typing import Self
 import numpy as np
 
 from cadbal.dynamics.kinetics import Kinetics
-from cadbal.dynamics.mechanism import FRAME, Drive, Joint, Mechanism, Mesh, Pin, Slide
+from cadbal.dynamics.mechanism import FRAME, Joint, Mechanism, joint_kind
 from cadbal.dynamics.running import RunningMachine
 from cadbal.results.section import Section
 from cadbal.results.shaking import ShakingOrder
 from cadbal.units import NM
-
-
-def joint_kind(joint: Joint) -> str:
-    """As results and jobs call it."""
-    if isinstance(joint, Mesh):
-        return "belt" if joint.kind == "belt" else "gear"
-    return {Pin: "pin", Slide: "slide", Drive: "drive"}[type(joint)]
 
 
 def joined_links(joint: Joint, mechanism: Mechanism) -> list[str]:

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Literal, Self
 
 from cadbal.job.materials import STEEL
+from cadbal.results.mechanism import MachineJoint, MachineLink, ShaftLine
 from cadbal.results.model import NamedBody
 from cadbal.results.section import Section, Words
 from cadbal.units import G_MM, angle_of
@@ -21,7 +22,7 @@ _MOST_CAUSES = 12
 
 
 class MachineBody(NamedBody):
-    """`role` is rotor, rod, piston, bearing, stationary, other-shaft, excluded or unknown."""
+    """`role` is one that [model.roles] takes, or else excluded or unknown."""
 
     role: str
     why: Words
@@ -35,22 +36,15 @@ class Seat(Section):
     to_mm: float
 
 
-class OtherShaft(Section):
-    """`shaft` is the number that chooses it, as `--shaft` takes it."""
-
-    shaft: int
-    bodies: list[int]
-    point_mm: list[float]
-    direction: list[float]
-
-
 class MachineRoles(Section):
     """Every body of the file. `held_by` says in words what carries the rotor."""
 
     bodies: list[MachineBody]
     supports: list[Seat]
-    other_shafts: list[OtherShaft]
+    other_shafts: list[ShaftLine]
     held_by: Words | None
+    links: Sequence[MachineLink] = ()
+    joints: Sequence[MachineJoint] = ()
 
     @classmethod
     def of(cls, machine: Machine, part: Part, axis: Axis | None, held_by: str | None = None) -> Self:
@@ -65,13 +59,14 @@ class MachineRoles(Section):
                 for s in (machine.supports_on(axis) if axis else ())
             ],
             other_shafts=[
-                OtherShaft(
-                    shaft=other.body + 1,
+                ShaftLine(
+                    shaft=other.bodies[0] + 1,
                     bodies=[index + 1 for index in other.bodies],
                     point_mm=other.axis.point.tolist(),
                     direction=other.axis.direction.tolist(),
                 )
                 for other in machine.others
+                if other.axis
             ],
             held_by=held_by,
         )

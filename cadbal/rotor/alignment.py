@@ -128,7 +128,7 @@ def _recognised(
     lines: Sequence[RoundLine], skin: Skin, volume: Moments, machine: Machine, notes: Notes
 ) -> Candidate:
     """Where the rotor runs in a machine, that says which line it is. Otherwise the part itself does."""
-    if machine.axis is None or not machine.having("rod", "bearing", "stationary", "other-shaft"):
+    if machine.axis is None or len(machine.having("rotor", "excluded")) == len(machine.roles):
         return choose_axis(lines, skin, volume)
     if line := _on_shaft(lines, machine.axis, volume.gyration) or _misplaced(lines, machine.axis, notes):
         return _by_seats(line)

@@ -9,18 +9,19 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from cadbal.dynamics.mechanism import MAIN
 from cadbal.dynamics.moments import Moments
 from cadbal.dynamics.tolerance import Tolerance
 from cadbal.errors import CadbalError
 from cadbal.findings import Doubt, Reading
 from cadbal.geometry.axis import NAMED_AXES, Axis
 from cadbal.job.engine import EngineTable
-from cadbal.job.rotor import MassTable, RotorTable
+from cadbal.job.rotor import MassTable, RotorTable, TargetTable
 from cadbal.notes import Notes
 from cadbal.phrases import Phrase, Remedy
 from cadbal.rotor import thresholds
 from cadbal.rotor.rotor import Rotor
-from cadbal.units import G_MM, polar
+from cadbal.units import G_MM, angle_of, polar
 
 if TYPE_CHECKING:
     from cadbal.engine.setup import EngineSetup
@@ -177,6 +178,44 @@ def _engine(
     return set_up_engine(table or EngineTable(), aligned.features, notes, modelled, rpm)
 
 
+def _with_links(rotor: Rotor, aligned: AlignedPart, notes: Notes) -> Rotor:
+    from cadbal.rotor.links import carried_masses, other_links, say_carried
+
+    carried = carried_masses(mechanism := other_links(aligned))
+    say_carried(carried, notes)
+    return replace(rotor, mechanism=mechanism, carried=[own.moments for own in carried])
+
+
+def target_moments(table: TargetTable, own: Moments) -> Moments:
+    """Where the table gives no angle or no position, it has those of the shaft's `own` unbalance."""
+    way = polar(1, table.angle) if table.angle is not None else np.exp(1j * np.angle(own.unbalance))
+    acts = (
+        (own.couple() / own.unbalance).real
+        if abs(own.unbalance) > table.unbalance / G_MM / 10
+        else own.centre[2]
+    )
+    return Moments.massless(
+        table.unbalance / G_MM * way, float(acts if table.position is None else table.position)
+    )
+
+
+def _with_target(rotor: Rotor, table: RotorTable, notes: Notes) -> Rotor:
+    work = rotor.aligned.machine.linkwork if rotor.aligned else None
+    if (wanted := table.target or (work.links[MAIN].target if work else None)) is None:
+        return rotor
+    target = target_moments(wanted, rotor.moments)
+    notes.assume(
+        "What is judged is the difference from a target of {unbalance:.5g g·mm} at {angle:.1f}°, acting at "
+        "{position:.6g mm}.",
+        True,
+        code="unbalance-target",
+        unbalance=wanted.unbalance,
+        angle=angle_of(target.unbalance),
+        position=float(target.centre[2]),
+    )
+    return replace(rotor, target=target)
+
+
 def assemble(
     aligned: AlignedPart | None,
     table: RotorTable,
@@ -204,7 +243,7 @@ def assemble(
             (aligned, table.keys, table.key_material),
             partial(half_keys, aligned, table.keys, table.key_material),
         )
-        rotor = replace(rotor, keys=keys)
+        rotor = _with_links(replace(rotor, keys=keys), aligned, notes)
     if engine or (aligned and aligned.machine.gear):
         from cadbal.rotor.counterweights import taken_counterweights
 
@@ -233,4 +272,4 @@ def assemble(
             code="listed-masses-only",
             decisive=True,
         )
-    return with_bearings(rotor, table.bearings, notes)
+    return with_bearings(_with_target(rotor, table, notes), table.bearings, notes)

@@ -36,7 +36,7 @@ def _is_loaded(pin: Pin, rotor: Rotor) -> bool:
     return any(
         abs(mass.centre[2] - seat.middle) <= seat.length
         and (mass.unbalance * pin.centre.conjugate()).real > 0
-        for mass in rotor.masses
+        for mass in (*rotor.masses, *rotor.carried)
     )
 
 

@@ -140,13 +140,12 @@ def _precision(rotor: Rotor) -> Iterator[Finding]:
 
 
 def _running_gear(rotor: Rotor) -> Iterator[Finding]:
-    """The rods and pistons of an assembly may be of other metal than they were taken to be."""
-    if not (rotor.aligned and rotor.engine and rotor.engine.is_weighed_from_model):
+    """The links of an assembly may be of other metal than they were taken to be."""
+    if not (rotor.aligned and (rotor.carried or (rotor.engine and rotor.engine.is_weighed_from_model))):
         return
-    bodies, gear = rotor.aligned.part.model.bodies, rotor.aligned.machine.gear
-    if guessed := [
-        index for own in gear for index in (*own.rod, *own.piston) if bodies[index].other_densities
-    ]:
+    bodies, machine = rotor.aligned.part.model.bodies, rotor.aligned.machine
+    moving = machine.having("rod", "piston", "link", "slider", "rocker", "orbiting")
+    if guessed := [n for n in moving if bodies[n].other_densities and n not in machine.undriven_pistons]:
         from cadbal.geometry.part import names_of
 
         first, weights = bodies[guessed[0]], Moments.total(rotor.bobweights).matrix
@@ -156,7 +155,7 @@ def _running_gear(rotor: Rotor) -> Iterator[Finding]:
             Remedy({"model.materials": None}, "Each of its own material"),
         ]
         doubt = Doubt(
-            "What are the rods and pistons made of?", readings, answers, is_range=True, matters_to=JUDGING
+            "What are the moving links made of?", readings, answers, is_range=True, matters_to=JUDGING
         )
         text = Phrase(
             "The bobweights depend on the density of {names}, which is not known.",

@@ -9,12 +9,15 @@ from cadbal.findings import Doubt
 from cadbal.geometry.axis import Axis
 from cadbal.geometry.model import Body
 from cadbal.geometry.part import Part, matching, names_of, read_part, weigh_part
+from cadbal.job.keys import say_unused
+from cadbal.job.links import JointTable, MachineLinkTable
 from cadbal.job.rotor import MachineTable
 from cadbal.notes import Notes
 from cadbal.phrases import Phrase, Remedy
 from cadbal.recognition.machine import STATED, BodyRole, Machine, find_machine, label
 from cadbal.recognition.solids import Solids
 from cadbal.recognition.spin_axis import NoAxisError
+from cadbal.recognition.stated_links import StatedLinks
 
 
 def _is_for_another_shaft(
@@ -34,7 +37,12 @@ def _is_for_another_shaft(
 
 
 def _machine(
-    part: Part, table: MachineTable, shaft: int | str | None, axis: Axis | None, notes: Notes
+    part: Part,
+    table: MachineTable,
+    job: StatedLinks,
+    shaft: int | str | None,
+    axis: Axis | None,
+    notes: Notes,
 ) -> Machine:
     bodies = part.model.bodies
     stated = {i: role for key, role in table.roles.items() for i in matching(bodies, key, "model.roles")}
@@ -60,6 +68,8 @@ def _machine(
         else None
     )  # fmt: skip
     if why:
+        for key in (key for key in ("link", "joint") if getattr(job, f"{key}s")):
+            say_unused(f"[[{key}]]", f"every body that counts turns, since {why}", notes)
         if shaft is not None and not wanted:
             raise CadbalError(
                 f"rotor.shaft: '{shaft}' is not among the bodies that the job counts.",
@@ -91,7 +101,7 @@ def _machine(
             doubt=Doubt("Are the roles and the bearings right?", as_taken="They are"),
             body=label(bodies, index),
         )
-    machine = find_machine(bodies, own, stated, wanted, axis)
+    machine = find_machine(bodies, own, stated, wanted, axis, job)
     return replace(machine, roles=roles | dict(machine.roles))
 
 
@@ -124,8 +134,8 @@ def _say_roles(machine: Machine, part: Part, notes: Notes) -> None:
             (
                 Phrase(
                     "{remedy} ('{name}')",
-                    remedy=Remedy({"rotor.shaft": own.body + 1}),
-                    name=bodies[own.body].name,
+                    remedy=Remedy({"rotor.shaft": own.bodies[0] + 1}),
+                    name=bodies[own.bodies[0]].name,
                 )
                 for own in machine.others[:8]
             ),
@@ -148,12 +158,19 @@ def _say_roles(machine: Machine, part: Part, notes: Notes) -> None:
 
 
 def load_machine(
-    table: MachineTable, shape: object, shaft: int | str | None, axis: Axis | None, name: str, notes: Notes
+    table: MachineTable,
+    links: Sequence[MachineLinkTable],
+    joints: Sequence[JointTable],
+    shape: object,
+    shaft: int | str | None,
+    axis: Axis | None,
+    name: str,
+    notes: Notes,
 ) -> tuple[Part, Machine]:
     """The part is the rotor alone. `shaft` and `axis` are the job's, and `name` is for messages."""
     part = read_part(table, shape, notes)
     try:
-        machine = _machine(part, table, shaft, axis, notes)
+        machine = _machine(part, table, StatedLinks(part.model.bodies, links, joints), shaft, axis, notes)
     except NoAxisError as error:
         raise error.of(name, weigh_part(part, table, notes)) from None
     if not (turning := machine.having("rotor")):
@@ -161,7 +178,9 @@ def load_machine(
             f'{name}: model.roles leaves no body that turns. Give at least one the role "rotor".',
             code="no-body-left",
         )
-    moving = [index for gear in machine.gear for index in (*gear.rod, *gear.piston)]
+    moving = (
+        [n for link in work.driven[1:] for n in work.links[link].bodies] if (work := machine.linkwork) else []
+    )
     part = replace(part, chosen=tuple(turning))
     _say_roles(machine, part, notes)
     return weigh_part(part, table, notes, moving=moving), machine

@@ -81,7 +81,11 @@ def doubt_roles(rotor: Rotor, aligned: AlignedPart, notes: Notes) -> None:
             doubt=Doubt("Which bodies turn?", answers=[answer], matters_to=EVERY_PURPOSE),
             reason=reason,
         )
-    if (spare := machine.undriven_pistons) and rotor.engine and len(rotor.bobweights) == len(machine.gear):
+    if (
+        (spare := machine.undriven_pistons)
+        and rotor.engine
+        and len(rotor.engine.bobweights) == len(machine.gear)
+    ):
         answer = _answer("Leave them out", dict.fromkeys(spare, "stationary"))
         notes.warn(
             "{count} piston(s) have no rod, and are not counted. Add the rods to the assembly, or list "

@@ -41,6 +41,8 @@ class Rotor:
     counterweights: Sequence[Moments] = ()  # that a crank with no model is taken to have
     accepted: Sequence[str] = ()  # the doubts that the job settles as they were taken
     mechanism: Mechanism = field(default_factory=Mechanism.shaft)  # the machine's links, but for the engine's
+    carried: Sequence[Moments] = ()  # what those links amount to on the rotor's pins
+    target: Moments = field(default_factory=Moments)  # the unbalance that it is meant to have
 
     @property
     def rpm(self) -> float | None:
@@ -81,8 +83,8 @@ class Rotor:
 
     @property
     def bobweights(self) -> list[Moments]:
-        """One for each cylinder; none without an engine."""
-        return self.engine.bobweights if self.engine else []
+        """One for each cylinder, and then one for each other pin that carries links round."""
+        return [*(self.engine.bobweights if self.engine else ()), *self.carried]
 
     @property
     def has_ideal_counterweights(self) -> bool:
@@ -96,8 +98,8 @@ class Rotor:
 
     @cached_property
     def moments(self) -> Moments:
-        """What is judged: the crank with its bobweights."""
-        return Moments.total([self.crank, *self.bobweights])
+        """What is judged: the crank with its bobweights, less any target."""
+        return Moments.total([self.crank, *self.bobweights, self.target * -1])
 
     @cached_property
     def judgement(self) -> Judgement:

@@ -46,3 +46,9 @@ FARTHEST_BEARING = 3.0  # of a rotor's length or radius: a typed bearing that li
 # A model of only part of a rotor.
 THROUGH_AXIS = 1e-3  # of its radius: how nearly the faces of a cut hold the axis
 WIDEST_SECTOR, CUT_FACES = 0.8, 0.005  # of a turn, as in a cut-away quarter; and of its surface
+
+# Balance shafts
+LEAST_BALANCER = (
+    0.2  # of the force that it could cancel, or that over it; a shaft with less only has a keyway
+)
+OUT_OF_TIME = 2.0  # degrees: half a tooth of a fine gear

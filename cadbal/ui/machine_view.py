@@ -24,6 +24,10 @@ _COLOURS = {
     "piston": "#c98272",
     "bearing": "#58b580",
     "other-shaft": "#5fbcc4",
+    "link": "#e3a35c",
+    "orbiting": "#d6c04f",
+    "slider": "#c98272",
+    "rocker": "#a98ad6",
     IN_QUESTION: "#e060c0",
 }
 _GREY = "#aab2bf"

@@ -19,25 +19,35 @@ _ALL_TURN: dict[str, object] = {"roles": {"*": "rotor"}}
 
 @dataclass(frozen=True)
 class WrittenModel:
-    """`keys` are the job's [model] keys that say what the file itself cannot."""
+    """`keys` are the job's [model] keys that say what the file itself cannot.
+
+    `numbers` has the number in the file of each body that does not turn, by its index in the first model.
+    """
 
     path: Path
     keys: Mapping[str, object]
+    numbers: Mapping[int, int]
 
 
 def _place_and_size(body: Body) -> Array:
     return body.shape.moments.matrix[3] / body.shape.moments.mass ** (2 / 3)
 
 
-def _role_keys(aligned: AlignedPart, path: Path, turning: int) -> dict[str, object]:
+def _numbers(aligned: AlignedPart, path: Path) -> dict[int, int]:
     """Bodies may come back in another order, so those that do not turn are found again."""
     if not (left_out := aligned.part.left_out):
-        return _ALL_TURN if turning > 1 else {}
-    again = np.array([_place_and_size(body) for body in read_model(path, None, Notes()).bodies])
-    roles = {}
+        return {}
+    again, numbers = np.array([_place_and_size(body) for body in read_model(path, None, Notes()).bodies]), {}
     for index, body in left_out.items():
         match = int(np.abs(again - _place_and_size(body)).max(1).argmin())
-        roles[match + 1], again[match] = aligned.machine.roles[index].role, np.inf
+        numbers[index], again[match] = match + 1, np.inf
+    return numbers
+
+
+def _role_keys(aligned: AlignedPart, numbers: Mapping[int, int], turning: int) -> dict[str, object]:
+    if not numbers:
+        return _ALL_TURN if turning > 1 else {}
+    roles = {number: aligned.machine.roles[index].role for index, number in numbers.items()}
     stated = {str(number): roles[number] for number in sorted(roles) if roles[number] != "excluded"}
     keys: dict[str, object] = {"exclude": sorted(number for number in roles if roles[number] == "excluded")}
     keys["roles"] = {"*": "rotor"} | stated
@@ -62,6 +72,5 @@ def write_corrected(aligned: AlignedPart, turning: Sequence[Body], folder: Path)
                 {"materials": materials},
             )
     write_model(model, path)
-    return WrittenModel(
-        path, keys | _role_keys(aligned, path, len(part.chosen if model.kind == "cad" else turning))
-    )
+    numbers, count = _numbers(aligned, path), len(part.chosen if model.kind == "cad" else turning)
+    return WrittenModel(path, keys | _role_keys(aligned, numbers, count), numbers)

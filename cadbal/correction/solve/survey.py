@@ -11,7 +11,14 @@ from cadbal.correction.space.anatomy import Anatomy
 from cadbal.correction.space.cloud import sample
 from cadbal.correction.space.fixings import fixings, hole_circles
 from cadbal.correction.space.load_path import load_path
-from cadbal.correction.space.neighbours import Reach, case_radius, running_gear, standing, swept_envelope
+from cadbal.correction.space.neighbours import (
+    Reach,
+    case_radius,
+    other_links,
+    running_gear,
+    standing,
+    swept_envelope,
+)
 from cadbal.correction.space.places import Place, named
 from cadbal.correction.space.seats import seats
 from cadbal.correction.space.working_faces import working_faces
@@ -99,6 +106,7 @@ def surroundings(
     return [
         *standing(machine, bodies, rotor.axis, reach),
         *running_gear(machine, bodies, rotor.axis, reach),
+        *other_links(rotor.aligned, reach),
         *_from_job(rotor, spec, anatomy, reach, envelope),
     ]
 

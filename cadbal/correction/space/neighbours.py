@@ -9,12 +9,20 @@ from cadbal.correction import thresholds
 from cadbal.correction.space.cloud import Cloud
 from cadbal.correction.space.places import Place
 from cadbal.correction.space.zones import Zone
+from cadbal.dynamics.kinematics import motion_of
+from cadbal.dynamics.mechanism import MAIN, Pin
+from cadbal.dynamics.periods import lowest_orders
 from cadbal.geometry.axis import Axis, across, translation
+from cadbal.geometry.mesh.coarser import coarser
 from cadbal.geometry.model import Body, Skin
 from cadbal.geometry.sweep import sweep
 from cadbal.recognition.machine import Machine, label
 from cadbal.recognition.pieces import pieces_about, skin_about
 from cadbal.recognition.running_gear import master_of
+from cadbal.rotor.alignment import AlignedPart
+from cadbal.rotor.links import drawn_mechanism, further_links
+
+_POSES, _MOST_TRIANGLES = np.arange(0.0, 360, 10), 5000
 
 
 @dataclass(frozen=True)
@@ -50,7 +58,13 @@ class Reach:
 
 def standing(machine: Machine, bodies: Sequence[Body], axis: Axis, reach: Reach) -> Iterator[Place]:
     """The bodies that do not turn with the rotor. A face that runs so near one is not cut either."""
-    still = machine.having("stationary", "bearing", "other-shaft")
+    work = machine.linkwork
+    moving = {n for link in work.driven for n in work.links[link].bodies} if work else set()
+    still = [
+        n
+        for n, own in sorted(machine.roles.items())
+        if own.role not in ("rotor", "excluded") and n not in moving
+    ]
     for piece in pieces_about(bodies, still, axis) if still else ():
         what = label(bodies, piece.numbers[0]) + " and its like" * (len(piece.numbers) > 1)
         if zones := reach.zones(what, skin_about(piece.bodies[0], axis)):
@@ -69,6 +83,35 @@ def running_gear(machine: Machine, bodies: Sequence[Body], axis: Axis, reach: Re
             frame = axis.from_model @ translation(gear.to_bottom(axis))
             zones = [z for n in gear.piston for z in reach.zones(what, bodies[n].shape.skin.moved(frame))]
             yield Place("piston", what, "clearance", [replace(zone, outer=np.inf) for zone in zones])
+
+
+def other_links(aligned: AlignedPart, reach: Reach) -> Iterator[Place]:
+    """A link on one of the rotor's pins turns round that pin. Any other takes the room of all its poses."""
+    work, bodies = aligned.machine.linkwork, aligned.part.model.bodies
+    if work is None or not (links := further_links(work)):
+        return
+    mechanism = drawn_mechanism(aligned, links)
+    pins = {own.second: own.at for own in mechanism.joints if isinstance(own, Pin) and own.first == MAIN}
+    for number, (link, lowest) in enumerate(
+        zip(links, list(lowest_orders(mechanism).values())[1:]), MAIN + 1
+    ):
+        if members := work.links[link].bodies:
+            what, skin = (
+                f"the path of {label(bodies, members[0])}",
+                Skin.joined([skin_about(bodies[n], aligned.axis) for n in members]),
+            )
+            if number in pins:
+                zones = reach.zones(what, skin, pins[number])
+            else:
+                skin, poses = (
+                    coarser(skin, _MOST_TRIANGLES),
+                    motion_of(mechanism, _POSES / float(lowest)).transforms(number),
+                )
+                zones = [
+                    replace(own, outer=np.inf)
+                    for own in reach.zones(what, Skin.joined([skin.moved(pose) for pose in poses]))
+                ]
+            yield Place("rod", what, "clearance", zones)
 
 
 def swept_envelope(housing: Cloud, reach: Reach) -> list[Zone]:

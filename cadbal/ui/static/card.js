@@ -4,7 +4,7 @@ import {button, buttons, byId, element, faint, fill, option} from "./dom.js";
 import * as settings from "./settings.js";
 import {hide, highlight, isInTheWay} from "./views.js";
 
-const ROLES = ["rotor", "stationary", "bearing", "rod", "piston", "other-shaft"];
+const ROLES = ["rotor", "stationary", "bearing", "rod", "piston", "other-shaft", "link", "slider", "rocker", "orbiting"];
 const SAME_PLACE = 0.01;  // mm
 const card = byId("card");
 let onLeaving = () => {};

@@ -11,7 +11,19 @@ from freecad.cadbal.errors import BalanceError
 from freecad.cadbal.materials import materials_of
 from PySide import QtCore, QtGui
 
-_ROLES = ("rotor", "stationary", "bearing", "rod", "piston", "other-shaft", "excluded")
+_ROLES = (
+    "rotor",
+    "stationary",
+    "bearing",
+    "rod",
+    "piston",
+    "other-shaft",
+    "link",
+    "slider",
+    "rocker",
+    "orbiting",
+    "excluded",
+)
 _MOST_ROWS = 6  # that are seen without scrolling
 
 

@@ -1,0 +1,97 @@
+"""What moves in a way that the mechanism cannot hold: cam followers, a swash plate's pistons, a universal joint."""
+
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+from itertools import combinations
+
+import numpy as np
+
+from cadbal.arrays import cross, norm
+from cadbal.geometry.axis import rotation, translation
+from cadbal.recognition import thresholds
+from cadbal.recognition.hinges import Hinges
+from cadbal.recognition.shafts import Shaft
+
+
+@dataclass(frozen=True)
+class Unmodelled:
+    """Bodies that one shaft moves by up to `travel` mm. `kind` is how messages name them."""
+
+    kind: str
+    bodies: tuple[int, ...]
+    shaft: int  # a body on it
+    travel: float
+
+
+def _is_struck(hinges: Hinges, shaft: Shaft, number: int, by: Collection[int]) -> bool:
+    moves = np.tile(np.eye(4), (5, 1, 1))
+    moves[:, :3, :3] = [rotation(shaft.axis.direction, angle) for angle in range(60, 360, 60)]
+    moves = translation(shaft.axis.point) @ moves @ translation(-shaft.axis.point)
+    return any(hinges.touching.entering(other, number, moves) > thresholds.STRUCK for other in by)
+
+
+def pushed_by(hinges: Hinges, shaft: Shaft, still: Collection[int]) -> Iterator[Unmodelled]:
+    """Bodies that slide or rock in the frame, and that the shaft would push aside as it turns."""
+    barrels, solids, found = hinges.barrels, hinges.solids, dict[str, dict[int, float]]()
+    pieces = {number: piece for piece in shaft.parts.pieces for number in piece.numbers}
+    lobed = [pieces[n] for n in shaft.own if pieces[n].encircles and not pieces[n].sweep.whole.all()]
+    for inner, outer in (pair for hinge in hinges.every if hinge.is_drawn for pair in hinge.fits):
+        for row, guide in ((inner, outer), (outer, inner)):
+            number, holder = int(barrels.body[row]), int(barrels.body[guide])
+            if holder not in still or number not in pieces or pieces[number].encircles:
+                continue
+            is_along = norm(cross(barrels.direction[row], shaft.axis.direction)) < thresholds.MATED_TILT
+            if row == outer and not (
+                is_along and not hinges.is_centred(number, row) and len(hinges.of(number)) == 1
+            ):
+                continue
+            near = [own for own in lobed if own.numbers[0] in hinges.touching.of(number)]
+            if near and _is_struck(hinges, shaft, number, [own.numbers[0] for own in near]):
+                is_swashed = is_along and row == inner
+                rings = max(near, key=lambda own: own.reach).sweep
+                travel = (
+                    np.ptp([rings.low[~rings.whole], rings.high[~rings.whole]])
+                    if is_swashed
+                    else (rings.outer - rings.inner)[~rings.whole].max()
+                )
+                kind = "pistons on a swash plate" if is_swashed else "followers on cams, as in a valve train"
+                found.setdefault(kind, {})[number] = min(
+                    float(travel), 4 * solids.original(number).moments.gyration
+                )
+    yield from (
+        Unmodelled(kind, tuple(sorted(own)), shaft.body, max(own.values())) for kind, own in found.items()
+    )
+
+
+def universal_joints(hinges: Hinges) -> Iterator[Unmodelled]:
+    """A cross whose two hinges hold the forks of two shafts that are not in line."""
+    solids, barrels = hinges.solids, hinges.barrels
+    for number in solids.numbers:
+        centre, size = solids.centres[number], solids.original(number).moments.gyration
+        through = [
+            own
+            for own in hinges.of(number)
+            if norm(cross(barrels.centre[own.pin] - centre, hinges.direction(own)))
+            < thresholds.IN_LINE * size
+        ]
+        for pair in (
+            pair
+            for pair in combinations(through[: thresholds.MOST_EYES], 2)
+            if abs(hinges.direction(pair[0]) @ hinges.direction(pair[1])) < thresholds.MATED_TILT
+        ):
+            forks = [
+                [
+                    (fork, axis.direction)
+                    for fork in sorted(own.fitted - other.fitted)
+                    for axis, _ in solids.own_lines(fork)
+                    if abs(axis.direction @ hinges.direction(own)) < thresholds.MATED_TILT
+                    and norm(cross(axis.point - centre, axis.direction)) < thresholds.IN_LINE * size
+                    and norm(solids.centres[fork] - centre) > size / 2
+                    and norm(cross(solids.centres[fork] - centre, axis.direction))
+                    < thresholds.CENTRED_PIN * size
+                ]
+                for own, other in (pair, pair[::-1])
+            ]
+            if all(forks) and (bend := norm(cross(forks[0][0][1], forks[1][0][1]))) > thresholds.MATED_TILT:
+                bodies = (number, forks[0][0][0], forks[1][0][0])
+                yield Unmodelled("a universal joint", bodies, bodies[1], float(bend * size))
