@@ -12,8 +12,8 @@ from cadbal.recognition.joints import Hold, Joint
 from cadbal.recognition.names import name_hints
 from cadbal.recognition.outline import Outline
 from cadbal.recognition.pieces import Piece
-from cadbal.recognition.plain_rings import rings_in_hub
-from cadbal.recognition.rolling import RollingBearing, find_rolling_bearings
+from cadbal.recognition.plain_rings import rings_in_hub, rings_without_axle
+from cadbal.recognition.rolling import RollingBearing, find_rolling_bearings, has_bearing_proportions
 
 
 def find_shaft(pieces: Sequence[Piece], preferred: Sequence[int]) -> int | None:
@@ -40,7 +40,14 @@ def find_shaft(pieces: Sequence[Piece], preferred: Sequence[int]) -> int | None:
         piece, wraps = pieces[central[row]], np.delete(outer, row, axis=0) < inner[row]
         wraps &= np.isfinite(np.delete(inner, row, axis=0)) & np.isfinite(inner[row])
         is_casing = piece.bore > 0 and piece.offset > thresholds.CENTRED and wraps.any()
-        scores.append((not is_casing, central[row] in preferred, length))
+        # A bearing's ring in a wheel is no shaft, where the wheel's own bore is as small.
+        is_ring = has_bearing_proportions(piece.box) and sum(
+            pieces[i].bore <= piece.bore * thresholds.STANDS_OUT
+            and pieces[i].start <= piece.start < pieces[i].end
+            and pieces[i].reach > piece.reach
+            for i in central
+        )
+        scores.append((not is_casing, not is_ring, central[row] in preferred, length))
     return central[scores.index(max(scores))]
 
 
@@ -84,8 +91,10 @@ class Arrangement:
         found = [b for b in find_rolling_bearings(self.pieces) if not set(self.settled) & set(b.parts)]
         # Where no shaft is modelled, an inner ring stands for it.
         found = [replace(b, parts=tuple(part for part in b.parts if part != self.shaft)) for b in found]
-        return [bearing for bearing in found if bearing.parts] or rings_in_hub(
-            self.pieces, self._all_joints, self.shaft, self.scale, self.settled
+        return (
+            [bearing for bearing in found if bearing.parts]
+            or rings_in_hub(self.pieces, self._all_joints, self.shaft, self.scale, self.settled)
+            or rings_without_axle(self.pieces, self._all_joints, self.shaft)
         )
 
     @cached_property
@@ -99,32 +108,50 @@ class Arrangement:
 
     @cached_property
     def joints(self) -> list[Joint]:
-        """Those that do not pass through a rolling bearing, the firmest first."""
-        joints = [j for j in self._all_joints if not {j.inner, j.outer} & self.in_bearings]
-        hubs = {j.outer for j in joints if j.is_fit and j.inner == self.shaft}
-        grazing = [{j.inner, j.outer} for j in joints if self._grazes(j, hubs)]
+        """Those that do not pass through a rolling bearing."""
+        return [j for j in self._all_joints if not {j.inner, j.outer} & self.in_bearings]
 
-        def rank(joint: Joint) -> tuple[Hold, bool]:
-            if {joint.inner, joint.outer} in grazing:
-                return max(joint.firmness, Hold.FACE), False
-            if joint.hold is Hold.LOCK:  # a key on the shaft is meant, and a clash farther out may be a slip
-                return joint.hold, self.shaft not in (joint.inner, joint.outer)
-            if joint.hold is Hold.LOOSE and joint.inner == self.shaft and self.pieces[joint.outer].is_bladed:
-                return Hold.CLEARANCE, False  # a printed gear or fan is this loose on its shaft
-            # A coupling stays with the shaft, and not with the motor whose stub it also sits on.
-            return joint.firmness, joint.is_fit and joint.outer in hubs and joint.inner != self.shaft
+    @cached_property
+    def may_be_axle(self) -> bool:
+        """Whether wheels sit on the shaft's bearings, and it stands out of them, bare, at both ends."""
+        outside, bare = set(self.holders), thresholds.BARE_AXLE * self.scale
+        if not outside or not outside <= self.wheels:
+            return False
+        own = [self.pieces[i] for i in (self.shaft, *(self.on_shaft & self.wheels))]
+        start, end = min(self.pieces[i].start for i in outside), max(self.pieces[i].end for i in outside)
+        stretches = (-np.inf, start - bare), (end + bare, np.inf)
+        ends = [max(piece.sweep.reach_between(*stretch) for piece in own) for stretch in stretches]
+        return max(piece.reach for piece in own) < bare or 0 < min(ends) <= max(ends) < bare
 
-        return sorted(joints, key=rank)
+    @cached_property
+    def running_clear(self) -> set[int]:
+        """Round pieces that touch nothing, are not on the shaft, and stand out of all that is near them."""
+        found = set()
+        for index in self.wheels - {self.shaft}:
+            piece, joints = self.pieces[index], self.joints_of([index])
+            is_larger = all(
+                j.hold is Hold.NEAR
+                and piece.reach > self.pieces[j.other(index)].reach / thresholds.STANDS_OUT
+                for j in joints
+            )
+            if (
+                joints[1:]
+                and is_larger
+                and piece.bore > self.scale
+                and all(j.other(index) != self.shaft for j in joints)
+            ):
+                found.add(index)
+        return found
 
-    def _grazes(self, joint: Joint, hubs: set[int]) -> bool:
-        """Whether a wheel on the shaft is drawn a little way into its casing."""
-        wheels = [self.pieces[index] for index in {joint.inner, joint.outer} & hubs]
-        return (
-            joint.hold is Hold.LOCK
-            and joint.strength < thresholds.FIRM_LOCK
-            and joint.radius > thresholds.WIDEST_SEAT * self.scale
-            and any(p.offset < thresholds.CENTRED and p.roundness > thresholds.TURNED / 2 for p in wheels)
-        )
+    @property
+    def is_straddled(self) -> bool:
+        """Whether the shaft is held on both sides of its stoutest part, as an armature is."""
+        rings = self.pieces[self.shaft].sweep
+        widest = rings.outer.argmax()
+        ends = [
+            sum(seat) / 2 for j in self._all_joints if j.is_fit and j.inner == self.shaft for seat in j.seats
+        ]
+        return bool(ends) and bool(min(ends) < rings.low[widest] and rings.high[widest] < max(ends))
 
     def joints_of(self, members: Collection[int]) -> list[Joint]:
         """Those between these pieces and the others."""
@@ -175,10 +202,8 @@ class Arrangement:
 
 @dataclass(frozen=True)
 class Side:
-    """Whether a piece turns, and why. `through` is the piece that `why` ends with; a guess is not `sure`."""
+    """Whether a piece turns, and why. `through` is the piece that `why` ends with."""
 
     turns: bool
     why: str
     through: int | None = None
-    sure: bool = True
-    hold: Hold | None = None  # of the joint with `through`, where that alone decided it

@@ -210,12 +210,7 @@ def _with_sliding(pieces: Sequence[Piece], joints: list[Joint], scale: float) ->
 
 
 def find_joints(pieces: Sequence[Piece], scale: float) -> list[Joint]:
-    """The firmest first. `scale` is the shaft's radius."""
-
-    def rank(joint: Joint) -> tuple[Hold, bool, float]:
-        has_play = joint.hold is Hold.FIT and joint.gap > thresholds.EXACT * scale
-        return joint.firmness, has_play, -joint.strength
-
+    """`scale` is the shaft's radius."""
     pairs = sorted(set(_near_pairs(pieces, scale)))
     joints = [joint for a, b in pairs for joint in _between(pieces, a, b, scale)]
-    return sorted(_with_sliding(pieces, joints, scale), key=rank)
+    return list(_with_sliding(pieces, joints, scale))

@@ -179,8 +179,16 @@ class Couplings:
         """It alone, and then with what may be fixed to it across the axis, as a rod is to its two ends."""
         yield unit
         for _ in range(thresholds.MOST_IN_ROD - 1):
-            hinges = [own for own in self.hinges_of(unit) if self.is_square[own.pin]]
-            if (more := unit.union(*(other for own in hinges for other in self.on(own)))) == unit:
+            fits = [
+                self.barrels.body[list(pair)]
+                for own in self.hinges_of(unit)
+                if self.is_square[own.pin]
+                for pair in own.fits
+            ]
+            more = unit.union(
+                *(self.unit_of[number] for pair in fits if not unit.isdisjoint(pair) for number in pair)
+            )
+            if more == unit:
                 return
             yield (unit := more)
 

@@ -135,7 +135,8 @@ class Dyads:
         dyads = [own for unit in found.screwed_on(first) for own in self._with_pin(pin, unit)]
         tread = found.tread(first, pin.at)
         if tread is not None and (rolling := [own for own in self.following(tread) if own.second != first]):
-            dyads += [replace(own, pin=pin, first=first) for own in rolling]
+            is_pin = hinge.is_drawn and found.barrels.body[hinge.pin] in first  # and so part of the crank
+            dyads += [replace(own, pin=pin, first=NOTHING if is_pin else first) for own in rolling]
         else:  # a block in a yoke or in a slotted lever, or a piston in a cylinder that rocks
             for middle in self._largest(found.slides(first)):
                 dyads += self._sliding(Dyad("", pin, first, middle, middle.other), ("lever", "yoke"))

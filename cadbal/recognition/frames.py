@@ -1,70 +1,73 @@
-"""The pieces that show by themselves that they stand still: housings and frames."""
+"""What shows that a piece stands still, or that it turns. Each cue has a weight, and none decides alone."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from cadbal.recognition import thresholds
-from cadbal.recognition.arrangement import Arrangement, Side
-from cadbal.recognition.axles import may_be_axle, on_fixed_axle
+from cadbal.recognition import thresholds, weights
+from cadbal.recognition.arrangement import Arrangement
 from cadbal.recognition.joints import Hold, Joint, clusters
 from cadbal.recognition.outline import Outline
+from cadbal.recognition.rolling import has_bearing_proportions
 
 
-def _housings(parts: Arrangement) -> Iterator[tuple[int, Side]]:
-    """What holds the shaft on both sides of a wheel or a web, and goes round it."""
-    wide, slack = thresholds.WIDEST_SEAT * parts.scale, thresholds.TOUCHING * parts.scale
+@dataclass(frozen=True)
+class Cue:
+    """For a piece's turning or, with a negative weight, against. `through` is the piece that `why` ends with."""
+
+    piece: int
+    weight: float
+    why: str
+    through: int | None = None
+
+
+def _passes_over(parts: Arrangement, members: Collection[int], wheel: int) -> bool:
+    """Whether any of these goes round a wheel where that is widest."""
+    rings = parts.pieces[wheel].sweep
+    at = ((rings.low + rings.high) / 2)[rings.outer.argmax()]
+    return any(
+        parts.pieces[i].encircles and parts.pieces[i].sweep.reach_between(at, at) > rings.outer.max()
+        for i in members
+    )
+
+
+def _housings(parts: Arrangement) -> Iterator[Cue]:
+    """What holds the shaft on both sides of a wheel, and goes round that wheel without touching it."""
+    wide = thresholds.WIDEST_SEAT * parts.scale
     outer = [
         j
         for j in parts.joints
-        if j.hold is Hold.LOCK or (j.hold in (Hold.FIT, Hold.FACE, Hold.SLIDE) and j.radius > wide)
+        if j.touches and (j.hold is Hold.LOCK or j.radius > wide) and parts.shaft not in (j.inner, j.outer)
     ]
-    impellers = {index for index in parts.wheels if parts.pieces[index].is_bladed}  # often drawn flush
-    outer = [j for j in outer if j.hold is not Hold.FACE or not {j.inner, j.outer} & impellers]
-    keyed = {
-        j.other(parts.shaft) for j in parts.joints_of([parts.shaft]) if j.hold is Hold.LOCK
-    } & parts.wheels
-    bushes = {j.outer for j in parts.joints if j.is_fit and j.inner == parts.shaft} - keyed
-    bushes = {i for i in bushes if parts.pieces[i].reach < thresholds.THICKEST_BUSH * parts.scale}
-    for members in clusters(len(parts.pieces), [j for j in outer if parts.shaft not in (j.inner, j.outer)]):
+    bladed = {index for index in parts.wheels if parts.pieces[index].is_bladed}  # often drawn flush
+    for members in clusters(
+        len(parts.pieces), [j for j in outer if j.hold is Hold.LOCK or not {j.inner, j.outer} & bladed]
+    ):
         fits = [
-            j for j in parts.joints_of(members) if j.is_fit and j.outer in members and j.outer not in keyed
+            j
+            for j in parts.joints_of(members)
+            if j.is_fit and j.outer in members and (j.radius < wide or parts.pieces[j.inner].is_short_ring)
         ]
-        fits = [
-            joint
-            for joint in fits
-            if joint.radius < wide or (joint.inner in bushes and joint.hold is Hold.FIT)
-        ]
-        seats = sorted(seat for joint in fits for seat in joint.seats)
-        if parts.shaft in members or len(seats) < 2:
+        ends = sorted(end for joint in fits for seat in joint.seats for end in seat)
+        if parts.shaft in members or len(ends) < 4:
             continue
-        start, end, own = seats[0][1], seats[-1][0], parts.outline(members)
-        inner = [
-            i for i in parts.wheels if i not in members and (parts.pieces[i].bore < wide or i == parts.shaft)
-        ]
-        reach, housed = max(
-            (parts.pieces[i].sweep.reach_between(start + slack, end - slack), i) for i in inner
-        )
-        stations = np.linspace(start, end, 9)[1:-1]
-        spans = all(any(p.sweep.reach_between(z - slack, z + slack) for p in own.pieces) for z in stations)
-        rings = parts.pieces[housed].sweep
-        between = (rings.high > start + slack) & (rings.low < end - slack)
-        at = ((rings.low + rings.high) / 2)[np.argmax(rings.outer * between)]
-        spans &= any(p.sweep.reach_between(at, at) > reach for p in own.pieces)
-        touched = any(
-            joint.touches and housed in (joint.inner, joint.outer) for joint in parts.joints_of(members)
-        )
-        spans &= not (touched and parts.bearings)  # a rotor may be built round a core, as an alternator's is
-        if spans and thresholds.ENCLOSED * max(joint.radius for joint in fits) < reach < own.reach:
-            shell = [index for index in members if parts.pieces[index].encircles and index not in keyed]
-            yield from ((index, Side(False, "it is part of the housing round", housed)) for index in shell)
+        for index in parts.wheels - set(members):
+            rings = parts.pieces[index].sweep
+            is_between = ends[1] <= ((rings.low + rings.high) / 2)[rings.outer.argmax()] <= ends[-2]
+            is_large = rings.outer.max() > thresholds.ENCLOSED * max(joint.radius for joint in fits)
+            if is_between and is_large and _passes_over(parts, members, index):
+                ends_and_shell = {max(members, key=lambda i: parts.pieces[i].reach), *(j.outer for j in fits)}
+                yield from (
+                    Cue(i, -weights.HOUSING, "it is part of the housing round", index) for i in ends_and_shell
+                )
+                break
 
 
 @dataclass(eq=False)
 class _Irregular:
-    """Pieces that are locked together and are not round: a frame, or else a lever, a web or a weight."""
+    """Pieces that hold together and are not round: a frame, or else a lever, a web or a weight."""
 
     parts: Arrangement
     members: list[int]
@@ -75,7 +78,7 @@ class _Irregular:
 
     @cached_property
     def foot(self) -> complex | None:
-        return self.outline.foot(self.parts.scale)
+        return self.outline.foot(self.parts.stub if self.parts.shaft in self.members else self.parts.scale)
 
     @cached_property
     def touching(self) -> list[Joint]:
@@ -83,113 +86,167 @@ class _Irregular:
 
     @cached_property
     def partners(self) -> Outline:
-        """What it touches, with the shaft."""
+        """The wheels that it touches, with the shaft."""
         ends = {end for joint in self.touching for end in (joint.inner, joint.outer)}
         return self.parts.outline((ends & self.parts.wheels) | {self.parts.shaft})
 
     @cached_property
-    def on_shaft(self) -> list[Joint]:
-        wide = thresholds.WIDEST_SEAT * self.parts.scale
-        return [j for j in self.touching if self.parts.shaft in (j.inner, j.outer) or j.radius < wide]
-
-    @cached_property
     def seats(self) -> list[Joint]:
-        return [joint for joint in self.on_shaft if joint.is_fit and joint.outer in self.members]
-
-    @property
-    def is_crank(self) -> bool:
-        """Webs and a pin that join two lengths of shaft."""
-        return len({joint.inner for joint in self.seats if not self.parts.pieces[joint.inner].bore}) > 1
-
-    @property
-    def singles(self) -> int:
-        """How many unlike bodies of some size it has. Blades and bolts come in like sets."""
-        least = thresholds.LEAST_MEMBER * max(piece.volume.mass for piece in self.outline.pieces)
-        return sum(len(piece.bodies) == 1 and piece.volume.mass > least for piece in self.outline.pieces)
+        wide = thresholds.WIDEST_SEAT * self.parts.scale
+        return [
+            j
+            for j in self.touching
+            if j.is_fit and j.outer in self.members and (j.radius < wide or j.inner == self.parts.shaft)
+        ]
 
     @cached_property
     def encased(self) -> int | None:
         """A wheel that it goes round without holding it, as a volute does."""
-        rings = [
-            j for j in self.touching if j.is_fit and self.parts.pieces[j.inner].roundness > thresholds.TURNED
-        ]
-        held = {j.inner for j in rings} | {
-            end for j in self.touching if j.is_firm_lock for end in (j.inner, j.outer)
+        parts = self.parts
+        held = {
+            j.inner for j in self.touching if j.is_fit and parts.pieces[j.inner].roundness > thresholds.TURNED
         }
-        for index in sorted(self.parts.wheels - held, key=lambda index: -self.parts.pieces[index].reach):
-            wheel = self.parts.pieces[index]
-            if wheel.bore < wheel.reach / 2 and wheel.reach > thresholds.ENCASED * self.outline.reach:
-                rim = wheel.sweep.outer.argmax()
-                at = (wheel.sweep.low[rim] + wheel.sweep.high[rim]) / 2
-                if any(
-                    p.encircles and p.sweep.reach_between(at, at) > wheel.reach for p in self.outline.pieces
-                ):
-                    return index
+        held |= {end for j in self.touching if j.is_firm_lock for end in (j.inner, j.outer)}
+        for index in sorted(parts.wheels - held, key=lambda index: -parts.pieces[index].reach):
+            wheel = parts.pieces[index]
+            is_wheel = wheel.bore < wheel.reach / 2 and wheel.reach > thresholds.ENCASED * self.outline.reach
+            if is_wheel and _passes_over(parts, self.members, index):
+                return index
         return None
 
+    def signs(self, others: Collection["_Irregular"]) -> Iterator[tuple[float, str]]:
+        """That it stands still, each with its weight."""
+        parts, outline, wheels = self.parts, self.outline, self.parts.outline(self.parts.wheels)
+        if outline.reach < self.partners.reach and (not self.seats or outline.offset < thresholds.CENTRED):
+            return  # it rides within a wheel, as a weight or a flange does
+        if len({j.inner for j in self.seats if not parts.pieces[j.inner].bore}) > 1 and self.foot is None:
+            return  # webs and a pin that join two lengths of shaft
+        if self.encased is not None and outline.offset > thresholds.CENTRED / 3:
+            yield weights.CASING, "it is not round, and encases a wheel"
+        if self.foot is not None:
+            shared = any(
+                own.foot is not None and abs(own.foot / self.foot - 1) < thresholds.CENTRED
+                for own in others
+                if own is not self
+            )
+            twice = shared or sum(len(joint.seats) for joint in self.seats) > 1
+            yield weights.FOOT * (1 + twice), "it has a flat side to stand on"
+        if self.foot is not None or outline.offset > thresholds.CENTRED:
+            least = thresholds.LEAST_MEMBER * max(piece.volume.mass for piece in outline.pieces)
+            unlike = sum(len(piece.bodies) == 1 and piece.volume.mass > least for piece in outline.pieces)
+            yield (
+                weights.BULK * np.clip(np.log2(outline.volume / wheels.volume), 0, 4),
+                "it is large, and lies to one side",
+            )
+            yield (
+                weights.REACH * np.clip(np.log2(outline.reach / wheels.reach), 0, 2),
+                "it stands out to one side",
+            )
+            yield (
+                weights.MEMBER * min(unlike - 1, 6),
+                "it is one of several unlike bodies that stand out to one side",
+            )
 
-def _judged(group: _Irregular, feet: list[complex]) -> Side | None:
-    """None for what shows nothing, and so goes with whatever holds it."""
-    parts, outline = group.parts, group.outline
-    wheels, seats = parts.outline(parts.wheels), sum(len(joint.seats) for joint in group.seats)
-    if outline.reach < group.partners.reach and not seats:
-        return None  # it rides within a wheel, as a weight or a clamp does
-    bulky, lopsided = outline.volume > thresholds.BULKY * wheels.volume, outline.offset > thresholds.LOPSIDED
-    holds_bearing = not set(group.members).isdisjoint(parts.holders)
-    only_on_shaft = group.on_shaft and group.on_shaft == group.touching
-    if only_on_shaft and len(parts.bearings) > 1 and not (bulky or holds_bearing or may_be_axle(parts)):
-        return None  # the bearings carry the shaft, so this is carried by it
-    if (wheel := group.encased) is not None and outline.offset > thresholds.CENTRED / 3:
-        return Side(False, "it is not round, and encases", wheel)
-    keyed = any(joint.hold is Hold.LOCK for joint in group.on_shaft)
-    substantial = group.singles > 4 or outline.volume > thresholds.SUBSTANTIAL * group.partners.volume
-    is_nut = (
-        not (seats or holds_bearing) and outline.volume < thresholds.LARGEST_BOLT * group.partners.volume / 4
+
+def _frames(parts: Arrangement, turning: Collection[int]) -> Iterator[Cue]:
+    loose = set(range(len(parts.pieces))) - parts.wheels - parts.in_bearings - set(turning)
+    # A web or a lever may lie against its bearing's block, and both go round the shaft.
+    round_it = {index for index in loose if parts.pieces[index].encircles}
+    firm = [j for j in parts.joints if j.hold < Hold.NEAR and {j.inner, j.outer} <= loose]
+    firm = [j for j in firm if j.hold in (Hold.LOCK, Hold.RIM) or not {j.inner, j.outer} <= round_it]
+    groups = [_Irregular(parts, own) for own in clusters(len(parts.pieces), firm) if own[0] in loose]
+    signs = {group: list(group.signs(groups)) for group in groups}
+    totals = {group: sum(weight for weight, _ in own) for group, own in signs.items()}
+    for group in (own for own in groups if totals[own] > 0):
+        weight, largest = totals[group], max(group.members, key=lambda index: parts.pieces[index].volume.mass)
+        # Where bearings or a likelier frame carry the shaft, what only hangs on it is carried too.
+        is_carried = len(parts.bearings) > 1 or max(totals.values()) > weights.LIKELIER * weight
+        if (
+            is_carried
+            and group.touching
+            and set(group.members).isdisjoint(parts.holders)
+            and weight < weights.SURE_FRAME
+        ):
+            weight *= weights.HANGING
+        elif weight > weights.SURE_FRAME or (weight > weights.FOOT and group.members[1:]):
+            for index in round_it.intersection(group.members):
+                holds = sum(joint.grips for joint in group.touching if index in (joint.inner, joint.outer))
+                if index == largest:
+                    yield Cue(index, -weights.HOUSING * holds, max(signs[group])[1])
+                else:
+                    yield Cue(index, -weights.HOUSING * (1 + holds), "it is one frame with", largest)
+        yield Cue(largest, -weight, max(signs[group])[1])
+        if group.encased is not None and parts.pieces[group.encased].is_bladed:
+            yield Cue(group.encased, weights.CASING, "it is the bladed wheel in", largest)
+
+
+def _innermost(parts: Arrangement) -> Iterator[Cue]:
+    """It may be a frame that carries a pin, or a motor that is drawn as one body."""
+    shaft, outline = parts.pieces[parts.shaft], parts.outline([parts.shaft])
+    seats = sum(
+        len(j.seats)
+        for j in parts.joints
+        if j.is_fit and j.inner == parts.shaft and j.outer not in parts.wheels
     )
-    if (foot := group.foot) is not None and (bulky or not (keyed or is_nut)):
-        twins = sum(abs(other - foot) < thresholds.CENTRED * abs(foot) for other in feet) > 1
-        sure = bulky or twins or seats > 1 or not group.on_shaft or group.singles > 2
-        return Side(False, "it has a flat side to stand on", sure=sure)
-    beyond = outline.reach > thresholds.REACHES_BEYOND * group.partners.reach
-    several = group.singles > 2 or (lopsided and not group.on_shaft and group.singles > 1)
-    if several and beyond and substantial and outline.offset > thresholds.CENTRED and not group.is_crank:
-        sure = not only_on_shaft or bulky or seats > 1
-        return Side(False, "it is one of several unlike bodies that stand out to one side", sure=sure)
-    if lopsided and bulky and outline.reach > wheels.reach:
-        return Side(False, "it is large, and lies to one side", sure=not group.on_shaft)
-    if lopsided and not keyed and outline.reach > thresholds.ENCLOSED * wheels.reach and not group.is_crank:
-        riding = any(joint.hold is Hold.LOCK for joint in group.touching)
-        riding |= bool(group.on_shaft) and any(
-            piece.encircles for piece in outline.pieces
-        )  # not a gear in mesh
-        if not riding or (group.on_shaft and outline.reach > thresholds.LONG_ARM * parts.scale):
-            return Side(riding, "it stands out to one side", sure=not group.touching)
-    return None
+    is_carried = parts.is_straddled or seats + sum(index not in parts.wheels for index in parts.holders) > 1
+    if shaft.reach > thresholds.THICKEST_BUSH * parts.stub and not is_carried:
+        if outline.foot(parts.stub) is not None:
+            yield Cue(parts.shaft, -2 * weights.FOOT, "it carries the axle, and has a flat side to stand on")
+        elif not shaft.bore and shaft.roundness > thresholds.TURNED:
+            is_squat = shaft.end - shaft.start < thresholds.SHAFT_SPAN * shaft.reach
+            is_squat &= any(
+                j.touches and j.other(parts.shaft) not in parts.wheels for j in parts.joints_of([parts.shaft])
+            )
+            weight = weights.MOTOR * (is_squat + 2 * (parts.hints[parts.shaft] == "stationary"))
+            yield Cue(parts.shaft, -weight, "it is a motor that is drawn as one body")
 
 
-def _frames(parts: Arrangement, turning: set[int]) -> Iterator[tuple[int, Side]]:
-    loose = set(range(len(parts.pieces))) - parts.wheels - parts.in_bearings - turning
-    locks = [j for j in parts.joints if j.hold in (Hold.LOCK, Hold.RIM) and {j.inner, j.outer} <= loose]
-    groups = [_Irregular(parts, own) for own in clusters(len(parts.pieces), locks) if own[0] in loose]
-    feet = [group.foot for group in groups if group.foot is not None]
-    for group in groups:
-        if side := _judged(group, feet):
-            largest = max(group.members, key=lambda index: parts.pieces[index].volume.mass)
-            if side.sure:  # a housing that clashes with the shaft must not be carried off by it
-                rest = [index for index in group.members if parts.pieces[index].encircles]
-                yield from ((index, Side(False, "it is one frame with", largest)) for index in rest)
-            yield largest, side
-            if side.through is not None and parts.pieces[side.through].is_bladed:
-                yield side.through, Side(True, "it is the bladed wheel in", largest)
+def _ring_holders(parts: Arrangement) -> Iterator[Cue]:
+    """Two rings on the shaft that are shaped as bearings are, with play in what is round them."""
+    rings = {
+        j.outer
+        for j in parts.joints
+        if j.is_fit and j.inner == parts.shaft and has_bearing_proportions(parts.pieces[j.outer].box)
+    }
+    held = [j for j in parts.joints if j.inner in rings and j.hold in (Hold.CLEARANCE, Hold.LOOSE)]
+    if len({joint.inner for joint in held}) > 1:
+        yield from (Cue(j.outer, -weights.HOUSING, "it holds the bearing", j.inner) for j in held)
 
 
-def find_seeds(parts: Arrangement, known: Mapping[int, Side]) -> dict[int, Side]:
-    """The sides from which all the others follow. `known` are those that an engine's rods show."""
-    seeds = dict(_frames(parts, {index for index, side in known.items() if side.turns}))
-    seeds |= dict(_housings(parts))
-    frames = {index for index, side in (seeds | dict(known)).items() if not side.turns}
-    if axle := on_fixed_axle(parts, frames, known):
-        return seeds | axle | dict(known)
-    seeds[parts.shaft] = Side(True, "it is the shaft, or the innermost body on the axis")
-    seeds |= dict.fromkeys(parts.holders, Side(False, "it holds the outer ring of a bearing"))
-    return seeds | dict(known)
+def find_cues(parts: Arrangement, turning: Collection[int]) -> list[Cue]:
+    """Those that are known to be `turning` make no frame."""
+    cues = [*_frames(parts, turning), *_housings(parts), *_innermost(parts), *_ring_holders(parts)]
+    has_frame, reach = (
+        bool(parts.bearings) or any(own.weight < 0 for own in cues),
+        parts.outline(parts.wheels).reach,
+    )
+    touched = {end for joint in parts.joints if joint.hold < Hold.NEAR for end in (joint.inner, joint.outer)}
+    for index, (piece, hint) in enumerate(zip(parts.pieces, parts.hints)):
+        if index not in parts.wheels:
+            is_far = index not in touched and piece.reach > reach
+            cues.append(
+                Cue(index, -weights.APART if is_far else -weights.SLIGHT, "it touches nothing that turns")
+            )
+        elif index in parts.running_clear:
+            cues.append(Cue(index, -weights.SLIGHT, "it runs clear of what turns"))
+        elif index in parts.on_shaft:
+            cues.append(
+                Cue(
+                    index, weights.BLADES if piece.is_bladed else weights.SLIGHT, "it is a wheel on the shaft"
+                )
+            )
+        else:
+            cues.append(
+                Cue(
+                    index,
+                    *(
+                        (-weights.SLIGHT, "it touches nothing that turns")
+                        if has_frame
+                        else (weights.SLIGHT, "it is round about the axis")
+                    ),
+                )
+            )
+        # A pulley or a gear that lies off the axis is another shaft's.
+        if hint == "stationary" or (hint == "rotor" and (piece.encircles or len(piece.bodies) > 1)):
+            cues.append(Cue(index, weights.NAME * (1 if hint == "rotor" else -1), "its name says so"))
+    return cues

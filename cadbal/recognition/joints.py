@@ -47,11 +47,6 @@ class Joint:
         return self.hold is Hold.LOCK and self.strength > thresholds.FIRM_LOCK
 
     @property
-    def firmness(self) -> Hold:
-        """Its rank. A fit that may slide is no firmer than two faces, and the larger contact wins."""
-        return Hold.FACE if self.hold is Hold.SLIDE else self.hold
-
-    @property
     def touches(self) -> bool:
         """Whether they meet over a surface."""
         return self.hold <= Hold.SLIDE

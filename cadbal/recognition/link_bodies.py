@@ -28,12 +28,17 @@ class Freedom:
 
 
 def _blocked(found: Couplings, touch: Touch, moving: int, freedom: Freedom) -> Array:
-    """Which of a touch's points stand in the way, when one of its two bodies moves so."""
+    """How much each of a touch's points stands in the way, when one of its two bodies moves so."""
     places, normals = found.axis.across(touch.points), across(touch.normals @ found.axis.from_model[:3, :3].T)
     speeds = freedom.along + 0 * places if freedom.centre is None else 1j * (places - freedom.centre)
     closing = (speeds * normals.conj()).real * (1 if touch.sampled == moving else -1)
     closes_gap = (np.outer(freedom.ends, closing).max(0) > touch.gap) & (not freedom.is_orbit)
-    return (np.abs(closing) > thresholds.FACING * np.abs(speeds)) & (touch.is_tight | closes_gap)
+    # A piston that is drawn against its head only leaves it.
+    leaves = (np.outer(freedom.ends, closing).max(0) < touch.gap) & (
+        freedom.centre is None and not freedom.is_orbit
+    )
+    is_across = np.abs(closing) > thresholds.FACING * np.abs(speeds)
+    return is_across * np.where(touch.is_tight, np.where(leaves, thresholds.WITH_PLAY, 1), closes_gap)
 
 
 def lasts(found: Couplings, touch: Touch, moving: int, freedom: Freedom) -> bool:
@@ -47,9 +52,9 @@ def _hold(found: Couplings, touch: Touch, moving: int, freedom: Freedom, with_ru
     """The area that is in the way. A face that only rubs counts for a little, unless it is a guide."""
     blocked = float(_blocked(found, touch, moving, freedom).sum() * touch.each)
     rubbing = touch.each * float(np.where(touch.is_tight, 1, thresholds.WITH_PLAY).sum())
-    if not with_rubbing:
+    if not with_rubbing or freedom.is_orbit:
         return blocked
-    is_slide = freedom.centre is None and not freedom.is_orbit and blocked < thresholds.MOST_ACROSS * rubbing
+    is_slide = freedom.centre is None and blocked < thresholds.MOST_ACROSS * rubbing
     if is_slide:
         return 0.0 if lasts(found, touch, moving, freedom) else rubbing
     return blocked + thresholds.RUBBING * rubbing

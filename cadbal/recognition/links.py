@@ -5,14 +5,16 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from cadbal.arrays import Array, components, cross, norm
+from cadbal.arrays import Array, components
 from cadbal.dynamics.mechanism import FRAME, MAIN, Drive, Joint, Mesh, Pin, Slide, renumbered
 from cadbal.geometry.axis import Axis, across
 from cadbal.job.rotor import TargetTable
 from cadbal.recognition import gears, thresholds
+from cadbal.recognition.plausibility import implausible
 from cadbal.recognition.running_gear import RunningGear, cylinders_of, running_gear
 from cadbal.recognition.shaft_lines import Layout
 from cadbal.recognition.shafts import Shaft
+from cadbal.recognition.solids import is_parallel
 from cadbal.recognition.supports import Support
 from cadbal.recognition.trains import Stage, Train
 
@@ -93,11 +95,6 @@ class Linkwork:
         return next((number for number, link in enumerate(self.links) if body in link.bodies), FRAME)
 
 
-def is_parallel(first: Axis, second: Axis) -> bool:
-    """As nearly as parts that were placed by hand can be."""
-    return bool(norm(cross(first.direction, second.direction)) < thresholds.MATED_TILT)
-
-
 def seen_from(joint: Joint, own: Axis, other: Axis) -> Joint:
     """A joint that is given in the frame of its `own` axis, in that of another that is parallel."""
 
@@ -168,11 +165,13 @@ def _mesh(work: Linkwork, drive: gears.Drive) -> Mesh | None:
 
 def shaft_link(shaft: Shaft, role: str, why: str = "") -> MachineLink:
     """With the bodies that turn in this reading."""
-    pieces, sides = shaft.parts.pieces, shaft.found.sides
-    guessed = sum(abs(pieces[index].volume.unbalance) for index in shaft.turning if not sides[index].sure)
+    pieces, turning = shaft.parts.pieces, shaft.found.best.turning
+    changes = (own.turning ^ turning for own in shaft.found.runners_up.values())
+    guessed = max((abs(sum(pieces[index].volume.unbalance for index in own)) for own in changes), default=0)
     is_sure = guessed < thresholds.SLIGHT_GUESS * sum(
-        pieces[index].volume.mass * pieces[index].reach for index in shaft.turning
+        pieces[i].volume.mass * pieces[i].reach for i in turning
     )
+    is_sure &= shaft.is_sound and not implausible(shaft)
     bodies = tuple(sorted(shaft.own, key=lambda n: (n != shaft.body, n)))
     return MachineLink(role, bodies, why, shaft.axis, shaft.supports, is_sure)
 

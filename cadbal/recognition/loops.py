@@ -101,6 +101,8 @@ def _is_possible(train: Train, dyad: Dyad, carrier: int) -> bool:
         return False
     throw = abs(dyad.pin.at - train.pivot)
     if dyad.cue == "bare rod" and dyad.middle:
+        if abs(found.centre(train.bodies[MAIN]) - train.pivot) > throw:
+            return False
         return (
             carrier == MAIN
             and _lead(train, dyad) > 0

@@ -30,7 +30,7 @@ def rings_in_hub(
     locked = {end for j in held if j.is_firm_lock for end in (j.inner, j.outer)}
     hub_of = {
         j.inner: j.outer
-        for j in reversed(held)
+        for j in sorted(held, key=lambda j: (-j.hold, j.strength))
         if j.is_fit and j.inner in on_shaft - locked - set(settled) and j.outer not in on_shaft | {shaft}
         if pieces[j.inner].is_short_ring
         and pieces[j.inner].roundness > thresholds.TURNED
@@ -54,7 +54,7 @@ def rings_in_hub(
     is_roller = all(_is_tube(pieces[hub]) for hub in hubs) and len(hubs) == 1
     if not (
         any(piece.offset > thresholds.LOPSIDED and piece.encircles for piece in wide)
-        or (wide and not is_roller)
+        or (not is_roller and (wide or all(has_bearing_proportions(pieces[ring].box) for ring in rings)))
     ):
         return []
     return [
@@ -65,4 +65,27 @@ def rings_in_hub(
             kind_of_ring(pieces[ring].box),
         )
         for ring in rings
+    ]
+
+
+def rings_without_axle(pieces: Sequence[Piece], joints: Sequence[Joint], shaft: int) -> list[RollingBearing]:
+    """Two like rings with a bearing's proportions, set into a wheel's two ends, with nothing in their bores."""
+    carried = {joint.outer for joint in joints if joint.is_fit}
+    rings = [
+        j.inner
+        for j in joints
+        if j.is_fit
+        and j.outer == shaft
+        and j.inner not in carried
+        and has_bearing_proportions(pieces[j.inner].box)
+    ]
+    if len(rings) != 2 or not Outline([pieces[shaft]]).is_round:
+        return []
+    first, second = sorted((pieces[ring] for ring in rings), key=lambda piece: piece.start)
+    are_like = abs(first.volume.mass / second.volume.mass - 1) < thresholds.LIKE_BODIES
+    how = "it is one of two like rings in the hub, for an axle that is not drawn"
+    return [
+        RollingBearing((ring,), pieces[ring].box, how, "bearing")
+        for ring in rings
+        if are_like and first.end < second.start
     ]

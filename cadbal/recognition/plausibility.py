@@ -6,6 +6,7 @@ import numpy as np
 
 from cadbal.dynamics.moments import Moments
 from cadbal.recognition import thresholds
+from cadbal.recognition.joints import Hold
 from cadbal.recognition.names import suggested_by
 from cadbal.recognition.outline import Outline
 from cadbal.recognition.shafts import Shaft
@@ -68,6 +69,30 @@ def _objections(shaft: Shaft, turning: list[int]) -> Iterator[tuple[object, str]
     yield (
         parts.bearings and touches and outline.reach < max(bearing.box[3] for bearing in parts.bearings),
         "it is no wider than its bearings and touches the frame, so it may be a fixed axle",
+    )
+    tight = [
+        j
+        for j in parts.joints_of(shaft.turning)
+        if j.hold is Hold.FIT and j.gap < thresholds.EXACT * parts.scale
+    ]
+    beyond = [
+        j.outer
+        for j in tight
+        if j.inner == parts.shaft and j.outer in parts.wheels - set(shaft.bearing_parts)
+    ]
+    others = [
+        own.middle
+        for own in shaft.supports
+        if not any(parts.pieces[i].start <= own.middle <= parts.pieces[i].end for i in beyond)
+    ]
+    yield (
+        len(others) > 1
+        and any(
+            not min(others) < parts.pieces[i].start < max(others)
+            and any(j.is_firm_lock for j in parts.joints_of([i]))
+            for i in beyond
+        ),
+        "a wheel on the end of its shaft seems to be held by other parts, which it may drive",
     )
     whole = sum(piece.volume.mass for piece in parts.pieces)
     yield (

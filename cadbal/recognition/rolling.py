@@ -70,11 +70,18 @@ def _rolls(piece: Piece) -> bool:
     if len(piece.bodies) < thresholds.FEWEST_BALLS or piece.offset > thresholds.LOPSIDED:
         return False
     shape = piece.bodies[0].shape
-    spreads = np.linalg.eigvalsh(shape.moments.inertia)
+    spreads, ways = np.linalg.eigh(shape.moments.inertia)
+    own_axis = ways[:, 2 * int(np.diff(spreads).argmax())]
+    # A roller lies along the axis, or nearly, and a spoke across it.
+    is_along = (
+        np.ptp(spreads) < thresholds.BALL_ROUNDNESS * spreads[1]
+        or abs(own_axis @ piece.axis.direction) > thresholds.ROD_LEAN
+    )
     fill = piece.area / ((piece.end - piece.start) * (piece.reach - piece.bore))
     return _is_ball(piece) or (
         len(piece.bodies) >= thresholds.FEWEST_ROLLERS
         and np.diff(spreads).min() < thresholds.BALL_ROUNDNESS * spreads[1]
+        and is_along
         and fill > thresholds.ROLLER_FILL
         and bool(original(shape)[0].round_faces)
     )

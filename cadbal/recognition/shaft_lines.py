@@ -1,6 +1,6 @@
 """Every shaft of an assembly: those that its cranks and gears show, and those that show by themselves."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import combinations
 
@@ -15,8 +15,9 @@ from cadbal.recognition.belts import drives_between, rims
 from cadbal.recognition.gears import Drive, Wheel, find_meshes, planets, toothed_wheels
 from cadbal.recognition.hinges import Hinges
 from cadbal.recognition.loops import Reading, find_trains
-from cadbal.recognition.shafts import Shaft, find_shafts, read_about
-from cadbal.recognition.solids import Solids
+from cadbal.recognition.pieces import pieces_about
+from cadbal.recognition.shafts import Shaft, find_shafts, likely_axes, read_about
+from cadbal.recognition.solids import Solids, is_parallel
 from cadbal.recognition.touching import Touching
 from cadbal.recognition.trains import Train
 
@@ -113,12 +114,14 @@ def _cranks_by_axis(readings: Sequence[Reading]) -> list[list[Reading]]:
     return sets
 
 
-def _belts(
-    touching: Touching, shafts: Sequence[Shaft], wheels: Sequence[Wheel], moving: Collection[int]
-) -> Iterator[Drive]:
-    on = {own: rims([own.parts.pieces[index] for index in own.turning], own.axis, wheels) for own in shafts}
-    for first, second in combinations(shafts, 2):
-        yield from drives_between(touching, on[first], on[second], moving)
+def _belts(touching: Touching, numbers: Sequence[int], wheels: Sequence[Wheel]) -> Iterator[Drive]:
+    solids = touching.solids
+    lines = [(axis, sorted(own)) for axis, own in likely_axes(solids, numbers)]
+    lines = [(axis, own) for axis, own in lines if sum(is_parallel(axis, other) for other, _ in lines) > 1]
+    on_lines = [rims(pieces_about(solids.bodies, own, axis), axis, wheels) for axis, own in lines]
+    apart = {*(set(solids.numbers) - set(numbers)), *(wheel.body for own in on_lines for wheel in own)}
+    for first, second in combinations(on_lines, 2):
+        yield from drives_between(touching, first, second, apart)
 
 
 def find_layout(
@@ -138,12 +141,19 @@ def find_layout(
     wheels = toothed_wheels(solids, rest)
     meshes = find_meshes(wheels)
     orbiting = planets(meshes)
-    meshes = [
+    drives = [*meshes, *_belts(touching, rest, wheels)]
+    drives = [
         own
-        for own in meshes
+        for own in drives
         if not any(w.body in orbiting or stated.get(w.body) == "stationary" for w in own.wheels)
     ]
-    geared = {wheel: _on_own_line(hinges, wheel) for own in meshes for wheel in own.wheels}
+    rest = [n for n in rest if n in sides or not any(n in own.belt for own in drives)]
+    geared = {
+        wheel: _on_own_line(hinges, wheel)
+        for own in drives
+        for wheel in own.wheels
+        if wheel.teeth or own.belt
+    }
     shafts, readings = list[Shaft](), dict[Shaft, Sequence[Reading]]()
 
     def read(axis: Axis, known: dict[int, Side], rods: Sequence[tuple[float, float]] = ()) -> Shaft | None:
@@ -164,7 +174,7 @@ def find_layout(
         if not any(wheel.body in own.own for own in shafts):
             read(
                 Axis.standard(wheel.axis.point, wheel.axis.direction),
-                {wheel.body: Side(True, "it is a gear in mesh")},
+                {wheel.body: Side(True, "it is a gear in mesh, or a pulley under a belt")},
             )
     proven, taken = set(shafts), {n for own in shafts for n in (*own.own, *own.in_bearings)}
     taken |= {
@@ -181,7 +191,4 @@ def find_layout(
     shafts.sort(
         key=lambda own: (own not in readings, own not in readings and -round(np.log(own.score + 1e-300), 2))
     )
-    carried = [own for own in shafts if own in proven or own.is_sound][: thresholds.MOST_AXES]
-    belts = list(_belts(touching, carried, wheels, floating.union(*(own.own for own in carried))))
-    proven |= {own for own in carried for drive in belts for wheel in drive.wheels if wheel.body in own.own}
-    return Layout(hinges, shafts, readings, proven, meshes + belts, orbiting, rest)
+    return Layout(hinges, shafts, readings, proven, drives, orbiting, rest)

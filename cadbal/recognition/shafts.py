@@ -12,6 +12,7 @@ from cadbal.dynamics.moments import Moments
 from cadbal.geometry.axis import Axis
 from cadbal.recognition import thresholds
 from cadbal.recognition.arrangement import Arrangement, Side, find_shaft
+from cadbal.recognition.joints import Hold
 from cadbal.recognition.outline import Outline
 from cadbal.recognition.pieces import Piece, pieces_about
 from cadbal.recognition.sides import Sides
@@ -82,7 +83,13 @@ class Shaft:
             (shaft.bore > 0 and shaft.offset < thresholds.CENTRED) or Outline([shaft]).is_round
         )
         is_plain = self.parts.shaft in turning and not is_impeller
-        return locked or clamps or (is_plain and not self.supports and any(j.touches for j in across_cut))
+        is_lid = self.parts.shaft not in turning and any(joint.hold is Hold.LOCK for joint in across_cut)
+        return (
+            locked
+            or clamps
+            or is_lid
+            or (is_plain and not self.supports and any(j.touches for j in across_cut))
+        )
 
     @cached_property
     def is_bare(self) -> bool:
@@ -96,7 +103,14 @@ class Shaft:
         shaft = self.parts.pieces[self.parts.shaft]
         end = (shaft.end - shaft.start) / 3
         between = shaft.sweep.reach_between(shaft.start + end, shaft.end - end)
-        return self.is_bare and shaft.reach > thresholds.BOLT_HEAD * between
+        reach = max((self.parts.pieces[index].reach for index in self.turning), default=0)
+        is_tight = any(joint.hold is Hold.FIT for joint in self.parts.joints_of(self.turning))
+        has_nut = (
+            is_tight
+            and not self.parts.bearings
+            and reach < thresholds.BARE_AXLE * min(shaft.reach, 2 * between)
+        )
+        return (self.is_bare or has_nut) and shaft.reach > thresholds.BOLT_HEAD * between
 
     @property
     def is_sound(self) -> bool:

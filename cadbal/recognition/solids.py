@@ -15,6 +15,11 @@ from cadbal.recognition.lines import RoundLine, round_lines
 from cadbal.recognition.spin_axis import ranked_candidates
 
 
+def is_parallel(first: Axis, second: Axis) -> bool:
+    """As nearly as parts that were placed by hand can be."""
+    return bool(norm(cross(first.direction, second.direction)) < thresholds.MATED_TILT)
+
+
 @dataclass(frozen=True, eq=False)
 class Barrels:
     """Every cylinder of every body, a row each, in the model's coordinates."""

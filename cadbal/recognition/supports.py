@@ -124,6 +124,32 @@ def _plain_seats(found: Sides, rings: set[int]) -> list[Support]:
     return [seat for seat in plain if seat.radius < widest]
 
 
+def _empty_seats(found: Sides) -> list[Support]:
+    """Narrow holes in the frame on both sides of what the shaft carries, where the bearings are not drawn."""
+    parts, seats = found.parts, []
+    shaft, turning = (
+        parts.pieces[parts.shaft],
+        [parts.pieces[i] for i, side in found.sides.items() if side.turns],
+    )
+    for rings in (parts.pieces[i].sweep for i, side in found.sides.items() if not side.turns):
+        for start, end, inner in zip(*(own[rings.whole] for own in (rings.low, rings.high, rings.inner))):
+            radius = shaft.sweep.reach_between(start, end)
+            if (
+                radius < inner < radius / thresholds.BEARING_BORE[0]
+                and inner < thresholds.WIDEST_SEAT * parts.scale
+            ):
+                seats.append((start, end))
+    middle = (
+        sum(piece.volume.matrix[2, 3] for piece in turning) / sum(piece.volume.mass for piece in turning)
+        if turning
+        else 0.0
+    )
+    merged = merge_intervals(*np.array(seats).reshape(-1, 2).T)
+    is_between = len(merged) == 2 and merged[0][1] < middle < merged[1][0] and found.sides[parts.shaft].turns
+    is_between &= any(piece.reach > thresholds.BARE_AXLE * parts.scale for piece in turning)
+    return [Support(start, end, parts.scale, "empty seat") for start, end in merged if is_between]
+
+
 def _without_seals(supports: list[Support]) -> list[Support]:
     """A narrow ring beyond two or more bearings only keeps the oil in."""
     widths = [support.end - support.start for support in supports]
@@ -156,6 +182,7 @@ def find_supports(found: Sides) -> tuple[list[Support], dict[int, str]]:
         supports += [
             p for p in plain if all(min(p.end, s.end) < max(p.start, s.start) - s.radius for s in supports)
         ]
+    supports = supports or _empty_seats(found)
     distinct: list[Support] = []
     for support in sorted(supports, key=lambda support: support.middle):
         if not distinct or support.middle > distinct[-1].end:

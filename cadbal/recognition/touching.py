@@ -90,12 +90,16 @@ class Touching:
         near = (other for other in self.solids.meeting(low - gap, high + gap) if other != number)
         return {other: touch for other in near if (touch := self.between(number, other))}
 
+    def inside(self, number: int) -> Array:
+        """Points just under a body's surface, which a neighbour that only touches it does not hold."""
+        own = self.surface(number)
+        return own.points - thresholds.NEAR_GAP * own.scale * own.normals
+
     def entering(self, first: int, second: int, moves: Array) -> float:
         """The most of the smaller body that newly gets inside the other, as the first makes moves (n, 4, 4)."""
         if self.surface(first).area > self.surface(second).area:
             first, second, moves = second, first, np.linalg.inv(moves)
-        own = self.surface(first)
-        points = (own.points - thresholds.NEAR_GAP * own.scale * own.normals)[::4]
+        points = self.inside(first)[::4]
         inside = self.contains(
             second, np.array([points, *(transformed(points, move) for move in moves)])
         ).mean(1)

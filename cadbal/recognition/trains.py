@@ -10,7 +10,7 @@ import numpy as np
 from cadbal.arrays import Array
 from cadbal.dynamics.kinematics import motion_of, turns_fully
 from cadbal.dynamics.mechanism import FRAME, MAIN, Joint, Link, Mechanism, Pin, Slide
-from cadbal.geometry.axis import Axis
+from cadbal.geometry.axis import Axis, transformed
 from cadbal.recognition import thresholds
 from cadbal.recognition.couplings import NOTHING, Coupling, Couplings, Unit
 from cadbal.recognition.dyads import Dyad, Dyads
@@ -177,6 +177,9 @@ class Train:
         """The share of a link's surface that is in the way of the other links and the frame."""
         if not (own := self.bodies[link]):
             return 0.0
+        if any(stage.links == (link,) for stage in self.stages):
+            # What orbits may also spin, as its teeth or lobes make it, so only the crank can lock it.
+            return locked_share(self.found, own, self.bodies[MAIN], self.freedoms(link), free | self.on_pivot)
         if link == MAIN:
             return locked_share(
                 self.found, own, self.bodies[FRAME], [Freedom(self.pivot)], free | self.floating
@@ -208,11 +211,20 @@ class Train:
             own, touching = self.bodies[stage.links[0]], self.found.touching
             moves = (
                 self.axis.to_model
-                @ motion_of(self.mechanism, _POSES[1:]).transforms(MAIN)
+                @ motion_of(self.mechanism, np.arange(5.0, 360, 10)).transforms(MAIN)
                 @ self.axis.from_model
             )
-            near = [(a, b) for a in own for b in touching.of(a) if b not in own | self.bodies[MAIN]]
-            if all(touching.entering(a, b, moves) < thresholds.STRUCK for a, b in near):
+            points = np.concatenate([touching.inside(number) for number in own])
+            drawn, turned = (
+                touching.holders(points),
+                touching.holders(np.array([transformed(points, move) for move in moves])),
+            )
+            struck = (
+                own.mean(1).max() - np.mean(drawn.get(n, 0))
+                for n, own in turned.items()
+                if n not in self.floating | self.bodies[MAIN]
+            )
+            if max(struck, default=0) < thresholds.STRUCK:
                 yield min(own)
 
     def collision(self, links: Collection[int]) -> float:

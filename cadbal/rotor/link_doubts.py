@@ -9,8 +9,9 @@ from cadbal.findings import EVERY_PURPOSE, Doubt, Reading
 from cadbal.geometry.part import names_of
 from cadbal.notes import Notes
 from cadbal.phrases import Remedy
-from cadbal.recognition.links import Linkwork, is_parallel
+from cadbal.recognition.links import Linkwork
 from cadbal.recognition.machine import label
+from cadbal.recognition.solids import is_parallel
 from cadbal.rotor.alignment import AlignedPart
 from cadbal.rotor.rotor import Rotor
 from cadbal.units import G_MM

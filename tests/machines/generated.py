@@ -426,11 +426,14 @@ def outcome(machine):
     ratios = {
         abs(pose(1.0)[0]) for _, pose, role in machine.bodies if role == "moving" and pose(0.0)[1].imag < -90
     }
-    orders = sorted({1, 2, *ratios})
+    orders, slip = (
+        sorted({1, 2, *ratios}),
+        5e-3 if machine.choices["drive"] == "belt" else 1e-9,
+    )  # with no teeth
     found = [
-        sum(own.force_max_N for own in result.orders if abs(own.order - order) < 1e-6) for order in orders
+        sum(own.force_max_N for own in result.orders if abs(own.order / order - 1) < slip) for order in orders
     ]
     true = machine.force(orders)
-    if not np.allclose(found, true, atol=1e-4 * max(true)):
+    if not np.allclose(found, true, rtol=2 * slip, atol=1e-4 * max(true)):
         return "wrong", f"orders {orders} have {found}, not {true}"
     return "right", ""
