@@ -26,7 +26,8 @@ class AsDrawn:
     """What only an assembly shows: its links' names, and how far their masses lie from the usual points.
 
     `skew` is the rod's mass times the distance of its centre from its line, to the left as seen from the pin.
-    `shifts` are along the axis, of the big end, the small end and the piston. `side` is the piston's, as `offset`.
+    `shifts` are along the axis, of the big end, the small end and the piston.
+    `side` is the piston's, as `offset`.
     """
 
     names: tuple[str, str] | None = None

@@ -63,7 +63,7 @@ def _measured(gear: RunningGear, bodies: Sequence[Body], axis: Axis, notes: Note
     )
     piston = Moments.total(bodies[index].moments for index in gear.piston).moved(axis.from_model)
     head = piston.centre - small if piston.mass else np.zeros(3)
-    # The small end lies where it gives the rod its product of inertia, and the big end where it gives its centre.
+    # The small end's place gives the rod its product of inertia, and the big end's gives its centre.
     at_small = ((rod.couple(big[2]) - complex(across(big)) * rod.mass * (rod.centre[2] - big[2])) / span).real
     at_big = rod.mass * (rod.centre[2] - big[2]) - at_small
     ends = (at_big / (1 - share.real) / rod.mass, at_small / share.real / rod.mass)

@@ -192,7 +192,7 @@ class AxisTable(Table):
 
 
 class TargetTable(Table):
-    """The unbalance that a shaft is meant to have. By default it lies, and acts, where the shaft's own does."""
+    """The unbalance that a shaft is meant to have. By default it lies and acts where its own does."""
 
     unbalance: Unbalance
     angle: Angle | None = None

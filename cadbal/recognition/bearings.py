@@ -102,7 +102,9 @@ def find_bearings(features: Features, centre: float) -> Holding:
         )
     # An overhung crank runs in the one long journal behind its web.
     journals = [main for main in mains if main.length >= thresholds.LONG_JOURNAL * main.radius]
-    seats = _without_heads(_without_grooves(features.journals))
+    # On a part with a bore, a cylinder with many gaps is the tips of its teeth.
+    smooth = [own for own in features.journals if own.fill > thresholds.TOOTHED or not features.open_bores]
+    seats = _without_heads(_without_grooves(smooth))
     journals = journals or seats
     span = journals[-1].end - journals[0].start if journals else 0.0
     # A hub that stands out of a disc is no shaft.

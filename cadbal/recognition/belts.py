@@ -44,8 +44,19 @@ def _wrapped(
     touching: Touching, wheel: Wheel, other: Wheel, moving: Collection[int]
 ) -> tuple[float, float] | None:
     """The least and the greatest radius of what lies thinly against a wheel's far side."""
-    near = [n for n in touching.of(wheel.body) if n not in moving]
-    if not (near := [n for n, at in zip(near, wheel.axis.across(touching.solids.centres[near])) if abs(at) > thresholds.BELT_ROOT * wheel.tip]):
+    near = [n for n in touching.solids.meeting(*touching.solids.box(wheel.body)) if n not in moving]
+    near = [
+        n
+        for n in near
+        if touching.solids.volume(n) / touching.surface(n).area < thresholds.THICKEST_BELT * wheel.tip
+    ]
+    if not (
+        near := [
+            n
+            for n, at in zip(near, wheel.axis.across(touching.solids.centres[near]))
+            if abs(at) > thresholds.BELT_ROOT * wheel.tip
+        ]
+    ):
         return None
     step = wheel.axis.local(other.axis.point)
     ways = -np.exp(1j * (np.arctan2(step[1], step[0]) + np.linspace(-0.4, 0.4, 5)))[:, None]

@@ -152,7 +152,7 @@ class Couplings:
         for own in self._round_slides(unit):
             found.setdefault(own.other, own)
         for other in dict.fromkeys(self.unit_of[b] for a in sorted(unit) for b in self.touching.of(a)):
-            if not other & unit and other not in found:
+            if not other & unit and found.get(other) is None:
                 found[other] = self._flat_slide(unit, other)
         return [
             own
@@ -193,7 +193,7 @@ class Couplings:
             yield (unit := more)
 
     def skirt(self, unit: Unit, pin: Coupling, lean: complex) -> Coupling | None:
-        """A piston is round across its pin, about a line that leans no farther from its rod than a bore does."""
+        """A piston is round across its pin, about a line that its rod can push it along."""
         rows, barrels = self.rows(unit), self.barrels
         rows = rows[self.is_square[rows] & barrels.convex[rows]]
         beside = np.hypot(

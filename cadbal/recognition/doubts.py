@@ -1,4 +1,4 @@
-"""The readings of a machine that are nearly as good as the best, so that the verdict can be worked out for each."""
+"""The readings of a machine that are nearly as good as the best. Each goes to the verdict."""
 
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass

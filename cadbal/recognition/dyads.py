@@ -12,7 +12,7 @@ import numpy as np
 from cadbal.arrays import Array, norm
 from cadbal.geometry.axis import across
 from cadbal.geometry.model import area_vectors
-from cadbal.recognition import thresholds
+from cadbal.recognition import thresholds, weights
 from cadbal.recognition.couplings import NOTHING, Coupling, Couplings, Unit
 from cadbal.recognition.hinges import Hinge
 
@@ -43,7 +43,7 @@ class Dyad:
     @property
     def weight(self) -> float:
         """How likely it is by its shapes alone."""
-        return thresholds.DYAD_WEIGHTS[self.cue] - thresholds.STOUT_ROD * self.stoutness
+        return weights.DYADS[self.cue] - weights.STOUT_ROD * self.stoutness
 
     def reaches(self, path: Array) -> bool:
         """Whether its links can meet, wherever on this path its pin is. It spares most of them a turn."""
@@ -74,7 +74,7 @@ class Dyads:
         return self._largest([*self.found.slides(unit), *pins])
 
     def _closed(self, dyad: Dyad, cues: tuple[str, str]) -> Iterator[Dyad]:
-        """With each joint by which the frame could carry its second link. `cues` are for a pin and a slide."""
+        """With each joint between its second link and the frame. `cues` are for a pin and a slide."""
         middle = dyad.middle
         assert middle
         for outer in (own for own in self._frame_joints(dyad.second) if not own.other & dyad.first):
@@ -88,7 +88,7 @@ class Dyads:
                     dyad,
                     cue=cues[bool(outer.along)],
                     outer=outer,
-                    stoutness=dyad.stoutness + thresholds.ONE_SIDED * outer.is_one_sided,
+                    stoutness=dyad.stoutness + weights.ONE_SIDED * outer.is_one_sided,
                 )
 
     def _rod(self, pin: Coupling, first: Unit, middle: Coupling) -> Dyad:

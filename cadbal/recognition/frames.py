@@ -15,7 +15,7 @@ from cadbal.recognition.rolling import has_bearing_proportions
 
 @dataclass(frozen=True)
 class Cue:
-    """For a piece's turning or, with a negative weight, against. `through` is the piece that `why` ends with."""
+    """For a piece's turning, or against if negative. `through` is the piece that `why` ends with."""
 
     piece: int
     weight: float
@@ -189,8 +189,14 @@ def _innermost(parts: Arrangement) -> Iterator[Cue]:
         if j.is_fit and j.inner == parts.shaft and j.outer not in parts.wheels
     )
     is_carried = parts.is_straddled or seats + sum(index not in parts.wheels for index in parts.holders) > 1
-    if shaft.reach > thresholds.THICKEST_BUSH * parts.stub and not is_carried:
-        if outline.foot(parts.stub) is not None:
+    is_stout = shaft.reach > thresholds.THICKEST_BUSH * parts.stub
+    encases = any(
+        _passes_over(parts, [parts.shaft], index)
+        for index in parts.wheels - {parts.shaft}
+        if parts.pieces[index].encircles
+    )
+    if (is_stout or encases) and not is_carried:
+        if outline.foot(min(parts.stub, shaft.reach / thresholds.LONG_ARM)) is not None:
             yield Cue(parts.shaft, -2 * weights.FOOT, "it carries the axle, and has a flat side to stand on")
         elif not shaft.bore and shaft.roundness > thresholds.TURNED:
             is_squat = shaft.end - shaft.start < thresholds.SHAFT_SPAN * shaft.reach

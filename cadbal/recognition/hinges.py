@@ -1,4 +1,4 @@
-"""Hinges: bodies that are joined on one line by round fits, by rolling bearings, or by a pin that is not drawn."""
+"""Hinges: bodies joined on one line by round fits, rolling bearings, or a pin that is not drawn."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -102,6 +102,8 @@ def _joined_rows(solids: Solids) -> Iterator[tuple[int, int, list[int]]]:
         & (overlap > -barrels.radius[a])
     )
     empty &= np.minimum(barrels.cover[a], barrels.cover[b]) > thresholds.CLOSED_EYE
+    for k in np.flatnonzero(empty & (fill < 1 - thresholds.CLEARANCE)):  # a ring's bore is no screw's hole
+        empty[k] = 2 * barrels.radius[b[k]] < solids.original(barrels.body[b[k]]).moments.gyration
     yield from (
         (p, q, [])
         for p, q in zip(a[empty].tolist(), b[empty].tolist())
@@ -187,7 +189,7 @@ class Hinges:
         return {hinge: hinge.fitted | self._standing_on(hinge) for hinge in self.every}
 
     def rigid_sets(self, direction: Array) -> Array:
-        """A label for each body. Two hinges make two sets of bodies one, unless they could slide along both."""
+        """A label for each body. Two hinges make two sets one, unless they could slide along both."""
         drawn, labels = [hinge for hinge in self.every if hinge.is_drawn], np.arange(len(self.solids.bodies))
         while True:
             members = [set(labels[list(hinge.fitted)].tolist()) for hinge in drawn]

@@ -8,7 +8,7 @@ import numpy as np
 
 from cadbal.arrays import Array
 from cadbal.geometry.axis import across
-from cadbal.recognition import thresholds
+from cadbal.recognition import thresholds, weights
 from cadbal.recognition.couplings import NOTHING, Couplings, Unit
 from cadbal.recognition.cut import minimum_cut
 from cadbal.recognition.hinges import Hinge
@@ -57,7 +57,7 @@ def _hold(found: Couplings, touch: Touch, moving: int, freedom: Freedom, with_ru
     is_slide = freedom.centre is None and blocked < thresholds.MOST_ACROSS * rubbing
     if is_slide:
         return 0.0 if lasts(found, touch, moving, freedom) else rubbing
-    return blocked + thresholds.RUBBING * rubbing
+    return blocked + weights.RUBBING * rubbing
 
 
 def _is_free_on(found: Couplings, hinge: Hinge, freedom: Freedom) -> bool:
@@ -99,8 +99,8 @@ def _parted(
     while waiting:
         number = waiting.pop()
         if with_rubbing and number not in link:
-            costs[node(number), _REST] += thresholds.STAYS_PUT * found.touching.surface(number).area
-        for other, cost in _holds(found, number, freedoms, thresholds.PINNED * area, with_rubbing):
+            costs[node(number), _REST] += weights.STAYS_PUT * found.touching.surface(number).area
+        for other, cost in _holds(found, number, freedoms, weights.PINNED * area, with_rubbing):
             if cost and node(other) != node(number) and other not in free:
                 costs[node(number), node(other)] += cost
                 more = set() if other in others else found.unit_of[other] - seen - others
@@ -119,5 +119,5 @@ def riders(found: Couplings, link: Unit, others: Unit, freedoms: Sequence[Freedo
 def locked_share(
     found: Couplings, link: Unit, others: Unit, freedoms: Sequence[Freedom], free: Unit
 ) -> float:
-    """How much of a link's surface is in the way of the `others`, whatever rides on it. The `free` hold nothing."""
+    """How much of a link's surface is in the way of the `others`. The `free` hold nothing."""
     return _parted(found, link, others, freedoms, free, with_rubbing=False)[1]

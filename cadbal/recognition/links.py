@@ -23,7 +23,7 @@ FLOATING_ROLES = ("rod", "piston", "link", "slider", "rocker", "orbiting")
 
 @dataclass(frozen=True, eq=False)
 class MachineLink:
-    """`bodies` are indices, with the one that names it first. A shaft has its own `axis`, and `supports` on it."""
+    """`bodies` are indices, with the one that names it first. A shaft has an `axis` and `supports`."""
 
     role: str
     bodies: tuple[int, ...]
@@ -36,7 +36,7 @@ class MachineLink:
     target: TargetTable | None = None
 
     def bearings_on(self, axis: Axis) -> tuple[float, ...]:
-        """The middles of its supports, or points near the ends of a single long one, along a parallel axis."""
+        """The middles of its supports, or the two ends of a single long one, along a parallel axis."""
         own = [support.middle for support in self.supports]
         if (
             len(own) == 1
@@ -60,6 +60,11 @@ class Linkwork:
     links: tuple[MachineLink, ...]
     joints: tuple[Joint, ...] = (Pin(FRAME, MAIN, 0j),)
     gear: Mapping[int, RunningGear] = field(default_factory=dict)
+
+    @classmethod
+    def alone(cls, axis: Axis) -> "Linkwork":
+        """Of a rotor with no other link."""
+        return cls(axis, (MachineLink("stationary", ()), MachineLink("rotor", ())))
 
     def joints_on(self, axis: Axis) -> list[Joint]:
         """In the frame of a parallel axis. The first stays at its origin."""
@@ -118,7 +123,8 @@ def _roles(stage: Stage, is_cylinder: bool) -> Iterator[tuple[str, str]]:
     if is_cylinder:
         yield (
             "rod",
-            f"it has one eye on {'a crankpin' if stage.carrier == MAIN else 'a master rod'}, and the other on a piston's pin",
+            f"it has one eye on {'a crankpin' if stage.carrier == MAIN else 'a master rod'}, "
+            f"and the other on a piston's pin",
         )
         yield "piston", "it hangs on the small end of a rod"
         return

@@ -12,7 +12,7 @@ import numpy as np
 
 from cadbal.dynamics.mechanism import FRAME, MAIN
 from cadbal.geometry.axis import Axis
-from cadbal.recognition import thresholds
+from cadbal.recognition import thresholds, weights
 from cadbal.recognition.couplings import NOTHING, Coupling, Couplings, Unit
 from cadbal.recognition.dyads import Dyad, Dyads
 from cadbal.recognition.hinges import Hinges
@@ -29,10 +29,10 @@ class Reading:
 
 
 def _evidence(found: Couplings, crank: Unit, at: complex, pin: complex) -> float:
-    """For turning about one line and not the other: its round faces, and how near the crank's centre it is."""
-    barrels, weights = found.barrels, np.full(len(found.places), thresholds.OTHERS_IN_LINE)
-    weights[found.rows(crank)] = 1
-    areas = barrels.length * barrels.radius * barrels.cover * weights
+    """For turning about one line and not the other: its round faces, and how central it is."""
+    barrels, shares = found.barrels, np.full(len(found.places), thresholds.OTHERS_IN_LINE)
+    shares[found.rows(crank)] = 1
+    areas = barrels.length * barrels.radius * barrels.cover * shares
     area = areas[found.on_line(at) & (barrels.cover > thresholds.LEAST_EYE)].sum()
     # An eccentric sheave has its centre on its pin, which goes round both lines.
     own = found.rows(crank)
@@ -42,7 +42,7 @@ def _evidence(found: Couplings, crank: Unit, at: complex, pin: complex) -> float
         and len(own) < thresholds.MOST_EYES
     )
     return float(
-        area / (thresholds.CRANK_OFFSET + (not is_sheave) * abs((found.centre(crank) - at) / (pin - at)))
+        area / (weights.CRANK_OFFSET + (not is_sheave) * abs((found.centre(crank) - at) / (pin - at)))
     )
 
 
@@ -148,16 +148,16 @@ def _offers(train: Train, carrier: int) -> list[Dyad]:
 
 def _prior(train: Train, dyad: Dyad, carrier: int) -> float:
     """Its weight, less a penalty where the crank would sooner turn about this pin."""
-    return dyad.weight + thresholds.UNLIKELY_LINE * min(_lead(train, dyad), 0) * (carrier == MAIN)
+    return dyad.weight + weights.UNLIKELY_LINE * min(_lead(train, dyad), 0) * (carrier == MAIN)
 
 
 def _against(train: Train, stage: Stage, free: Unit) -> Iterator[float]:
     """What speaks against a dyad, the cheapest test first."""
     if stage.dyad.cue == "bare rod" and any(own.dyad.cue != "bare rod" for own in train.stages):
         return  # the crank is proven, and where this rod's far end goes is not known
-    yield thresholds.UNGUIDED * (not train.is_guided(stage))
-    yield from (thresholds.LOCKED * train.locked(link, free) for link in (*stage.links, MAIN))
-    yield thresholds.COLLIDING * train.collision((MAIN, *stage.links))
+    yield weights.UNGUIDED * (not train.is_guided(stage))
+    yield from (weights.LOCKED * train.locked(link, free) for link in (*stage.links, MAIN))
+    yield weights.COLLIDING * train.collision((MAIN, *stage.links))
 
 
 def _proof(train: Train, stage: Stage, free: Unit = NOTHING) -> float:
@@ -192,7 +192,7 @@ def _grown(train: Train) -> Train:
             offers = [own for own in offers if own not in same]
             best: tuple[float, Dyad | None] = (0.0, None)
             for own in same[: thresholds.MOST_TRIALS]:
-                if own.weight > best[0] + thresholds.CLEAR_SCORE and _is_possible(train, own, carrier):
+                if own.weight > best[0] + weights.CLEAR_SCORE and _is_possible(train, own, carrier):
                     best = max(best, _tried(train, own, carrier), key=lambda pair: pair[0])
             if dyad := best[1]:
                 train = train.extended(dyad, carrier).with_riders(())
@@ -212,16 +212,16 @@ def _proven(train: Train) -> Reading | None:
 
 
 def _as_frame(train: Train) -> float:
-    """How much more the frame looks like one than the links do: it reaches farther, is larger, and stands square."""
+    """The signs of a frame: it reaches farther than its links, is larger, and stands square."""
     found = train.found
     frame = NOTHING.union(*(found.unit_of[number] for number in train.bodies[FRAME]))
     crank = np.abs(found.outline(train.bodies[MAIN]) - train.pivot).max()
-    score = -thresholds.LOPSIDED_CRANK * abs(found.centre(train.bodies[MAIN]) - train.pivot) / crank
-    score += thresholds.LIKELIER_LINE * _lead(train, train.stages[0].dyad)
+    score = -weights.LOPSIDED_CRANK * abs(found.centre(train.bodies[MAIN]) - train.pivot) / crank
+    score += weights.LIKELIER_LINE * _lead(train, train.stages[0].dyad)
     if frame:
-        score -= thresholds.UNHELD_CRANK * (not train.on_pivot)
+        score -= weights.UNHELD_CRANK * (not train.on_pivot)
         score += np.clip(np.log2(np.abs(found.outline(frame) - train.pivot).max() / crank), -3, 1)
-        score += thresholds.LARGER_FRAME * np.clip(
+        score += weights.LARGER_FRAME * np.clip(
             np.log2(found.volume(frame) / max(map(found.volume, train.bodies[MAIN:]))), -2, 2
         )
     pivots = [
@@ -229,7 +229,7 @@ def _as_frame(train: Train) -> float:
     ]
     ways = [found.axis.to_model[:3, :2] @ [at.real, at.imag] / abs(at) for at in pivots if at]
     return float(
-        score + thresholds.SQUARE_FRAME * any(np.abs(way).max() > 1 - thresholds.PARALLEL**2 for way in ways)
+        score + weights.SQUARE_FRAME * any(np.abs(way).max() > 1 - thresholds.PARALLEL**2 for way in ways)
     )
 
 

@@ -11,10 +11,11 @@ from cadbal.errors import CadbalError
 from cadbal.geometry.axis import Axis
 from cadbal.geometry.model import Body
 from cadbal.phrases import Answers, Remedy
-from cadbal.recognition import thresholds
+from cadbal.recognition import thresholds, weights
 from cadbal.recognition.arrangement import Side
 from cadbal.recognition.doubts import OtherRoles, clashes, find_doubts
 from cadbal.recognition.links import FLOATING_ROLES, Linkwork, MachineLink, find_linkwork
+from cadbal.recognition.patterns import repeated_bodies_axis
 from cadbal.recognition.plausibility import implausible
 from cadbal.recognition.running_gear import RunningGear
 from cadbal.recognition.shaft_lines import Layout, find_layout
@@ -23,7 +24,7 @@ from cadbal.recognition.solids import Solids
 from cadbal.recognition.spin_axis import NoAxisError
 from cadbal.recognition.stated_links import StatedLinks
 from cadbal.recognition.supports import Support
-from cadbal.recognition.unmodelled import Unmodelled, pushed_by, universal_joints
+from cadbal.recognition.unmodelled import Unmodelled, followers_on, pushed_by, universal_joints
 
 STATED = "the job says so"
 
@@ -127,7 +128,8 @@ def _with_roles(work: Linkwork, stated: Mapping[int, str], solids: Solids) -> Li
             }
             if not places:
                 raise CadbalError(
-                    "model.roles: {body} is to be a {role}, but no such link was found. Give its [[link]] and "
+                    "model.roles: {body} is to be a {role}, but no such link was found. "
+                    "Give its [[link]] and "
                     'joints or, in an engine, make it "stationary" and give its mass under [engine].',
                     code="rod-not-found",
                     body=label(solids.bodies, number),
@@ -175,9 +177,8 @@ def _is_carried(shaft: Shaft) -> bool:
     piece, outline = shaft.parts.pieces[shaft.parts.shaft], shaft.parts.outline(shaft.turning)
     slender = piece.end - piece.start > thresholds.SHAFT_SPAN * shaft.parts.scale and not piece.bore
     could_spin = outline.is_round and outline.offset < thresholds.LOPSIDED / 2
-    return bool(shaft.parts.bearings) or (
-        could_spin and (slender or not shaft.is_bare or len(shaft.supports) > 1)
-    )
+    signs = (could_spin, not shaft.is_bare, len(shaft.supports) > 1)
+    return bool(shaft.parts.bearings) or sum(signs) > 1 or (could_spin and slender)
 
 
 def _other_shafts(main: Shaft, layout: Layout) -> Iterator[Shaft]:
@@ -270,7 +271,7 @@ def _about(main: Shaft, layout: Layout, stated: Mapping[int, str], job: StatedLi
     rivals = [
         own.rival
         for own in layout.readings.get(main, ())
-        if own.rival and own.rival.score > own.score - thresholds.CLEAR_FRAME
+        if own.rival and own.rival.score > own.score - weights.CLEAR_FRAME
     ]
     return Machine(
         roles,
@@ -303,6 +304,8 @@ def find_machine(
         n: Side(role == "rotor", STATED) for n, role in stated.items() if role != "bearing" and n not in apart
     }
     layout = find_layout(solids, stated, sides, apart)
+    if followers := {n for own in layout.shafts for n in followers_on(layout.hinges, own, sides)}:
+        layout = find_layout(solids, stated, sides, apart | followers)
     main = _main(layout.shafts, wanted, axis, stated)
     if main is None and (axis or wanted):
         lines = [(axis, set(wanted))] if axis else likely_axes(solids, wanted)
@@ -313,6 +316,13 @@ def find_machine(
                 code="shaft-not-round",
                 body=label(bodies, wanted[0]),
             )
+    if (
+        not (axis or wanted or stated)
+        and (ring := repeated_bodies_axis(bodies, numbers))
+        and not layout.proven
+        and not (main and main.parts.bearings)
+    ):
+        return Machine(dict.fromkeys(numbers, BodyRole("rotor", "it is one of a ring of like bodies")), ring)
     if main is None:
         roles = dict.fromkeys(numbers, BodyRole("rotor", "nothing shows that it stands still"))
         return Machine(roles | {number: BodyRole.stated(role) for number, role in stated.items()})

@@ -69,7 +69,7 @@ def rings_in_hub(
 
 
 def rings_without_axle(pieces: Sequence[Piece], joints: Sequence[Joint], shaft: int) -> list[RollingBearing]:
-    """Two like rings with a bearing's proportions, set into a wheel's two ends, with nothing in their bores."""
+    """Two like rings with a bearing's proportions, in a wheel's two ends, with empty bores."""
     carried = {joint.outer for joint in joints if joint.is_fit}
     rings = [
         j.inner

@@ -1,14 +1,16 @@
 """Signs that what turns is not one rotor. They have no single opposite, so the user must confirm it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from cadbal.dynamics.moments import Moments
 from cadbal.recognition import thresholds
+from cadbal.recognition.features import Features
 from cadbal.recognition.joints import Hold
 from cadbal.recognition.names import suggested_by
 from cadbal.recognition.outline import Outline
+from cadbal.recognition.pieces import Piece
 from cadbal.recognition.shafts import Shaft
 
 
@@ -114,3 +116,12 @@ def implausible(shaft: Shaft) -> str | None:
     """Why what turns does not look like one rotor, as a clause; or None where it does."""
     turning = [i for i in shaft.turning if i not in shaft.found.stated and i not in shaft.found.known]
     return next((why for shows, why in _objections(shaft, turning) if shows), None) if turning else None
+
+
+def is_casing(pieces: Sequence[Piece], features: Features) -> bool:
+    """Whether a part has a foot, no journal, and a round chamber that fills most of it."""
+    if features.journals or not features.bores:
+        return False
+    outline = Outline(pieces)
+    foot = outline.foot(outline.reach / thresholds.LONG_ARM)
+    return foot is not None and max(own.radius for own in features.bores) > thresholds.CHAMBER * abs(foot)

@@ -84,6 +84,7 @@ class Shaft:
         )
         is_plain = self.parts.shaft in turning and not is_impeller
         is_lid = self.parts.shaft not in turning and any(joint.hold is Hold.LOCK for joint in across_cut)
+        is_lid &= not any(self.parts.pieces[index].is_bladed for index in turning)
         return (
             locked
             or clamps
@@ -139,6 +140,7 @@ class Shaft:
         ]
         return (
             self.is_bare
+            and self.parts.shaft in self.turning
             and bool(self._still)
             and not ((self.supports or holes) and Outline([shaft]).is_round)
         )
@@ -198,7 +200,8 @@ def read_about(
 ) -> Shaft | None:
     """None where nothing lies round the axis. The shaft is one of the `spindles`, if they allow it.
 
-    A mechanism has `shown` the sides of some bodies. Nothing turns that passes the position and radius of `rods`.
+    A mechanism has `shown` the sides of some bodies.
+    Nothing turns that passes the position and radius of `rods`.
     """
     pieces: list[Piece] = []
     for side in dict.fromkeys(stated.get(number) for number in numbers):

@@ -1,7 +1,7 @@
 """Which pieces turn about an axis, and which stand still.
 
-Each reading parts the machine in two. It costs the joints that it cuts and the cues that it goes against, and a
-minimum cut finds the cheapest. The runners-up are the doubts.
+Each reading parts the machine in two. It costs the joints that it cuts and the cues that it goes against,
+and a minimum cut finds the cheapest. The runners-up are the doubts.
 """
 
 from collections import defaultdict
@@ -249,10 +249,12 @@ class Sides:
             flipped = self.split(dict(best.forced) | {index: index not in best.turning})
             own = replace(flipped, whole=max(flipped.whole, best.whole))
             found[index] = min(own, found.get(index, own), key=lambda split: split.cost)
+        # Where the shaft could as well be an axle, names alone do not settle which side turns.
+        margins = {shaft: weights.NAME * self.parts.may_be_axle}
         close = [
             i
             for i, own in found.items()
-            if own.cost < best.cost + weights.IN_DOUBT and own.turning != best.turning
+            if own.cost < best.cost + weights.IN_DOUBT + margins.get(i, 0) and own.turning != best.turning
         ]
         return {
             i: found[i]

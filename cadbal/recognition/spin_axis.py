@@ -9,11 +9,12 @@ from cadbal.arrays import Array, merge_intervals
 from cadbal.dynamics.moments import Moments
 from cadbal.errors import CadbalError
 from cadbal.geometry.axis import Axis, across
-from cadbal.geometry.model import Skin
+from cadbal.geometry.model import RoundFace, Skin
 from cadbal.geometry.part import Part
 from cadbal.phrases import Answers, Phrase, Remedy
 from cadbal.recognition import thresholds
 from cadbal.recognition.lines import Cylinder, RoundLine
+from cadbal.recognition.patterns import bolt_circle_axes
 from cadbal.recognition.symmetry import symmetry_axis
 
 _ANY_LINE = Remedy({"rotor.axis.point": None, "rotor.axis.direction": None}, "Another line")
@@ -36,7 +37,7 @@ class Candidate:
     """A line that may be the spin axis, with the evidence for it."""
 
     line: RoundLine
-    kind: str  # "journals", "taper shank", "bore", "round faces" or "rotational symmetry"
+    kind: str  # "journals", "taper shank", "bore", "round faces", "bolt circle" or "rotational symmetry"
     cylinders: list[Cylinder]
     offset: float  # of the centre of mass, over the part's radius about this line
 
@@ -231,6 +232,19 @@ def choose_axis(lines: Sequence[RoundLine], skin: Skin, volume: Moments) -> Cand
     if is_weak and (face := symmetry_axis(skin, volume)):
         line = RoundLine(Axis.standard(face.point, face.direction), skin, [face])
         return Candidate(line, "rotational symmetry", [], 0.0)
+    for axis in bolt_circle_axes(lines) if is_weak else ():
+        at_centre = [
+            n
+            for n in lines
+            if (at := n.offset(axis)) is not None and abs(at) < thresholds.ON_AXIS * volume.gyration
+        ]
+        face = RoundFace(axis.point, axis.direction, None, skin.corners)
+        circle = Candidate(
+            at_centre[0] if at_centre else RoundLine(axis, skin, [face]), "bolt circle", [], 0.0
+        )
+        if at_centre:  # any bracket may have its holes in a square, but a round face there shows a shaft
+            return circle
+        found, unconvincing = [circle, *found], True
     if unconvincing:
         raise _ambiguous(found)
     ranked = sorted(found, key=lambda c: -c.score)

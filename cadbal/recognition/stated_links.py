@@ -123,7 +123,7 @@ class StatedLinks:
                 yield Drive(MAIN, number, table.ratio or 0.0)
 
     def applied(self, work: Linkwork) -> Linkwork:
-        """A joint replaces one that was found between the same two links, and a ratio replaces a shaft's drive."""
+        """A joint replaces one between the same two links, and a ratio replaces a shaft's drive."""
         work = self._with_links(work)
         for table in sorted(self.joints, key=lambda own: own.kind in ("gear", "belt")):
             joint = self._joint(work, table)
@@ -178,7 +178,8 @@ def _mesh(work: Linkwork, first: int, second: int, ratio: float, position: float
     carriers = [own for own in centres[0] if own in centres[1] and centres[0][own] != centres[1][own]]
     if not carriers or ratio == 1:
         raise CadbalError(
-            "joint: two gears need their pins in one link, such as the frame, and a negative ratio unless one "
+            "joint: two gears need their pins in one link, such as the frame, "
+            "and a negative ratio unless one "
             "runs inside the other.",
             code="gears-not-carried",
         )

@@ -91,36 +91,21 @@ BELT_REACH = 2.0  # times the pulley's radius; a belt runs on to another pulley
 MOST_PARTNERS = 8  # bodies off the axis that each body is held against; more add nothing
 OPEN_SKIN = 0.25  # of its volume; facets miss far less, unless a face has none
 
-# Rods and pistons. A rod's span is the distance between its eyes.
+# Hinges and rods. A rod's span is the distance between its eyes.
+IN_LINE = 0.04  # of the radius; a pin's centre lies this near its hole's
 MATED_TILT = 0.03  # radians; parts that were placed by hand are this far out of line
 MATED_OFFSET = 0.25  # of a hole's radius; a pin that lies loosely in it is still its pin
 LEAST_BARREL = 0.3  # of the circle; a fillet goes round less, and a slipper piston's skirt more
 LEAST_EYE = 0.4  # of the circle; a rod without its cap has half an eye
 CLOSED_EYE = 0.8  # of the circle; rod and cap together cover more
 MOST_EYES = 4  # a body with more holes and bosses is a frame
-ROD_SPAN = 1.5  # of its radius of gyration; a rod's eyes lie at its ends
-SLENDER_ROD = 1.3  # of the eyes' two radii together, so that there is a shank between them
 WIDEST_ROD = 0.8  # of its span, at the big end
-LONGEST_ROD = 1.6  # of its span, over both eyes
 LEAST_ROD_RATIO = 1.5  # the span over the throw; engines have 3 or more, and toy mechanisms 2
-LONGEST_THROW = 0.9  # of the span; with a longer one the crank could not turn
 ROD_LEAN = 0.6  # the cosine of the most that a rod leans from its bore
 ROD_SLACK = 0.25  # of the rod's width; a bolt's head or a shell's flange stands out this far
-CAP_REACH = 1.6  # of the big end's half width; its bolts and nuts end within this
-LARGEST_BOLT = 0.2  # of the rod's volume
-PIN_IN_EYE = 1.25  # of the eye's radius; a pin may be drawn that much too large
-PIN_REACH = 3  # of the small end's radius; the piston's bosses stand no farther from it
 CENTRED_PIN = 0.1  # of its reach; a pin's or a bush's centre lies that near its line
-STOUTEST_PIN = 2.2  # of the eye's radius, at a pin's head or washer
 OTHERS_IN_LINE = 0.5  # other bodies' cylinders on a line are half as good evidence as the crank's own
-LARGEST_PISTON = 1.0  # its radius of gyration over the rod's span; a larger body is the frame
-PIN_IN_PISTON = 0.6  # of the skirt's radius; the rod stands no farther from the piston's middle
-PISTON_SLACK = 0.06  # of its size; rings that are drawn free stand out this far
-GUIDE_FACE = 0.05  # of a slider's surface; smaller flats do not guide it
-SLIM_CROSSHEAD = 0.5  # a radius over the stroke; a stouter body is the piston itself
 THREAD_DEPTH = 0.25  # of the radius; a screw and its hole are drawn this unlike
-LEAST_BORE = 0.8  # of the stroke; a cylinder is longer, and a gland or a cover's seat is shorter
-LOOSEST_PIN = 0.8  # of the eye's radius; a belt round a shaft is looser than any rod on its pin
 
 # Rolling bearings and bushes. A ring's section is its thickness from bore to outside.
 FEWEST_BALLS = 3  # and five rollers, since fewer pins than that are a coupling's
@@ -153,15 +138,12 @@ FOOT_SPAN = 0.6  # of its distance from the axis; a smaller flat is the tip of a
 FOOT_WIDTH = 3.0  # in the shaft's radius; a narrower flat is a key's or a nut's
 LOPSIDED = 0.12  # an offset; no wheel that lacks a blade or two has more
 LEAST_MEMBER = 0.01  # of the largest one's volume; a smaller body is a screw, and makes no frame
-REACHES_BEYOND = 1.25  # times the reach of the wheels that it touches; weights and clamps stay within
-SUBSTANTIAL = 0.3  # of those wheels' volume; a weight with its bolts has less
 ENCASED = 0.3  # of a casing's reach, outlet included; a smaller wheel in it is only a collar
 MOST_OF_SHAFT = 0.3  # of its length; wheels and webs may take up the rest
 STUB_OF_SHAFT = 0.08  # of its length; a shorter step is a chamfer or a thread's end
 BULKY = 3.0  # times the volume of all that could turn; so much metal to one side is a frame
 ENCLOSED = 1.6  # in the seat's radius; a wheel or a web that large is housed, and a shoulder is not
 BARE_AXLE = 2.0  # in the shaft's radius; nuts and spacers reach no farther, and anything driven does
-RUNNING_GAP = 0.15  # of a wheel's radius; casings and stators come this close, and parts of one rotor do not
 MOST_STRAY = 0.15  # of a rotor's volume; its keys, screws and weights make up less
 MOST_IN_CARTRIDGE = 5  # unlike bodies; a shaft that is no stouter than its seats carries fewer
 BLADED = 0.35  # of the room that it sweeps; bolt holes and vents take less
@@ -178,7 +160,6 @@ OTHER_SHAFT = 0.15  # of the main shaft's score; what scores less is a pin or a 
 IDLE_LENGTH = 0.2  # a stretch of shaft that carries nothing counts this much of one that does
 LONG_ARM = 6.0  # in the shaft's radius; a lopsided body that reaches farther may be a bracket
 SMALLEST_GEAR = 0.3  # of the wheel's radius; a smaller body in its rim is a tooth or a weight
-LOOSEST_HUB = 1.6  # in the shaft's radius; a bore for a clamping bush that is not drawn
 SAME_SHAFT = 0.02  # of a body's size; parts that were placed by hand lie this near their shaft's line
 FIRM_LOCK = 0.15  # of the smaller body's section; less is a slip of the model, and holds nothing
 OWN_LINES = 2  # of one body's round lines, the likeliest that are put forward
@@ -187,8 +168,14 @@ UNTURNED = 0.3  # added to the share of the volume that is in whole rings, so th
 LEAST_SHAFT = 5e-3  # of the model's volume; what is smaller is a hinge pin or an idler
 FEWEST_IN_FRAME = 3  # bodies; so few with a flat side may be a crank's web with its pin
 BOLT_HEAD = 1.35  # in the shank's radius; a shoulder on a shaft is lower
+MOST_HUBS = 3  # wheels that are tried as running on a fixed axle
+MOST_FLIPS = 24  # pieces that are tried on the other side of the cut
+SMALL_PART = 0.2  # of its holder's volume; a smaller body in a rim is set into it
+CHAMBER = 0.7  # of the distance to a part's foot; a wider bore is a casing's chamber
+TOOTHED = 0.8  # of a cylinder's area; one with less is the tips of teeth
 
 # Symmetry, on a part with no round face
+FEWEST_IN_RING = 3  # like holes or bodies, to give a centre
 SYMMETRIC = 0.02  # the first harmonic of its surface; a hole or a lump leaves less, and a lost blade more
 SYMMETRIC_OUTLINE = 0.08  # the same, where the outline repeats exactly and so vouches for the axis
 OUTLINE_NOISE = 1e-4  # of the part's radius; facets' corners miss a curved tip by this much
@@ -218,55 +205,28 @@ ODD_MEMBER = 0.5  # of a member's unbalance; what stands in a gap and differs by
 BLADE_THICKNESS = 0.6  # of its chord, twist included
 FACETS_MISS = 0.03  # of the features' unbalance; a smaller remainder comes from their facets
 
-# NEW
-WALLS_IN_SCALE = 10
-TIGHT_GAP = 0.01
-NEAR_GAP = 0.05
-IN_LINE = 0.04
-FACING = 0.5
-FEWEST_POINTS = 3
-MOST_ACROSS = 0.2
-MOST_IN_ROD = 3
-FOLLOWER_GAP = 0.05
-WIDEST_TOUCH = 0.5
-LEAST_GUIDED = 0.3
-RUBBING = 0.1
-STAYS_PUT = 0.01
-DYAD_WEIGHTS = {
-    "piston": 4.0,
-    "slider": 2.5,
-    "yoke": 2.5,
-    "free piston": 3.0,
-    "rocker": 2.0,
-    "lever": 1.5,
-    "follower": 1.5,
-    "orbit": 1.0,
-    "bare rod": 0.8,
-}
-LOCKED = 40.0
-COLLIDING = 10.0
-MOST_TRIALS = 8
-LOPSIDED_CRANK = 1.0
-LARGER_FRAME = 0.3
-SQUARE_FRAME = 0.3
-PINNED = 0.1
-CRANK_OFFSET = 0.3
-STOUT_ROD = 3.0
-CLEAR_SCORE = 0.5
-LIKELIER_LINE = 0.4
-UNHELD_CRANK = 2.0
-UNLIKELY_LINE = 1.5
-UNGUIDED = 2.0
-ONE_SIDED = 0.4
-FEWEST_TEETH = 6
-EVEN_TEETH = 0.25
-GROOVE_ROOT = 0.6
-WHOLE_STRAND = 0.85
-SAME_RATIO = 5e-3
-STRUCK = 0.005
-CLEAR_FRAME = 0.25
-ORBITS_OFF_CENTRE = 0.2
-SLIGHT_GUESS = 1e-3
-MOST_HUBS = 3
-MOST_FLIPS = 24
-SMALL_PART = 0.2
+# Where bodies touch. A body's scale is its radius of gyration, or less if its walls are thin.
+WALLS_IN_SCALE = 10  # times its volume over its area, at most
+TIGHT_GAP = 0.01  # of the scale; a fit has less play
+NEAR_GAP = 0.05  # of the scale; a slide that is drawn loosely has less
+FEWEST_POINTS = 3  # sampled points; fewer show no direction
+FACING = 0.5  # the cosine beyond which a face is in the way of a motion
+MOST_ACROSS = 0.2  # of a slide's area; its ends may rest on this much
+LEAST_GUIDED = 0.3  # of a slide's contact; so much must last through the stroke
+FOLLOWER_GAP = 0.05  # of a cam's radius; its follower is drawn this near
+WIDEST_TOUCH = 0.5  # radians either way; what wraps a pin farther is a hole, and no follower
+STRUCK = 0.005  # of a body's surface; facets and fits let less of it into a neighbour
+
+# Loops
+MOST_IN_ROD = 3  # bodies that are screwed together, as a shank with two ends
+MOST_TRIALS = 8  # of the likeliest readings, which are proven by turning them
+ORBITS_OFF_CENTRE = 0.2  # of its reach; what orbits is centred on its pin within this
+SLIGHT_GUESS = 1e-3  # of another shaft's own figure; a smaller guess asks nothing
+
+# Gears and belts
+FEWEST_TEETH = 6  # fewer are lobes or flats
+EVEN_TEETH = 0.25  # of the pitch; teeth are this even, and two gears in mesh this alike
+GROOVE_ROOT = 0.6  # of a pulley's radius; its groove goes no deeper
+THICKEST_BELT = 0.15  # its volume over its area, in the pulley's radius
+WHOLE_STRAND = 0.85  # of the tangent between two pulleys; a belt or a chain fills this much
+SAME_RATIO = 5e-3  # a measured ratio this near to a simple one is that

@@ -96,7 +96,7 @@ class Touching:
         return own.points - thresholds.NEAR_GAP * own.scale * own.normals
 
     def entering(self, first: int, second: int, moves: Array) -> float:
-        """The most of the smaller body that newly gets inside the other, as the first makes moves (n, 4, 4)."""
+        """The most of the smaller body that newly gets inside the other, as the first moves (n, 4, 4)."""
         if self.surface(first).area > self.surface(second).area:
             first, second, moves = second, first, np.linalg.inv(moves)
         points = self.inside(first)[::4]

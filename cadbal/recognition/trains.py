@@ -138,7 +138,7 @@ class Train:
         return found
 
     def _in_eyes(self, link: int) -> Unit:
-        """The caps, shells, bushes and rollers that lie within a link's own eyes, and the pins in the next."""
+        """The caps, shells, bushes and rollers within a link's own eyes, and the pins in the next."""
         found, barrels, parts = self.found, self.found.barrels, set()
         for stage in (own for own in self.stages if link in own.links):
             for own in (

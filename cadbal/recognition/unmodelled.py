@@ -1,6 +1,6 @@
-"""What moves in a way that the mechanism cannot hold: cam followers, a swash plate's pistons, a universal joint."""
+"""What the mechanism cannot move: cam followers, a swash plate's pistons, a universal joint."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import combinations
 
@@ -9,8 +9,9 @@ import numpy as np
 from cadbal.arrays import cross, norm
 from cadbal.geometry.axis import rotation, translation
 from cadbal.recognition import thresholds
+from cadbal.recognition.arrangement import Side
 from cadbal.recognition.hinges import Hinges
-from cadbal.recognition.shafts import Shaft
+from cadbal.recognition.shafts import Shaft, read_about
 
 
 @dataclass(frozen=True)
@@ -38,14 +39,15 @@ def pushed_by(hinges: Hinges, shaft: Shaft, still: Collection[int]) -> Iterator[
     for inner, outer in (pair for hinge in hinges.every if hinge.is_drawn for pair in hinge.fits):
         for row, guide in ((inner, outer), (outer, inner)):
             number, holder = int(barrels.body[row]), int(barrels.body[guide])
-            if holder not in still or number not in pieces or pieces[number].encircles:
+            if holder not in still or (number in pieces and pieces[number].encircles):
                 continue
             is_along = norm(cross(barrels.direction[row], shaft.axis.direction)) < thresholds.MATED_TILT
             if row == outer and not (
                 is_along and not hinges.is_centred(number, row) and len(hinges.of(number)) == 1
             ):
                 continue
-            near = [own for own in lobed if own.numbers[0] in hinges.touching.of(number)]
+            near = [own for own in lobed if own.numbers[0] != holder]
+            near = [own for own in near if own.numbers[0] in hinges.touching.of(number)]
             if near and _is_struck(hinges, shaft, number, [own.numbers[0] for own in near]):
                 is_swashed = is_along and row == inner
                 rings = max(near, key=lambda own: own.reach).sweep
@@ -61,6 +63,19 @@ def pushed_by(hinges: Hinges, shaft: Shaft, still: Collection[int]) -> Iterator[
     yield from (
         Unmodelled(kind, tuple(sorted(own)), shaft.body, max(own.values())) for kind, own in found.items()
     )
+
+
+def followers_on(hinges: Hinges, shaft: Shaft, stated: Mapping[int, Side]) -> set[int]:
+    """Followers seem to tie their guide to the shaft, as set screws do. Without them, it stands still."""
+    solids = hinges.solids
+    pushed = {n for own in pushed_by(hinges, shaft, shaft.own) for n in own.bodies} - set(stated)
+    if not pushed:
+        return set()
+    rest = [n for piece in shaft.parts.pieces for n in piece.numbers if n not in pushed]
+    without = read_about(solids, rest, shaft.axis, {shaft.body}, stated)
+    if without is None or not without.is_sound:
+        return set()
+    return pushed & {n for own in pushed_by(hinges, without, shaft.own - without.own) for n in own.bodies}
 
 
 def universal_joints(hinges: Hinges) -> Iterator[Unmodelled]:

@@ -34,7 +34,8 @@ class MachineLink(Section):
 class MachineJoint(Section):
     """A pin, a slide, a gear, a belt, or a drive that is not drawn, in the model's coordinates.
 
-    `ratio` is the second link's speed over the first's. `path_mm` is where a joint that moves goes in one cycle.
+    `ratio` is the second link's speed over the first's.
+    `path_mm` is where a joint that moves goes in one cycle.
     """
 
     kind: str
@@ -63,11 +64,10 @@ class MachineJoint(Section):
 def links_and_joints(aligned: AlignedPart) -> tuple[list[MachineLink], list[MachineJoint]]:
     """The frame and the rotor come first. A single part is a rotor with no frame."""
     from cadbal.recognition.links import Linkwork
-    from cadbal.recognition.links import MachineLink as Found
     from cadbal.rotor.links import drawn_mechanism
 
     bodies, axis, machine = aligned.part.model.bodies, aligned.axis, aligned.machine
-    work = machine.linkwork or Linkwork(axis, (Found("stationary", ()), Found("rotor", ())))
+    work = machine.linkwork or Linkwork.alone(axis)
     names, driven = work.names, work.driven[1:]
     members = [
         machine.having("stationary"),
@@ -109,7 +109,8 @@ def links_and_joints(aligned: AlignedPart) -> tuple[list[MachineLink], list[Mach
 class ShaftLine(Section):
     """`shaft` is the number that chooses it, as `--shaft` takes it.
 
-    The rest is there where the command judges. The unbalance is static, about its own axis, and less any target.
+    The rest is there where the command judges.
+    The unbalance is static, about its own axis, and less any target.
     `times_limit` is for its worse bearing, at its own speed.
     """
 

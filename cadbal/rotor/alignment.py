@@ -128,7 +128,11 @@ def _recognised(
     lines: Sequence[RoundLine], skin: Skin, volume: Moments, machine: Machine, notes: Notes
 ) -> Candidate:
     """Where the rotor runs in a machine, that says which line it is. Otherwise the part itself does."""
-    if machine.axis is None or len(machine.having("rotor", "excluded")) == len(machine.roles):
+    if machine.axis and not machine.linkwork:
+        face = RoundFace(machine.axis.point, machine.axis.direction, None, skin.corners)
+        return Candidate(RoundLine(machine.axis, skin, [face]), "ring of like bodies", [], 0.0)
+    is_one_part = len(machine.having("rotor", "excluded")) == len(machine.roles) and not machine.unmodelled
+    if machine.axis is None or is_one_part:
         return choose_axis(lines, skin, volume)
     if line := _on_shaft(lines, machine.axis, volume.gyration) or _misplaced(lines, machine.axis, notes):
         return _by_seats(line)

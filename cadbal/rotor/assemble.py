@@ -189,14 +189,8 @@ def _with_links(rotor: Rotor, aligned: AlignedPart, notes: Notes) -> Rotor:
 def target_moments(table: TargetTable, own: Moments) -> Moments:
     """Where the table gives no angle or no position, it has those of the shaft's `own` unbalance."""
     way = polar(1, table.angle) if table.angle is not None else np.exp(1j * np.angle(own.unbalance))
-    acts = (
-        (own.couple() / own.unbalance).real
-        if abs(own.unbalance) > table.unbalance / G_MM / 10
-        else own.centre[2]
-    )
-    return Moments.massless(
-        table.unbalance / G_MM * way, float(acts if table.position is None else table.position)
-    )
+    acts = (own.couple() / own.unbalance).real if abs(own.unbalance) > table.unbalance / 10 else own.centre[2]
+    return Moments.massless(table.unbalance * way, float(acts if table.position is None else table.position))
 
 
 def _with_target(rotor: Rotor, table: RotorTable, notes: Notes) -> Rotor:

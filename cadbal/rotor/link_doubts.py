@@ -37,7 +37,8 @@ def _doubt_undriven(
             )
         ]
         notes.assume(
-            "Nothing that is drawn drives the shaft {name}, so its unbalance of {unbalance:.4g g·mm} is not in the loads.",
+            "Nothing that is drawn drives the shaft {name}, "
+            "so its unbalance of {unbalance:.4g g·mm} is not in the loads.",
             matters,
             code="shaft-not-driven",
             bodies=[index + 1 for index in link.bodies],
@@ -55,7 +56,8 @@ def _doubt_undriven(
             matters_to=("loads",),
         )
         notes.assume(
-            "The shaft {name} lies at an angle to the rotor, so its unbalance of {unbalance:.4g g·mm} is not in "
+            "The shaft {name} lies at an angle to the rotor, "
+            "so its unbalance of {unbalance:.4g g·mm} is not in "
             "the loads. For its own, give {remedy}.",
             matters,
             code="shaft-at-an-angle",
@@ -85,7 +87,8 @@ def _doubt_unmodelled(aligned: AlignedPart, work: Linkwork, notes: Notes) -> Non
             matters_to=EVERY_PURPOSE if is_on_rotor else ("loads",),
         )
         notes.warn(
-            "The machine has {kind}, which cadbal cannot move: {names}. That may be worth up to {most:.3g g·mm}.",
+            "The machine has {kind}, which cadbal cannot move: {names}. "
+            "That may be worth up to {most:.3g g·mm}.",
             code="beyond-the-model",
             bodies=[index + 1 for index in own.bodies],
             doubt=doubt,

@@ -81,7 +81,7 @@ class Carried:
 
 
 def carried_masses(mechanism: Mechanism, shaft: int = MAIN) -> list[Carried]:
-    """The part of each loop's shaking that turns with a shaft, which is all that its counterweights can cancel."""
+    """The part of each loop's shaking that turns with a shaft, which counterweights can cancel."""
     steady, found = shafts(mechanism), []
     loops = [
         link for link, drivers in driving_shafts(mechanism).items() if shaft in drivers and link not in steady

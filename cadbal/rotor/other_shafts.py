@@ -9,7 +9,7 @@ from cadbal.dynamics.periods import shafts
 from cadbal.dynamics.tolerance import Status
 from cadbal.job.rotor import RotorTable
 from cadbal.notes import Notes
-from cadbal.recognition.links import MachineLink
+from cadbal.recognition.links import Linkwork, MachineLink
 from cadbal.recognition.machine import BodyRole, Machine
 from cadbal.rotor.alignment import align
 from cadbal.rotor.assemble import assemble, target_moments
@@ -21,7 +21,7 @@ from cadbal.rotor.verdict import verdict
 
 @dataclass(frozen=True, eq=False)
 class OtherShaft:
-    """`number` is its link's. With no `ratio` to the judged shaft, its speed is not known, nor its `status`."""
+    """`number` is its link's. With no `ratio` to the judged shaft, it has no speed and no `status`."""
 
     number: int
     link: MachineLink
@@ -49,7 +49,7 @@ def _as_rotor(rotor: Rotor, link: MachineLink, table: RotorTable, notes: Notes) 
     }
     part, machine = (
         replace(rotor.aligned.part, chosen=tuple(sorted(link.bodies))),
-        Machine(roles, link.axis, link.supports),
+        Machine(roles, link.axis, link.supports, Linkwork.alone(link.axis or rotor.axis)),
     )
     return assemble(align(part, machine, None, "", notes), table, (), None, notes)
 

@@ -9,6 +9,7 @@ from cadbal.notes import Notes
 from cadbal.phrases import Phrase, Remedy
 from cadbal.recognition.doubts import OtherRoles
 from cadbal.recognition.machine import label
+from cadbal.recognition.plausibility import is_casing
 from cadbal.rotor.alignment import AlignedPart
 from cadbal.rotor.rotor import Rotor
 from cadbal.units import G_MM
@@ -80,6 +81,14 @@ def doubt_roles(rotor: Rotor, aligned: AlignedPart, notes: Notes) -> None:
             bodies=numbers,
             doubt=Doubt("Which bodies turn?", answers=[answer], matters_to=EVERY_PURPOSE),
             reason=reason,
+        )
+    if is_casing(aligned.pieces, aligned.features):
+        notes.warn(
+            "It looks like a casing: it has a flat side to stand on, and a round chamber. "
+            "If a wheel was fused "
+            "with it, export the two as separate bodies.",
+            code="looks-like-a-casing",
+            doubt=Doubt("Does the whole of it turn?", as_taken="It does", matters_to=EVERY_PURPOSE),
         )
     if (
         (spare := machine.undriven_pistons)

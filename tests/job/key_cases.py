@@ -513,6 +513,28 @@ EFFECTS = [
     ("loads", changed(MESHED, {"loads.mesh": "auto"}), {"loads.element_size": 6, "loads.solve": True}),
     ("loads", changed(MESHED, {"loads.solve": True}), {"loads.yield_strength": 600}),
 ]
+VIBRATOR = {"model": {"file": "vibrator.step", "material": "steel"}, "rotor": {"rpm": 3000, "grade": 6.3}}
+GEARED = VIBRATOR | {"joint": [{"kind": "gear", "links": ["rotor", 3], "ratio": -2}]}
+SLIDE = {"kind": "slide", "links": ["frame", 4], "point": [0, 0, 0], "direction": [1, 0, 0]}
+EFFECTS += [
+    (
+        "check",
+        VIBRATOR | {"link": [{"bodies": [3], "target": {"unbalance": 900}}]},
+        {"link.name": "idler", "link.bodies": [1], "link.ratio": 2}
+        | {f"link.target.{key}": 50 for key in ("unbalance", "angle", "position")},
+    ),
+    (
+        "check",
+        changed(VIBRATOR, {"rotor.target.unbalance": 900}),
+        {f"rotor.target.{key}": 50 for key in ("unbalance", "angle", "position")},
+    ),
+    ("shake", GEARED, {"joint.ratio": -3, "joint.kind": "belt", "joint.links": [3, "rotor"]}),
+    (
+        "shake",
+        changed(VIBRATOR, {"model.file": "yoke.step", "joint": [SLIDE]}),
+        {"joint.point": [9, 9, 9], "joint.direction": [1, 0.2, 0]},
+    ),
+]
 EFFECTS += [
     in_a_cylinder(row)
     for row in EFFECTS

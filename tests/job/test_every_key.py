@@ -24,6 +24,7 @@ from tests.job.key_cases import (
     WEIGHED,
     changed,
 )
+from tests.machines import drawn_mechanisms as drawn
 from tests.parts import cylinder, disc, gmsh_mesh, step, stl
 from tests.support import ROOT, contents, has, polar, refused, values_of
 
@@ -47,6 +48,8 @@ def folder(tmp_path_factory):
     step(cq.Compound.makeCompound([cylinder(8, -40, 60), disc()]), folder / "pair.step")
     step(cq.Compound.makeCompound([disc(), disc().scale(0.5).translate((200, 0, 0))]), folder / "shafts.step")
     step(cq.Compound.makeCompound([rod, cylinder(15, 0, 10).cut(cylinder(13, 0, 10))]), folder / "rod.step")
+    drawn.assembly(drawn.vibrator()).export(str(folder / "vibrator.step"))
+    drawn.assembly(drawn.scotch_yoke()).export(str(folder / "yoke.step"))
     stl(disc(), folder / "disc.stl"), stl(rod, folder / "rod.stl")
     for name, peak in (("pressure", 50), ("other", 70)):
         rows = (f"{angle},{1 + peak * (angle < 40)},{2 + (angle < 90)}" for angle in range(0, 720, 10))

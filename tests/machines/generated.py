@@ -1,7 +1,8 @@
 """A seeded generator of machines, drawn in the many ways that people draw them, each with its true answer.
 
-The main shaft is the Z axis, between two walls. A loop hangs on its front end, and a second shaft is driven from
-its back. Each body has a pose: from the main shaft's angle to its turn and its shift.
+The main shaft is the Z axis, between two walls. A loop hangs on its front end,
+and a second shaft is driven from its back.
+Each body has a pose: from the main shaft's angle to its turn and its shift.
 """
 
 import cmath
@@ -44,7 +45,7 @@ def arm(length, width, start, end):
 
 
 def toothed(teeth, pitch_radius, start, end, phase=0.0, depth=1.0):
-    """Straight flanks with much backlash. A tooth points at `phase` pitches from +X, or a gap if `depth` < 0."""
+    """A tooth points at `phase` pitches from +X, or a gap if `depth` < 0."""
     module, pitch = 2 * pitch_radius / teeth * depth, 2 * math.pi / teeth
     flank = ((-1.25, -0.30), (0.9, -0.09), (0.9, 0.09), (-1.25, 0.30))
     points = [
@@ -70,7 +71,7 @@ def band(first, second, span, start, end):
 
 @dataclass
 class Machine:
-    """`bodies` are (solid, pose, role). A role of None may be any, as that of a pin or of a bearing's ring."""
+    """`bodies` are (solid, pose, role). A role of None may be any, as a pin's or a bearing ring's."""
 
     random: random.Random
     choices: dict

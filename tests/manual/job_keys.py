@@ -65,8 +65,10 @@ NOT_DEFAULTS = (
 # The pages on which a table's keys are looked for.
 PAGES = {
     "model": "job machines",
-    "rotor": "job rigidity",
+    "rotor": "job rigidity mechanisms",
     "mass": "job",
+    "link": "mechanisms",
+    "joint": "mechanisms",
     "engine": "engines job without-a-model",
     "plane": "corrections without-a-model",
     "correction": "corrections review engines without-a-model",
