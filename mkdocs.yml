@@ -51,6 +51,7 @@ nav:
       - typing.md
       - files.md
       - machines.md
+      - mechanisms.md
       - tolerances.md
       - corrections.md
       - review.md

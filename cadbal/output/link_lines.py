@@ -7,6 +7,7 @@ from cadbal.dynamics.mechanism import MAIN
 from cadbal.phrases import as_toml
 from cadbal.results.mechanism import links_and_joints
 from cadbal.rotor.alignment import AlignedPart
+from cadbal.units import G_MM
 
 Tables = dict[str, list[dict[str, Any]]]
 
@@ -26,11 +27,13 @@ def link_tables(aligned: AlignedPart, numbers: Mapping[int, int] | None = None) 
     for link, found in list(zip(links, work.links))[MAIN + 1 :]:
         if link.bodies:
             table = {"name": link.name, "bodies": [numbers[n - 1] if numbers else n for n in link.bodies]}
-            stated = {
-                "ratio": found.ratio,
-                "target": found.target and found.target.model_dump(exclude_none=True),
-            }
-            tables["link"].append(table | {key: value for key, value in stated.items() if value is not None})
+            if found.ratio is not None:
+                table["ratio"] = found.ratio
+            if target := found.target:
+                table["target"] = target.model_dump(exclude_none=True) | {
+                    "unbalance": target.unbalance * G_MM
+                }
+            tables["link"].append(table)
     for joint in (own for own in joints[1:] if unwritten.isdisjoint(own.links)):
         table = {"kind": "belt" if joint.kind == "drive" else joint.kind, "links": joint.links}
         for key, vector in (("point", joint.point_mm), ("direction", joint.direction)):

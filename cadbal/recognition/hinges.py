@@ -102,7 +102,8 @@ def _joined_rows(solids: Solids) -> Iterator[tuple[int, int, list[int]]]:
         & (overlap > -barrels.radius[a])
     )
     empty &= np.minimum(barrels.cover[a], barrels.cover[b]) > thresholds.CLOSED_EYE
-    for k in np.flatnonzero(empty & (fill < 1 - thresholds.CLEARANCE)):  # a ring's bore is no screw's hole
+    for k in np.flatnonzero(empty & (fill < 1 - thresholds.CLEARANCE)).tolist():
+        # A ring's bore is no screw's hole.
         empty[k] = 2 * barrels.radius[b[k]] < solids.original(barrels.body[b[k]]).moments.gyration
     yield from (
         (p, q, [])

@@ -136,7 +136,7 @@ class ShaftLine(Section):
             angle_of(rotor.moments.unbalance),
         )
         if shaft.link.target:
-            self.target_g_mm = shaft.link.target.unbalance
+            self.target_g_mm = shaft.link.target.unbalance * G_MM
         if shaft.status:
             self.times_limit = max(
                 abs(own.unbalance) / (own.permissible or np.inf) for own in rotor.judgement.decisive

@@ -139,12 +139,15 @@ def test_a_follower_has_a_flat_or_a_round_tip(tip, is_flat):
 def test_a_reading_that_cannot_be_turned_does_not_stand():
     crank, frame, coupler, rocker = drawn.placed(drawn.four_bar(), 37)
     post = block((-50, 170), (-45, 10), (-3, 30)).cut(ring(16, 0, -5, 13), ring(16, 0, -5, 13, 125))
-    found = (find_trains(hinges(crank, own, coupler, rocker), {}) for own in (frame, frame.fuse(post)))
-    cues = ([stage.dyad.cue for own in readings for stage in own.train.stages] for readings in found)
-    assert ["rocker" in own for own in cues] == [True, False]
-    assert not find_trains(
-        hinges(*drawn.placed(drawn.four_bar(throw=30, coupler=60, rocker=60, ground=110), 20)), {}
-    )
+    too_short = drawn.placed(drawn.four_bar(throw=30, coupler=60, rocker=60, ground=110), 20)
+
+    def has_rocker(*bodies):
+        readings = find_trains(hinges(*bodies), {})
+        return any(stage.dyad.cue == "rocker" for own in readings for stage in own.train.stages)
+
+    assert has_rocker(crank, frame, coupler, rocker)
+    assert not has_rocker(crank, frame.fuse(post), coupler, rocker)
+    assert not has_rocker(*too_short)
 
 
 @pytest.mark.parametrize(("distance", "ratio"), [(60, 0.5), (61, 0.5), (66, None)])

@@ -171,6 +171,7 @@ def test_each_other_shaft_gets_a_line_and_may_have_a_target():
     assert has(result, "other-shaft-fails")
     job = {"link": [{"bodies": [6], "target": own}]}
     assert check(job=job).machine.other_shafts[0].status == check(job=job, shaft=6).status == "pass"
+    assert check(job=job).machine.other_shafts[0].target_g_mm == approx(own)
     assert check(job={"rotor": {"target": own * 1.1}}, shaft=6).before.unbalance_g_mm == approx(
         own / 10, rel=1e-3
     )
@@ -373,7 +374,7 @@ def test_the_tips_of_teeth_are_no_journals():
 
 @pytest.mark.slow
 def test_a_weight_keeps_clear_of_a_yoke_and_the_job_checks_again(tmp_path):
-    job = {"link": [{"name": "yoke", "bodies": [4]}]}
+    job = {"link": [{"name": "yoke", "bodies": [4]}], "rotor": {"target": {"unbalance": 300, "angle": 0}}}
     result = cadbal.balance(drawn.assembly(yoke()), tmp_path, grade=40, job=job, **RUN)
     assert result.status == cadbal.check(tmp_path / "balanced.toml").status == "pass"
     crank = [body.shape.solid for body in result.bodies]
