@@ -26,7 +26,10 @@ def link_tables(aligned: AlignedPart, numbers: Mapping[int, int] | None = None) 
     tables: Tables = {"link": [], "joint": []}
     for link, found in list(zip(links, work.links))[MAIN + 1 :]:
         if link.bodies:
-            table = {"name": link.name, "bodies": [numbers[n - 1] if numbers else n for n in link.bodies]}
+            table: dict[str, Any] = {
+                "name": link.name,
+                "bodies": [numbers[n - 1] if numbers else n for n in link.bodies],
+            }
             if found.ratio is not None:
                 table["ratio"] = found.ratio
             if target := found.target:

@@ -131,19 +131,22 @@ class Shaft:
 
     @property
     def _is_adrift(self) -> bool:
-        """A bare bar that is square, or neither runs in a seat nor passes through a hole."""
+        """A wheel that is off its axle; a bare bar that is square, or is in no seat and no hole."""
         shaft, wide = self.parts.pieces[self.parts.shaft], thresholds.THICKEST_BUSH * self.parts.scale
-        holes = [
-            p
-            for p in self._still
-            if p.encircles and p.bore < wide and p.start < shaft.end and shaft.start < p.end
-        ]
-        return (
-            self.is_bare
-            and self.parts.shaft in self.turning
-            and bool(self._still)
-            and not ((self.supports or holes) and Outline([shaft]).is_round)
-        )
+
+        def is_abreast(piece: Piece) -> bool:
+            return piece.encircles and piece.start < shaft.end and shaft.start < piece.end
+
+        if self.parts.shaft not in self.turning:
+            touches = any(
+                j.touches and self.parts.shaft in (j.inner, j.outer)
+                for j in self.parts.joints_of(self.turning)
+            )
+            return not (
+                self.supports or touches or any(is_abreast(self.parts.pieces[i]) for i in self.turning)
+            )
+        is_held = self.supports or any(is_abreast(piece) and piece.bore < wide for piece in self._still)
+        return self.is_bare and bool(self._still) and not (is_held and Outline([shaft]).is_round)
 
     @cached_property
     def is_frame(self) -> bool:

@@ -251,6 +251,9 @@ class Sides:
             found[index] = min(own, found.get(index, own), key=lambda split: split.cost)
         # Where the shaft could as well be an axle, names alone do not settle which side turns.
         margins = {shaft: weights.NAME * self.parts.may_be_axle}
+        # A wheel on the shaft that is named as one may stand still only because it is drawn into something.
+        named = (i for i in self.parts.on_shaft & self.parts.wheels if self.parts.hints[i] == "rotor")
+        margins |= dict.fromkeys(set(named) - best.turning if shaft in best.turning else (), _CERTAIN)
         close = [
             i
             for i, own in found.items()

@@ -67,12 +67,13 @@ def pushed_by(hinges: Hinges, shaft: Shaft, still: Collection[int]) -> Iterator[
 
 def followers_on(hinges: Hinges, shaft: Shaft, stated: Mapping[int, Side]) -> set[int]:
     """Followers seem to tie their guide to the shaft, as set screws do. Without them, it stands still."""
-    solids = hinges.solids
-    pushed = {n for own in pushed_by(hinges, shaft, shaft.own) for n in own.bodies} - set(stated)
+    known = {n: side for i, side in shaft.found.known.items() for n in shaft.parts.pieces[i].numbers}
+    pushed = {n for own in pushed_by(hinges, shaft, shaft.own - set(known)) for n in own.bodies}
+    pushed -= {*stated, *known}
     if not pushed:
         return set()
     rest = [n for piece in shaft.parts.pieces for n in piece.numbers if n not in pushed]
-    without = read_about(solids, rest, shaft.axis, {shaft.body}, stated)
+    without = read_about(hinges.solids, rest, shaft.axis, {shaft.body}, stated, known)
     if without is None or not without.is_sound:
         return set()
     return pushed & {n for own in pushed_by(hinges, without, shaft.own - without.own) for n in own.bodies}
