@@ -99,7 +99,7 @@ def _rod(length: float) -> Bodies:
     return {"rod": whole.cut(below), "cap": whole.intersect(below), "bolt A": bolts[0], "bolt B": bolts[1]}
 
 
-def _piston(radius: float) -> Bodies:
+def piston(radius: float) -> Bodies:
     """About its pin, with its crown towards +X."""
 
     def along_x(size: float, start: float, end: float) -> cq.Shape:
@@ -126,7 +126,7 @@ def v_twin(
         small = complex(big.real + math.sqrt(length**2 - (big.imag - offset) ** 2), offset) * along
         lean = math.degrees(cmath.phase(small - pin))
         gear |= {f"{name} {number}": placed(s, lean, pin, position) for name, s in _rod(length).items()}
-        gear |= {f"{name} {number}": placed(s, bank, small, position) for name, s in _piston(32).items()}
+        gear |= {f"{name} {number}": placed(s, bank, small, position) for name, s in piston(32).items()}
         mouth = cq.Solid.makeCylinder(33, 60, (60, offset, 0), (1, 0, 0))
         case = case.cut(placed(mouth, bank, 0j, position))
     return {"crank": placed(_crank(35), shaft), "crankcase": case} | gear

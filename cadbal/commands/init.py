@@ -58,7 +58,7 @@ def init(
         lines += [*rotor_lines(job.rotor, rotor), *correction_lines(aligned.features), *link_lines(aligned)]
     if aligned and rotor.engine:
         lines += ["", *modelled_engine_lines(rotor.engine, piston, rod, folder)]
-    elif aligned and aligned.features.pins:
+    elif aligned and aligned.features.pins and (piston or rod or not rotor.carried):
         lines += ["", *engine_lines(aligned.features.pins, piston, rod, folder, notes)]
     elif piston or rod:
         notes.warn(

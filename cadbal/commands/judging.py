@@ -53,12 +53,13 @@ def judge_other_shafts(run: Run, rotor: Rotor) -> None:
             line.add_judgement(shaft)
             if line.status == "fail":
                 run.notes.warn(
-                    "The shaft '{name}' is at {times:.3g} times its own limit, "
+                    "The shaft '{name}' (body {number}) is at {times:.3g} times its own limit, "
                     "which this verdict does not cover. "
                     "If it is unbalanced on purpose, give {remedy}.",
                     code="other-shaft-fails",
                     bodies=line.bodies,
                     name=machine.bodies[line.shaft - 1].name,
+                    number=line.shaft,
                     times=line.times_limit,
                     remedy=Remedy({"link": [{"bodies": [line.shaft], "target": None}]}),
                 )

@@ -18,6 +18,7 @@ from cadbal.dynamics.periods import common_order, driving_shafts, lowest_orders,
 MOST_TURNS = 12  # of the main shaft, in the cycle that is listed
 LINKAGE_ORDERS = (1, 2, 3, 4)  # a linkage has odd orders too, unlike an engine
 _FEWEST_STEPS = 36  # in one turn of the fastest link
+_MOST_ORDERS, _LEAST_ORDER = 24, 5e-3  # a link's higher orders are listed above this share of its greatest
 _SLIGHT = 1e-6  # of the greatest force; a shaft that shakes less is balanced, and lengthens no cycle
 
 
@@ -101,11 +102,16 @@ class RunningMachine:
         return replace(self.kinetics.shaking(self.about, [link]), parts=parts)
 
     def orders(self, of_engine: Collection[float] = ()) -> list[float]:
-        """An engine's own, with each other shaft's speed and the first few multiples for each other loop."""
+        """An engine's own, with each other shaft's speed and the orders that matter in each other loop."""
         steady, first = shafts(self.mechanism), len(self.engine.mechanism.links) if self.engine else MAIN
         found, drivers = set(map(Fraction, of_engine)), driving_shafts(self.mechanism)
         for link, lowest in self._lowest.items():
             if link >= first:
                 found |= {lowest * k for k in ((1,) if link in steady else LINKAGE_ORDERS)}
                 found |= {abs(steady[own]) for own in drivers[link]}
+            if link >= first and link not in steady:
+                share = self.share(link)
+                forces = (share.order(float(lowest * k))[0] for k in range(1, _MOST_ORDERS + 1))
+                sizes = [abs(own.direct) + abs(own.reverse) for own in forces]
+                found |= {lowest * k for k, size in enumerate(sizes, 1) if size > _LEAST_ORDER * max(sizes)}
         return [int(own) if own.denominator == 1 else float(own) for own in sorted(found)]

@@ -26,7 +26,8 @@ if TYPE_CHECKING:
     from cadbal.engine.modelled import ModelledCylinder
     from cadbal.recognition.features import Features
 
-_RADIAL_ORDERS = [1, 2, 3, 4, 6]  # link rods add the odd orders
+_WITH_ODD_ORDERS = [1, 2, 3, 4, 6]  # link rods and an offset add the odd orders
+_LEAST_OFFSET = 1e-3  # of the rod's length; a measured one has less by rounding
 
 
 @dataclass(frozen=True, eq=False)
@@ -141,10 +142,11 @@ def set_up_engine(
             for index, own in enumerate(sources)
             if own.knuckle
         }
-    if knuckles and "orders" not in table.model_fields_set:
-        table = table.model_copy(update={"orders": _RADIAL_ORDERS})
     parts = moving_parts(placed, table, sources, notes)
     cylinders = [_cylinder(i + 1, own, table, parts[i], knuckles.get(i)) for i, own in enumerate(placed)]
+    is_offset = any(abs(own.offset) > _LEAST_OFFSET * own.rod_length for own in cylinders)
+    if (knuckles or is_offset) and "orders" not in table.model_fields_set:
+        table = table.model_copy(update={"orders": _WITH_ODD_ORDERS})
     warn_of_absurd_engine(cylinders, parts, table.oil, rpm, notes)
     oil = {index: table.oil / len(pin) for pin in pins for index in pin}
     cylinders = [replace(own, rotating_mass=own.rotating_mass + oil[i]) for i, own in enumerate(cylinders)]

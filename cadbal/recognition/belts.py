@@ -60,7 +60,7 @@ def _wrapped(
         return None
     step = wheel.axis.local(other.axis.point)
     ways = -np.exp(1j * (np.arctan2(step[1], step[0]) + np.linspace(-0.4, 0.4, 5)))[:, None]
-    radii = wheel.tip * np.linspace(thresholds.BELT_ROOT, 1.5, 300)
+    radii = wheel.tip * np.linspace(thresholds.BELT_ROOT, 1.5, 1200)
     points = wheel.axis.places(ways * radii, wheel.width * _LEVELS[:, None, None])
     found = {number: own for number in near if (own := touching.contains(number, points)).any()}
     spans = [radii[own.any((0, 1))][[0, -1]] for own in found.values()]
@@ -125,7 +125,7 @@ def drives_between(
     ):
         if not (distance := a.beside(b)):
             continue
-        if not (a.teeth or b.teeth) and abs(distance / (a.tip + b.tip) - 1) < thresholds.SAME_RATIO:
+        if not (a.teeth or b.teeth) and abs(distance / (a.tip + b.tip) - 1) < thresholds.TOUCHING:
             yield Drive("gear", (a, b), _nearest_ratio(a.tip, b.tip))
         elif distance > a.tip + b.tip and (belt := _belt(touching, a, b, {*moving, *belts})):
             belts.update(belt.belt)

@@ -1,6 +1,6 @@
 """The joints that a rigid set of bodies could have with others, in a machine whose axes lie one way."""
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, replace
 from functools import cache
 
@@ -55,6 +55,7 @@ class Couplings:
             cache(self._outline),
         )
         self.on_line = cache(self._on_line)
+        self.holds: dict[Hashable, float] = {}  # what it costs to part two bodies, which many readings ask
         self.rows = cache(lambda unit: np.flatnonzero(np.isin(self.barrels.body, list(unit))))
 
     def hinges_of(self, unit: Unit) -> list[Hinge]:

@@ -149,7 +149,10 @@ class Dyads:
         tips = found.rows(unit)[(found.is_parallel & found.barrels.convex)[found.rows(unit)]]
         gaps = np.abs(np.abs(found.places[tips] - at) - found.barrels.radius[tips] - radius)
         if gaps.min(initial=np.inf) < thresholds.FOLLOWER_GAP * radius:
-            return Coupling(unit, found.places[tips[gaps.argmin()]], position)
+            tip = found.places[tips[gaps.argmin()]]
+            if found.tread(unit, tip) is not None:  # a roller goes with what carries it
+                unit = unit.union(*(own.other for own in found.pins(unit)))
+            return Coupling(unit, tip, position)
         corners = found.axis.local(found.solids.bodies[number].shape.skin.corners)
         areas = norm(vectors := area_vectors(corners))
         normals = across(vectors) / np.maximum(areas, 1e-300)

@@ -183,11 +183,8 @@ def _frames(parts: Arrangement, turning: Collection[int]) -> Iterator[Cue]:
 def _innermost(parts: Arrangement) -> Iterator[Cue]:
     """It may be a frame that carries a pin, or a motor that is drawn as one body."""
     shaft, outline = parts.pieces[parts.shaft], parts.outline([parts.shaft])
-    seats = sum(
-        len(j.seats)
-        for j in parts.joints
-        if j.is_fit and j.inner == parts.shaft and j.outer not in parts.wheels
-    )
+    fits = [j for j in parts.joints if j.is_fit and j.inner == parts.shaft and j.outer not in parts.wheels]
+    seats = sum(len(joint.seats) for joint in fits)
     is_carried = parts.is_straddled or seats + sum(index not in parts.wheels for index in parts.holders) > 1
     is_stout = shaft.reach > thresholds.THICKEST_BUSH * parts.stub
     encases = any(
@@ -197,7 +194,11 @@ def _innermost(parts: Arrangement) -> Iterator[Cue]:
     )
     if (is_stout or encases) and not is_carried:
         if outline.foot(min(parts.stub, shaft.reach / thresholds.LONG_ARM)) is not None:
-            yield Cue(parts.shaft, -2 * weights.FOOT, "it carries the axle, and has a flat side to stand on")
+            # On a stub that runs in a larger frame, the flat side is a weight's.
+            frames = (j.outer for j in fits if j.radius < thresholds.WIDEST_SEAT * parts.stub)
+            if all(parts.pieces[index].volume.mass < shaft.volume.mass for index in frames):
+                why = "it carries the axle, and has a flat side to stand on"
+                yield Cue(parts.shaft, -2 * weights.FOOT, why)
         elif not shaft.bore and shaft.roundness > thresholds.TURNED:
             is_squat = shaft.end - shaft.start < thresholds.SHAFT_SPAN * shaft.reach
             is_squat &= any(

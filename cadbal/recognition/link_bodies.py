@@ -79,7 +79,9 @@ def _holds(
     """Each body that this one would leave behind, with what that costs."""
     for other, touch in found.touching.of(number).items():
         if other not in found.unit_of[number]:
-            yield other, min(_hold(found, touch, number, own, with_rubbing) for own in freedoms)
+            if (key := (number, other, *freedoms, with_rubbing)) not in found.holds:
+                found.holds[key] = min(_hold(found, touch, number, own, with_rubbing) for own in freedoms)
+            yield other, found.holds[key]
     for hinge in found.hinges_of(frozenset([number])):
         if hinge.is_drawn and not any(_is_free_on(found, hinge, own) for own in freedoms):
             pairs = found.barrels.body[np.array(hinge.fits)]

@@ -69,7 +69,11 @@ def _lead(train: Train, dyad: Dyad) -> float:
 def _is_eccentric(train: Train, dyad: Dyad) -> bool:
     """Only a link that lies over the crank's axis orbits. Anything else is a washer, a tool or an idler."""
     found, arm, hinge = train.found, dyad.pin.at - train.pivot, dyad.pin.hinge
-    if not (hinge and hinge.is_drawn and _lead(train, dyad) > 0):
+    on_it = (
+        dyad.first.union(*(found.touching.of(n) for n in dyad.first)) - train.bodies[MAIN] - train.on_pivot
+    )
+    is_in_frame = found.volume(train.on_pivot) > found.volume(on_it)
+    if not (hinge and hinge.is_drawn and (is_in_frame or _lead(train, dyad) > 0)):
         return False
     barrels, rows, outline = found.barrels, found.rows(train.bodies[MAIN]), found.outline(dyad.first)
     if barrels.body[hinge.pin] in dyad.first:
@@ -280,7 +284,13 @@ def find_trains(hinges: Hinges, stated: Mapping[int, str]) -> list[Reading]:
     trains = [replace(train, barred=barred) for train in cranks if not train.bodies[MAIN] <= still]
     promises = {train: _promise(train) for train in trains}
     likeliest = sorted((own for own in trains if promises[own] > 0), key=lambda own: -promises[own])
-    readings = [own for train in likeliest[: thresholds.MOST_TRIALS] if (own := _proven(_grown(train)))]
+    readings: list[Reading] = []
+    for train in likeliest[: thresholds.MOST_TRIALS]:
+        # What is a link of a reading that is better by a whole dyad is not tried as a crank.
+        far_better = (own for own in readings if own.score > promises[train] + max(weights.DYADS.values()))
+        is_beaten = any(train.bodies[MAIN] & own.train.floating for own in far_better)
+        if not is_beaten and (reading := _proven(_grown(train))):
+            readings.append(reading)
     kept: list[Reading] = []
     for own in sorted(readings, key=lambda own: -own.score):
         moving = own.train.floating | own.train.bodies[MAIN]

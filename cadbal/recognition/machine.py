@@ -141,11 +141,13 @@ def _with_roles(work: Linkwork, stated: Mapping[int, str], solids: Solids) -> Li
     )
 
 
-def _lies_along(shaft: Shaft, axis: Axis) -> bool:
+def _lies_along(shaft: Shaft, axis: Axis, within: float = 1) -> bool:
+    """`within` is in the shaft's radius."""
     tilt = norm(cross(shaft.axis.direction, axis.direction))
     middle = shaft.axis.place(0j, sum(shaft.parts.pieces[shaft.parts.shaft].box[:2]) / 2)
     return bool(
-        tilt < thresholds.MATED_TILT and norm(cross(middle - axis.point, axis.direction)) < shaft.parts.scale
+        tilt < thresholds.MATED_TILT
+        and norm(cross(middle - axis.point, axis.direction)) < within * shaft.parts.scale
     )
 
 
@@ -166,7 +168,7 @@ def _main(
     if wanted:
         return next((shaft for shaft in shafts if shaft.own & set(wanted)), None)
     if axis:
-        return next((shaft for shaft in shafts if _lies_along(shaft, axis)), None)
+        return next((shaft for shaft in shafts if _lies_along(shaft, axis, thresholds.MATED_OFFSET)), None)
     turning = {number for number, role in stated.items() if role == "rotor"}
     agreed = [(stated.get(shaft.body, "rotor") == "rotor", len(shaft.own & turning)) for shaft in shafts]
     return shafts[agreed.index(max(agreed))] if shafts else None
@@ -177,8 +179,9 @@ def _is_carried(shaft: Shaft) -> bool:
     piece, outline = shaft.parts.pieces[shaft.parts.shaft], shaft.parts.outline(shaft.turning)
     slender = piece.end - piece.start > thresholds.SHAFT_SPAN * shaft.parts.scale and not piece.bore
     could_spin = outline.is_round and outline.offset < thresholds.LOPSIDED / 2
-    signs = (could_spin, not shaft.is_bare, len(shaft.supports) > 1)
-    return bool(shaft.parts.bearings) or sum(signs) > 1 or (could_spin and slender)
+    if could_spin:
+        return bool(shaft.parts.bearings) or slender or not shaft.is_bare or len(shaft.supports) > 1
+    return bool(shaft.parts.bearings or (shaft.supports and not shaft.is_bare))
 
 
 def _other_shafts(main: Shaft, layout: Layout) -> Iterator[Shaft]:

@@ -134,6 +134,9 @@ def find_layout(
     touching = Touching(solids)
     hinges = Hinges(touching)
     cranks = _cranks_by_axis(find_trains(hinges, stated))
+    if not cranks and (still := {n for n, role in stated.items() if role == "stationary"}):
+        # A link that the job leaves out would else tie the frame to its crankpin.
+        apart = apart | {n for own in find_trains(hinges, {}) for n in own.train.floating & still}
     floating = apart | {
         n for own in cranks for reading in own for n in reading.train.floating if n not in sides
     }

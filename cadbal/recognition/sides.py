@@ -241,9 +241,12 @@ class Sides:
             if (own.weight > 0) != (own.piece in best.turning) and abs(own.weight) > weights.SLIGHT
         }
         loose = {index for index in self._holds if self._flip_cost(index) < weights.IN_DOUBT}
+        # A wheel on the shaft that is named as one may stand still only because it is drawn into something.
+        wheels = (self.parts.on_shaft & self.parts.wheels) - best.turning if shaft in best.turning else set()
+        named = {index for index in wheels if self.parts.hints[index] == "rotor"}
         open_ones = sorted(
             (at_cut | cued | loose) - {shaft} - set(self.known),
-            key=lambda i: (i not in loose, -abs(pieces[i].volume.unbalance), i),
+            key=lambda i: (i not in named, i not in loose, -abs(pieces[i].volume.unbalance), i),
         )
         for index in open_ones[: thresholds.MOST_FLIPS]:
             flipped = self.split(dict(best.forced) | {index: index not in best.turning})
@@ -251,9 +254,7 @@ class Sides:
             found[index] = min(own, found.get(index, own), key=lambda split: split.cost)
         # Where the shaft could as well be an axle, names alone do not settle which side turns.
         margins = {shaft: weights.NAME * self.parts.may_be_axle}
-        # A wheel on the shaft that is named as one may stand still only because it is drawn into something.
-        named = (i for i in self.parts.on_shaft & self.parts.wheels if self.parts.hints[i] == "rotor")
-        margins |= dict.fromkeys(set(named) - best.turning if shaft in best.turning else (), _CERTAIN)
+        margins |= dict.fromkeys(named, _CERTAIN)
         close = [
             i
             for i, own in found.items()

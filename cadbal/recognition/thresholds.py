@@ -229,4 +229,4 @@ EVEN_TEETH = 0.25  # of the pitch; teeth are this even, and two gears in mesh th
 GROOVE_ROOT = 0.6  # of a pulley's radius; its groove goes no deeper
 THICKEST_BELT = 0.15  # its volume over its area, in the pulley's radius
 WHOLE_STRAND = 0.85  # of the tangent between two pulleys; a belt or a chain fills this much
-SAME_RATIO = 5e-3  # a measured ratio this near to a simple one is that
+SAME_RATIO = 2e-3  # a measured ratio this near to a simple one is that

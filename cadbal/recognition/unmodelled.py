@@ -7,10 +7,11 @@ from itertools import combinations
 import numpy as np
 
 from cadbal.arrays import cross, norm
-from cadbal.geometry.axis import rotation, translation
+from cadbal.geometry.axis import rotation
 from cadbal.recognition import thresholds
 from cadbal.recognition.arrangement import Side
 from cadbal.recognition.hinges import Hinges
+from cadbal.recognition.pieces import Piece
 from cadbal.recognition.shafts import Shaft, read_about
 
 
@@ -24,31 +25,37 @@ class Unmodelled:
     travel: float
 
 
-def _is_struck(hinges: Hinges, shaft: Shaft, number: int, by: Collection[int]) -> bool:
-    moves = np.tile(np.eye(4), (5, 1, 1))
-    moves[:, :3, :3] = [rotation(shaft.axis.direction, angle) for angle in range(60, 360, 60)]
-    moves = translation(shaft.axis.point) @ moves @ translation(-shaft.axis.point)
-    return any(hinges.touching.entering(other, number, moves) > thresholds.STRUCK for other in by)
+def _follows(hinges: Hinges, shaft: Shaft, number: int, cam: Piece) -> bool:
+    """Whether a body lies against a piece, which would come and go as the shaft turns."""
+    gap, (low, high) = thresholds.FOLLOWER_GAP * cam.reach, hinges.solids.box(number)
+    if cam.numbers[0] not in hinges.solids.meeting(low - gap, high + gap):
+        return False
+    own, pivot = hinges.touching.surface(number), shaft.axis.point
+    turns = np.array([rotation(shaft.axis.direction, angle) for angle in range(0, 360, 14)])
+    probes = (own.points + gap * own.normals - pivot) @ turns + pivot
+    counts = hinges.touching.contains(cam.numbers[0], probes).sum(1)
+    return bool(counts[0] and counts.min() < counts.max() / 2)
 
 
 def pushed_by(hinges: Hinges, shaft: Shaft, still: Collection[int]) -> Iterator[Unmodelled]:
     """Bodies that slide or rock in the frame, and that the shaft would push aside as it turns."""
     barrels, solids, found = hinges.barrels, hinges.solids, dict[str, dict[int, float]]()
     pieces = {number: piece for piece in shaft.parts.pieces for number in piece.numbers}
-    lobed = [pieces[n] for n in shaft.own if pieces[n].encircles and not pieces[n].sweep.whole.all()]
+    turning = (shaft.parts.pieces[index] for index in shaft.turning)
+    lobed = [own for own in turning if own.encircles and not own.sweep.whole.all()]
     for inner, outer in (pair for hinge in hinges.every if hinge.is_drawn for pair in hinge.fits):
         for row, guide in ((inner, outer), (outer, inner)):
             number, holder = int(barrels.body[row]), int(barrels.body[guide])
             if holder not in still or (number in pieces and pieces[number].encircles):
                 continue
             is_along = norm(cross(barrels.direction[row], shaft.axis.direction)) < thresholds.MATED_TILT
-            if row == outer and not (
-                is_along and not hinges.is_centred(number, row) and len(hinges.of(number)) == 1
-            ):
+            aside = norm(cross(solids.centres[number] - barrels.centre[row], barrels.direction[row]))
+            slides = row == inner and aside < barrels.radius[row]
+            rocks = row == outer and is_along and not hinges.is_centred(number, row)
+            if not (slides or (rocks and len(hinges.of(number)) == 1)):
                 continue
-            near = [own for own in lobed if own.numbers[0] != holder]
-            near = [own for own in near if own.numbers[0] in hinges.touching.of(number)]
-            if near and _is_struck(hinges, shaft, number, [own.numbers[0] for own in near]):
+            cams = (own for own in lobed if own.numbers[0] != holder)
+            if near := [own for own in cams if _follows(hinges, shaft, number, own)]:
                 is_swashed = is_along and row == inner
                 rings = max(near, key=lambda own: own.reach).sweep
                 travel = (

@@ -103,9 +103,10 @@ def causes_of(rotor: Rotor) -> list[Cause]:
         Cause(name or f"mass {n}", None, own.unbalance, float(own.centre[2]), kind="mass")
         for n, (name, own) in enumerate(zip(rotor.mass_names, rotor.masses), 1)
     ]
+    names = [f"the bobweight of cylinder {n + 1}" for n in range(len(rotor.bobweights) - len(rotor.carried))]
     lumped += [
-        Cause(f"the bobweight of cylinder {n}", None, own.unbalance, float(own.centre[2]), kind="bobweight")
-        for n, own in enumerate(rotor.bobweights, 1)
+        Cause(name, None, own.unbalance, float(own.centre[2]), kind="bobweight")
+        for name, own in zip(names + ["the links on a crankpin"] * len(rotor.carried), rotor.bobweights)
     ]
     causes += [cause for cause in lumped if abs(cause.unbalance) > least]
     return sorted(causes, key=lambda cause: -abs(cause.unbalance))

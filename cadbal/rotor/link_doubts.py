@@ -28,6 +28,7 @@ def _doubt_undriven(
     ends = link.bearings_on(link.axis)
     size = max([abs(own.unbalance), *(abs(own.share(ends[0], ends[-1])) for _ in ends[1:2])])
     matters, name = work.drives_links(number) or size > usual, label(bodies, link.bodies[0])
+    size = abs(own.unbalance) if abs(own.unbalance) > usual else size
     if is_parallel(link.axis, aligned.axis):
         answers = [
             Remedy({"link": [*given, {"bodies": [link.bodies[0] + 1], "ratio": ratio}]}, words)

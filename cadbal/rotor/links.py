@@ -1,6 +1,6 @@
 """The other links of a rotor's machine: as a mechanism with masses, and as what the rotor carries round."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -97,7 +97,8 @@ def carried_masses(mechanism: Mechanism, shaft: int = MAIN) -> list[Carried]:
         if not (links := _hanging_on(mechanism, pin.first + pin.second - shaft, loops)):
             continue
         loops = [link for link in loops if link not in links]
-        force, couple = (own[:, links].sum(1) / pull for own in (loads.force, loads.couple))
+        share = _share(mechanism, pin, links, steady)
+        force, couple = (share * own[:, links].sum(1) / pull for own in (loads.force, loads.couple))
         direct, reverse, tilt = (force / turning).mean(), (force * turning).mean(), (couple / turning).mean()
         if (mass := abs(direct / (pin.at - pivot.at))) > 0:
             position, swinging = (tilt / direct).real, abs(reverse / (pin.at - pivot.at))
@@ -112,6 +113,20 @@ def carried_masses(mechanism: Mechanism, shaft: int = MAIN) -> list[Carried]:
                 )
             )
     return found
+
+
+def _share(mechanism: Mechanism, pin: Pin, links: Sequence[int], steady: Collection[int]) -> float:
+    """A coupling rod rests on the pins of several shafts, as a beam does on its supports."""
+    every = [
+        own
+        for own in mechanism.joints
+        if isinstance(own, Pin) and all({own.first, own.second} & set(ends) for ends in (links, steady))
+    ]
+    if len(every) < 2 or len(links) > 1 or not (rod := mechanism.links[links[0]].moments).mass:
+        return 1.0
+    places = np.array([own.at for own in every]) - rod.unbalance / rod.mass
+    along = (places * np.conj(every[1].at - every[0].at)).real
+    return float(np.linalg.lstsq([np.ones(len(every)), along], [1, 0], rcond=None)[0][every.index(pin)])
 
 
 def _hanging_on(mechanism: Mechanism, first: int, loops: Sequence[int]) -> list[int]:

@@ -28,7 +28,7 @@ def say_balance_shafts(machine: RunningMachine, notes: Notes) -> None:
         if min(abs(drawn), abs(ideal)) < thresholds.LEAST_BALANCER * max(abs(drawn), abs(ideal), 1e-9):
             continue
         notes.assume(
-            "The balance shaft {names} has {drawn:.4g g·mm}, "
+            "The balancer ({names}) has {drawn:.4g g·mm}, "
             "where {ideal:.4g g·mm} would cancel the force of "
             "order {order} that turns with it.",
             code="balance-shaft",
@@ -39,7 +39,7 @@ def say_balance_shafts(machine: RunningMachine, notes: Notes) -> None:
         )
         if abs(error := np.degrees(np.angle(ideal / drawn))) > thresholds.OUT_OF_TIME:
             notes.warn(
-                "The balance shaft {names} is out of time. "
+                "The balancer ({names}) is out of time. "
                 "Turn it by {angle:+.1f}° about the rotor's direction, "
                 "with the crank held: that leaves {timed:.4g N} of the force that it is for, "
                 "in place of {left:.4g N}.",

@@ -275,12 +275,16 @@ def roles(options, folder):
     from cadbal.geometry.formats import read_model
     from cadbal.notes import Notes
     from cadbal.recognition.machine import find_machine
+    from sample_models.machines import assembly
+    from tests.machines.builders import v8_in_its_block
 
     read_model(SAMPLES / "rod.step", None, Notes())  # so that loading the kernel is not counted
-    model, reading = timed(lambda: read_model(options.engine, None, Notes()))
-    machine, seconds = timed(lambda: find_machine(model.bodies, range(len(model.bodies)), {}, [], None))
-    found = f"{len(machine.gear)} cylinders in {len(model.bodies)} bodies"
-    row("an engine's roles in process, triangles included; reading it", seconds, reading, "≤ 1", found)
+    assembly(v8_in_its_block()).export(str(folder / "v8.step"))
+    for name, path in (("an engine's", options.engine), ("a V8's", folder / "v8.step")):
+        model, reading = timed(lambda path=path: read_model(path, None, Notes()))
+        machine, seconds = timed(lambda own=model.bodies: find_machine(own, range(len(own)), {}, [], None))
+        found = f"{len(machine.gear)} cylinders in {len(model.bodies)} bodies"
+        row(f"{name} mechanism in process, triangles included; reading it", seconds, reading, "≤ 1", found)
 
 
 def grooves(options, folder):

@@ -3,10 +3,11 @@
 import cmath
 import functools
 import math
+from itertools import product
 
 import cadquery as cq
 
-from sample_models import machines
+from sample_models import crankshafts, machines
 from sample_models.machines import ball_bearing, block, pillow_block, placed, ring
 
 fan, v_twin = functools.cache(machines.fan), functools.cache(machines.v_twin)
@@ -193,6 +194,30 @@ def hub_motor():
     return {"axle": axle} | fork | covers | shell | ball_bearing("a", 30) | ball_bearing("b", 170)
 
 
+def v8_in_its_block(shaft=20):
+    """The sample crank, with eight rods and pistons, in a block with five main bearings and their caps."""
+    case = block((-190, 190), (-95, 190), (0, 490))
+    bays = [(26 + 116 * k, 116 * (k + 1)) for k in range(4)]
+    case = case.cut(ring(31.03, 0, -1, 491), *(block((-92, 92), (-96, 92), bay) for bay in bays))
+    bodies = {"crank": placed(crankshafts.cross_plane_v8().val(), shaft)}
+    whole = ring(34, 0, -11, 11).fuse(block((0, 150), (-9, 9), (-5, 5)), ring(12, 0, -8.5, 8.5, 150))
+    whole = whole.cut(ring(26.02, 0, -12, 12), ring(8.01, 0, -9, 9, 150)).clean()
+    below, piston = block((-50, 0), (-50, 50), (-20, 20)), machines.piston(32)
+    rod = {"rod": whole.cut(below), "cap": whole.intersect(below)}
+    for number, (throw, (bank, side)) in enumerate(product(range(4), ((45, -11.5), (135, 11.5))), 1):
+        pin, along = (
+            cmath.rect(42, math.radians(shaft + (0, 90, 270, 180)[throw])),
+            cmath.rect(1, math.radians(bank)),
+        )
+        small = ((pin / along).real + math.sqrt(150**2 - (pin / along).imag ** 2)) * along
+        position, lean = 71 + 116 * throw + side, math.degrees(cmath.phase(small - pin))
+        case = case.cut(placed(cq.Solid.makeCylinder(32.02, 300, (60, 0, 0), (1, 0, 0)), bank, 0j, position))
+        bodies |= {f"{name} {number}": placed(own, lean, pin, position) for name, own in rod.items()}
+        bodies |= {f"{name} {number}": placed(own, bank, small, position) for name, own in piston.items()}
+    caps = {f"main cap {k}": block((-60, 60), (-95, 0), (116 * k, 116 * k + 26)) for k in range(5)}
+    return bodies | {"block": case.cut(*caps.values())} | {n: case.intersect(own) for n, own in caps.items()}
+
+
 def belted():
     """A belt runs from the disc to a pulley that is not drawn."""
     outline = [
@@ -242,6 +267,6 @@ def radial(shaft=0):
         bodies[f"rod {number}"] = placed(rod(130, ring(10, 0, -6, 6), 6.01), lean, big)
         bodies[f"knuckle {number}"] = ring(6, 0, -14, 14, big)
     for number, small in enumerate(smalls, 1):
-        piston = machines._piston(32).items()
+        piston = machines.piston(32).items()
         bodies |= {f"{name} {number}": placed(shape, 120 * (number - 1), small) for name, shape in piston}
     return bodies, knuckles

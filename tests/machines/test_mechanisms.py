@@ -18,7 +18,7 @@ from sample_models import machines
 from sample_models.machines import block, placed, ring
 from tests.machines import awkward
 from tests.machines import drawn_mechanisms as drawn
-from tests.machines.builders import bearings, on_supports, roles, turning
+from tests.machines.builders import bearings, on_supports, roles, turning, v8_in_its_block
 from tests.machines.generated import bar, generate, outcome
 from tests.support import STEEL, asked, has, omega, refused, remedies, values_of
 
@@ -374,17 +374,99 @@ def test_the_tips_of_teeth_are_no_journals():
 
 @pytest.mark.slow
 def test_a_weight_keeps_clear_of_a_yoke_and_the_job_checks_again(tmp_path):
+    machine = list(yoke())
+    wheels = drawn.disc(70, -75, -60).union(drawn.disc(70, -130, -115)).union(drawn.disc(10, -130, -50))
+    machine[0] = machine[0][0].union(wheels), machine[0][1]
     job = {"link": [{"name": "yoke", "bodies": [4]}], "rotor": {"target": {"unbalance": 300, "angle": 0}}}
-    result = cadbal.balance(drawn.assembly(yoke()), tmp_path, grade=40, job=job, **RUN)
+    result = cadbal.balance(drawn.assembly(machine), tmp_path, grade=40, job=job, **RUN)
     assert result.status == cadbal.check(tmp_path / "balanced.toml").status == "pass"
-    crank = [body.shape.solid for body in result.bodies]
+    crank = [cq.Shape.cast(body.shape.solid) for body in result.bodies]
     for degrees in range(0, 360, 45):
-        others = drawn.placed(yoke(), 37 + degrees)[1:]
-        assert (
-            max(
-                placed(cq.Shape.cast(own), degrees).intersect(other).Volume()
-                for own in crank
-                for other in others
-            )
-            < 1e-3
-        )
+        others = drawn.placed(machine, 37 + degrees)[1:]
+        assert max(placed(own, degrees).intersect(other).Volume() for own in crank for other in others) < 1e-3
+
+
+def test_a_job_that_leaves_out_an_orbiting_mass_keeps_its_axis():
+    job = {"model": {"roles": {"1": "rotor", "2": "stationary", "3": "stationary", "4": "stationary"}}}
+    result = cadbal.check(drawn.assembly(drawn.scroll()), job=job, **RUN)
+    assert result.axis.point_mm == approx([0, 0, 0], abs=1e-6) and not has(result, "clash")
+
+
+@pytest.mark.slow
+def test_a_v8_in_its_block():
+    result = cadbal.shake(machines.assembly(v8_in_its_block()), **RUN)
+    assert (len(result.engine.cylinders), turning(result), result.question) == (8, {"crank"}, None)
+    assert forces(result)[2] == approx(0, abs=1e-3)  # as on any cross-plane crank
+    assert [own.position_mm for own in result.before.bearings] == approx([13, 477])
+
+
+def on_a_plate(*seats):
+    plate = block((-80, 260), (-90, 130), (-40, 0))
+    return {"plate": plate.cut(*(ring(10, 0, -40, 0, at) for at in seats))}
+
+
+def pull(body, radius):
+    return body.Volume() * STEEL / 1e6 * radius * omega(3000) ** 2
+
+
+def test_a_disc_on_an_overhung_eccentric_orbits():
+    shaft, disc = ring(10, 0, -60, 2).fuse(ring(20, 0, 2, 22, 8)), ring(55, 20, 4, 20, 8)
+    result = cadbal.shake(machines.assembly(on_a_plate(0) | {"a": shaft, "b": disc}), **RUN)
+    assert forces(result)[1] == approx(pull(disc, 8) + pull(shaft, shaft.Center().x), rel=1e-4)
+
+
+def test_plain_discs_that_touch_are_gears():
+    shaft = ring(10, 0, -60, 40).fuse(block((0, 45), (-15, 15), (20, 40))).clean()
+    pairs = {f"a{x}": placed(shaft, 0, x) for x in (0, 90)} | {
+        f"b{x}": ring(45, 10, 4, 16, x) for x in (0, 90)
+    }
+    result = cadbal.shake(machines.assembly(on_a_plate(0, 90) | pairs), **RUN)
+    assert forces(result)[1] == approx(2 * pull(shaft, shaft.Center().x), rel=1e-4)
+
+
+def with_a_guide(cam):
+    guide = block((90, 120), (-15, 15), (0, 30)).cut(bar(6, 0, 200, z=15))
+    frame = on_a_plate(0)["plate"].fuse(guide)
+    return {"frame": frame, "shaft": ring(10, 0, -60, 25), "cam": cam.cut(ring(10, 0, 0, 30))}
+
+
+def test_a_roller_goes_with_its_follower():
+    fork = block((45, 70), (-8, 8), (2, 28)).cut(block((40, 62), (-9, 9), (7, 23)), ring(3, 0, 0, 30, 50))
+    follower = {
+        "a": fork.fuse(bar(6, 70, 170, z=15)),
+        "b": ring(10, 3, 8, 22, 50),
+        "c": ring(3, 0, 2, 28, 50),
+    }
+    result = cadbal.shake(machines.assembly(with_a_guide(ring(32, 0, 8, 22, 8)) | follower), **RUN)
+    angles = np.arange(64) * math.tau / 64
+    lift = 8 * np.cos(angles) + np.sqrt(42**2 - (8 * np.sin(angles)) ** 2)
+    second = 4 * abs(np.fft.rfft(lift)[2]) / 32
+    assert forces(result)[2] == approx(sum(pull(own, second) for own in follower.values()), rel=1e-4)
+
+
+def test_a_follower_is_named_at_its_greatest_lift_too():
+    cam = cq.Workplane(origin=(0, 0, 8)).ellipse(35, 25).extrude(14).val()
+    tappet = bar(6, 40, 150, z=15).fuse(bar(14, 35, 40, z=15))
+    assert (
+        asked(cadbal.shake(machines.assembly(with_a_guide(cam) | {"a": tappet}), **RUN)) == "beyond-the-model"
+    )
+
+
+def test_a_coupling_rod_is_shared_between_its_cranks():
+    crank = ring(10, 0, -60, 2).fuse(ring(45, 0, 2, 12), ring(5, 0, 12, 26, 30j)).clean()
+    rod = block((-12, 162), (18, 42), (14, 24)).cut(ring(5, 0, 0, 30, 30j), ring(5, 0, 0, 30, 150 + 30j))
+    bodies = on_a_plate(0, 150) | {"a": crank, "b": placed(crank, 0, 150), "rod": rod}
+    own = crank.Volume() * crank.Center().y + 30 * rod.Volume() / 2
+    assert cadbal.check(machines.assembly(bodies), **RUN).before.unbalance_g_mm == approx(
+        own * STEEL, rel=1e-4
+    )
+
+
+def test_every_order_that_matters_is_listed():
+    machine = drawn.four_bar(30, 105, 45, 110)
+    true = drawn.shaking(machine, 3000, range(1, 13))
+    assert (
+        {order for order in true if true[order] > 0.02 * true[1]}
+        <= set(forces(shake(machine)))
+        > {1, 2, 3, 4}
+    )
