@@ -12,7 +12,7 @@ _STILL = re.compile(
     re.IGNORECASE,
 )
 _TURNING = re.compile(
-    r"rotor|shaft|wheel|impeller|propeller|pulley|gear(?!\s*box)|blade|fan|hub|dis[ck]|magnet|spacer|armature|weight|crank(?!\s*case)|"
+    r"rotor|shaft|wheel|impeller|propeller|pulley|gear(?!\s*box)|blade|fan|hub|dis[ck]|magnet|spacer|coupling|armature|weight|crank(?!\s*case)|"
     r"welle|rad\b|arbre|eje",
     re.IGNORECASE,
 )

@@ -50,7 +50,9 @@ def pushed_by(hinges: Hinges, shaft: Shaft, still: Collection[int]) -> Iterator[
                 continue
             is_along = norm(cross(barrels.direction[row], shaft.axis.direction)) < thresholds.MATED_TILT
             aside = norm(cross(solids.centres[number] - barrels.centre[row], barrels.direction[row]))
-            slides = row == inner and aside < barrels.radius[row]
+            slides = (
+                row == inner and aside < barrels.radius[row] and barrels.cover[row] > thresholds.CLOSED_EYE
+            )
             rocks = row == outer and is_along and not hinges.is_centred(number, row)
             if not (slides or (rocks and len(hinges.of(number)) == 1)):
                 continue

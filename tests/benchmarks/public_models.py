@@ -16,7 +16,7 @@ import numpy as np
 import cadbal
 
 LIST = Path(__file__).parents[1] / "data" / "public_models.json"
-OUTCOMES = ("right", "asked", "refused", "wrong")
+OUTCOMES = ("right", "asked", "refused", "wrong bearings", "wrong")
 
 
 def numbers(ranges):
@@ -45,7 +45,11 @@ def outcome(path, model):
         result = cadbal.check(path, material="steel", rpm=3000, grade=6.3)
     except cadbal.CadbalError:
         return "refused"
-    return "asked" if result.question else "right" if is_right(result, model) else "wrong"
+    if result.question or not is_right(result, model):
+        return "asked" if result.question else "wrong"
+    found, seats = [own.position_mm for own in result.before.bearings or ()], model.get("bearings")
+    is_seated = not seats or (len(found) == 2 and all(a <= at <= b for at, (a, b) in zip(found, seats)))
+    return "right" if is_seated else "wrong bearings"
 
 
 def main(folder):
@@ -53,7 +57,7 @@ def main(folder):
     for model in json.loads(LIST.read_text())["models"]:
         found = outcome(folder / model["file"], model)
         counts.setdefault(model["set"], Counter())[found] += 1
-        print(f"{found:8} {model['file']}", flush=True)
+        print(f"{found:14} {model['file']}", flush=True)
     for name, count in counts.items():
         print(f"| {name} | {count.total()} | {' | '.join(str(count[own]) for own in OUTCOMES)} |")
 
