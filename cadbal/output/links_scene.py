@@ -2,9 +2,11 @@
 
 import html
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
+from cadbal.arrays import unit
 from cadbal.geometry.mesh.coarser import coarser
 from cadbal.geometry.model import Body, Skin
 from cadbal.output.plots import Figure
@@ -15,6 +17,7 @@ from cadbal.results.mechanism import MachineJoint
 
 _COLOURS = ("#6f9fe0", "#e3a35c", "#c98272", "#58b580", "#a98ad6", "#5fbcc4", "#d6c04f", "#e08ab8")
 _JOINT, _FRAME_OPACITY = "#222831", 0.12
+_EYE = np.array([-0.45, 0.35, 1.0])  # nearly along the axis, since the links move across it
 
 
 def _joints(result: Sections, joints: Sequence[MachineJoint]) -> Iterator[Figure]:
@@ -46,6 +49,7 @@ def links_scene(result: Sections, bodies: Sequence[Body]) -> Figure | None:
         look = (PART, _FRAME_OPACITY) if link is frame else (_COLOURS[number % len(_COLOURS)], 0.75)
         light = coarser(skin, max(MOST_TRIANGLES * len(skin.triangles) // total, MOST_TRIANGLES // 50))
         traces.append(mesh(html.escape(link.name), light, look[0], False, opacity=look[1]))
-    stage = Stage.of(np.concatenate([skin.vertices for _, skin in skins]))
+    points = np.concatenate([skin.vertices for _, skin in skins])
+    stage = replace(Stage.of(points), points=points)  # with no room for a rotor's marks
     traces += _joints(result, result.machine.joints)
-    return {"title": "The mechanism", "data": traces, "layout": stage.layout(stage.eye(), [])}
+    return {"title": "The mechanism", "data": traces, "layout": stage.layout(unit(_EYE), [])}

@@ -31,9 +31,8 @@ def render_report(result: Result, picture: Picture | None = None, machine: Seque
         from cadbal.output.links_scene import links_scene
         from cadbal.output.scene import scene
 
-        plots[:0] = filter(
-            None, [scene(result, result.bodies, picture or Picture()), links_scene(result, machine)]
-        )
+        scenes = [scene(result, result.bodies, picture or Picture()), links_scene(result, machine)]
+        plots[:0] = filter(None, scenes[::-1] if result.command == "shake" else scenes)
     lead = [table for table in tables if table.place == "lead" or not plots]
     rest = [table for table in tables if table.place != "lead" and plots]
     template = Environment(autoescape=True).from_string(

@@ -5,7 +5,7 @@ and a minimum cut finds the cheapest. The runners-up are the doubts.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -43,13 +43,31 @@ def _is_drawn_into(joint: Joint, parts: Arrangement) -> bool:
     )
 
 
+def _names_differ(joint: Joint, parts: Arrangement) -> bool:
+    """Whether a wheel that is named as one runs into a larger body that is neither, which is a slip too."""
+    return any(
+        (wheel in parts.wheels and parts.hints[wheel] == "rotor")
+        and not (other in parts.wheels or parts.hints[other] == "rotor")
+        and parts.pieces[other].reach > parts.pieces[wheel].reach
+        for wheel, other in ((joint.inner, joint.outer), (joint.outer, joint.inner))
+    )
+
+
+def _count_seats(joints: Iterable[Joint]) -> int:
+    """Those that lie at one place are one."""
+    seats = sorted(seat for joint in joints for seat in joint.seats)
+    return sum(
+        not any((start + end) / 2 < own[1] for own in seats[:k]) for k, (start, end) in enumerate(seats)
+    )
+
+
 def joint_cost(joint: Joint, parts: Arrangement) -> float:
     """Of letting its two pieces turn against each other."""
     scale, ends = parts.scale, (parts.pieces[joint.inner], parts.pieces[joint.outer])
     is_wide, has_play = joint.radius > thresholds.WIDEST_SEAT * scale, joint.gap > thresholds.EXACT * scale
     size = float(np.clip(joint.strength / scale**2, *weights.CONTACT_AREAS) ** 0.5)
     match joint.hold:
-        case Hold.LOCK if is_wide and _is_drawn_into(joint, parts):
+        case Hold.LOCK if (is_wide and _is_drawn_into(joint, parts)) or _names_differ(joint, parts):
             return weights.GRAZE
         case Hold.LOCK:
             return weights.LOCK if joint.is_firm_lock else weights.GRAZE if is_wide else weights.LOCK / 4
@@ -129,7 +147,7 @@ class Sides:
             for j in cut
             if self._could_carry(j) and (j.hold is Hold.SLIDE or j.gap > thresholds.EXACT * parts.scale)
         ]
-        seats = len(parts.bearings) + sum(len(joint.seats) for joint in running)
+        seats = len(parts.bearings) + _count_seats(running)
         still = [j for j in parts.joints if j.touches and not {j.inner, j.outer} & turning]
         holding = next(members for members in clusters(len(parts.pieces), still) if shaft in members)
         hanging = {
@@ -157,7 +175,7 @@ class Sides:
         cut = self.parts.joints_of(turning)
         if self.parts.shaft not in turning:
             return self._against_axle(turning, cut)
-        seats = len(self.parts.bearings) + sum(len(joint.seats) for joint in cut if self._could_carry(joint))
+        seats = len(self.parts.bearings) + _count_seats(filter(self._could_carry, cut))
         cost = weights.NO_SUPPORT * (not seats and any(joint.touches for joint in cut))
         return cost + (
             weights.NOTHING_ON_IT if all(map(self._is_slim, turning)) else -weights.TWO_SEATS * (seats > 1)
