@@ -157,7 +157,7 @@ class Dyads:
         areas = norm(vectors := area_vectors(corners))
         normals = across(vectors) / np.maximum(areas, 1e-300)
         distances = ((at - across(corners[:, 0])) * normals.conj()).real
-        touches = np.abs((normals / normal).real) > np.cos(thresholds.WIDEST_TOUCH / 4)
+        touches = np.abs((normals / normal).real) > np.cos(thresholds.WIDEST_TOUCH)
         touches &= np.abs(distances / radius - 1) < thresholds.FOLLOWER_GAP
         return (
             Coupling(unit, at, position, 1j * normals[np.argmax(areas * touches)]) if touches.any() else None

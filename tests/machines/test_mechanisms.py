@@ -67,7 +67,7 @@ def test_other_sizes_in_another_pose(machine):
     assert agrees(cadbal.shake(whole, **RUN), machine)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", [*range(12), 1003, 2469])
 def test_generated_machines(seed):
     assert outcome(generate(seed)) == ("right", "")
 
