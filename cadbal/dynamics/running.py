@@ -101,17 +101,18 @@ class RunningMachine:
         parts = tuple(own.shaking(self.about, [link]) for own in self.parts)
         return replace(self.kinetics.shaking(self.about, [link]), parts=parts)
 
+    def _multiples(self, link: int) -> set[int]:
+        """Of a link's lowest order: the first few, and any higher one that matters."""
+        share, lowest = self.share(link), self._lowest[link]
+        sizes = [share.order(float(lowest * k))[0].greatest for k in range(1, _MOST_ORDERS + 1)]
+        return {*LINKAGE_ORDERS, *(k for k, size in enumerate(sizes, 1) if size > _LEAST_ORDER * max(sizes))}
+
     def orders(self, of_engine: Collection[float] = ()) -> list[float]:
         """An engine's own, with each other shaft's speed and the orders that matter in each other loop."""
         steady, first = shafts(self.mechanism), len(self.engine.mechanism.links) if self.engine else MAIN
         found, drivers = set(map(Fraction, of_engine)), driving_shafts(self.mechanism)
         for link, lowest in self._lowest.items():
             if link >= first:
-                found |= {lowest * k for k in ((1,) if link in steady else LINKAGE_ORDERS)}
+                found |= {lowest * k for k in ((1,) if link in steady else self._multiples(link))}
                 found |= {abs(steady[own]) for own in drivers[link]}
-            if link >= first and link not in steady:
-                share = self.share(link)
-                forces = (share.order(float(lowest * k))[0] for k in range(1, _MOST_ORDERS + 1))
-                sizes = [abs(own.direct) + abs(own.reverse) for own in forces]
-                found |= {lowest * k for k, size in enumerate(sizes, 1) if size > _LEAST_ORDER * max(sizes)}
         return [int(own) if own.denominator == 1 else float(own) for own in sorted(found)]

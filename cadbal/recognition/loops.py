@@ -66,14 +66,17 @@ def _lead(train: Train, dyad: Dyad) -> float:
     return float(np.clip(np.log2(own / max(other, 1e-9)), -2, 2))
 
 
+def _runs_in_frame(train: Train, dyad: Dyad) -> bool:
+    """Whether what holds the crank is larger than all that lies on this pin."""
+    found = train.found
+    touched = dyad.first.union(*(found.touching.of(number) for number in dyad.first))
+    return found.volume(train.on_pivot) > found.volume(touched - train.bodies[MAIN] - train.on_pivot)
+
+
 def _is_eccentric(train: Train, dyad: Dyad) -> bool:
     """Only a link that lies over the crank's axis orbits. Anything else is a washer, a tool or an idler."""
     found, arm, hinge = train.found, dyad.pin.at - train.pivot, dyad.pin.hinge
-    on_it = (
-        dyad.first.union(*(found.touching.of(n) for n in dyad.first)) - train.bodies[MAIN] - train.on_pivot
-    )
-    is_in_frame = found.volume(train.on_pivot) > found.volume(on_it)
-    if not (hinge and hinge.is_drawn and (is_in_frame or _lead(train, dyad) > 0)):
+    if not (hinge and hinge.is_drawn and (_lead(train, dyad) > 0 or _runs_in_frame(train, dyad))):
         return False
     barrels, rows, outline = found.barrels, found.rows(train.bodies[MAIN]), found.outline(dyad.first)
     if barrels.body[hinge.pin] in dyad.first:

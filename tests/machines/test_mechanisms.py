@@ -1,10 +1,7 @@
-"""Whole machines as they are drawn: their links, their loads, and what a job can say of them."""
+"""Whole machines as they are drawn: their links, their loads and their verdicts."""
 
-import cmath
 import csv
 import functools
-import math
-import tomllib
 
 import cadquery as cq
 import numpy as np
@@ -12,32 +9,13 @@ import pytest
 from pytest import approx
 
 import cadbal
-from cadbal.commands.init import init
-from cadbal.notes import Notes
 from sample_models import machines
-from sample_models.machines import block, placed, ring
-from tests.machines import awkward
+from sample_models.machines import placed
 from tests.machines import drawn_mechanisms as drawn
-from tests.machines.builders import bearings, on_supports, roles, turning, v8_in_its_block
-from tests.machines.generated import bar, generate, outcome
-from tests.support import STEEL, asked, has, omega, refused, remedies, values_of
-
-RUN = {"material": "steel", "rpm": 3000}
-FIVE = [drawn.scotch_yoke, drawn.four_bar, drawn.balance_shaft, drawn.scroll, drawn.vibrator]
-single, vibrator, yoke = map(functools.cache, (drawn.balance_shaft, drawn.vibrator, drawn.scotch_yoke))
-
-
-def shake(machine, degrees=37.0, **more):
-    return cadbal.shake(drawn.assembly(machine, degrees), **RUN, **more)
-
-
-def forces(result):
-    return {own.order: own.force_max_N for own in result.orders}
-
-
-def agrees(result, machine):
-    true = drawn.shaking(machine, 3000, list(forces(result)))
-    return forces(result) == approx(true, abs=1e-4 * max(true.values()))
+from tests.machines.builders import turning, v8_in_its_block
+from tests.machines.generated import generate, outcome
+from tests.machines.shaking import FIVE, RUN, agrees, forces, shake, single, vibrator, yoke
+from tests.support import STEEL, has, omega, values_of
 
 
 def joints(result):
@@ -177,94 +155,6 @@ def test_each_other_shaft_gets_a_line_and_may_have_a_target():
     )
 
 
-def test_the_speed_of_an_undriven_shaft_is_asked_for_only_if_it_matters():
-    result = shake(bare := vibrator()[:3])
-    assert asked(result) == "shaft-not-driven"
-    assert remedies(result, "shaft-not-driven")[0] == {"link": [{"bodies": [3], "ratio": None}]}
-    assert agrees(shake(bare, job={"link": [{"bodies": [3], "ratio": -1}]}), bare)
-    still = shake(bare, job=remedies(result, "shaft-not-driven")[1])
-    assert (still.question, forces(still)) == (None, approx(drawn.shaking(bare[:1], 3000, [1]), rel=1e-4))
-    balanced = shake(
-        [*bare[:2], (drawn.disc(10, -46, 66).union(drawn.disc(30, -20, 20)), bare[2][1])], shaft=1
-    )
-    assert balanced.question is None and has(balanced, "shaft-not-driven")
-
-
-def test_a_ratio_in_the_job_replaces_that_of_the_gears():
-    found = forces(shake(vibrator(), job={"link": [{"bodies": [3], "ratio": 2.5}]}))
-    each = drawn.shaking(vibrator(), 3000)[1] / 2
-    assert found == approx({1: each, 2.5: each * 2.5**2}, rel=1e-4)
-
-
-def loose_linkage():
-    """Nothing in the model joins the coupler or the rocker to anything."""
-    machine = drawn.four_bar()
-    links = [
-        (drawn.box(14, 116, -8, 8, 14, 26), machine[2][1]),
-        (drawn.box(0, 70, -8, 8, 30, 40), machine[3][1]),
-    ]
-    pin, wrist = (
-        cmath.rect(30, math.radians(37)),
-        machine[2][1](math.radians(37))[1] + cmath.rect(130, machine[2][1](math.radians(37))[0]),
-    )
-    ends = [("rotor", "coupler", pin), ("coupler", "rocker", wrist), ("rocker", "frame", 125 + 0j)]
-    return machine[:2] + links, {
-        "link": [{"name": "coupler", "bodies": [3]}, {"name": "rocker", "bodies": [4]}],
-        "joint": [{"kind": "pin", "links": [a, b], "point": [at.real, at.imag, 20]} for a, b, at in ends],
-    }
-
-
-def test_a_job_can_state_links_and_joints_that_are_not_drawn():
-    machine, job = loose_linkage()
-    result = shake(machine, job=job)
-    assert agrees(result, machine)
-    assert [own.role for own in result.machine.links[2:]] == ["link", "rocker"]
-
-
-def test_stated_joints_that_lock_or_are_too_few_are_refused():
-    machine, job = loose_linkage()
-    with refused("links-loose"):
-        shake(
-            machine,
-            job=job
-            | {
-                "joint": [
-                    *job["joint"][:2],
-                    {
-                        "kind": "slide",
-                        "links": ["rocker", "coupler"],
-                        "point": [0, 0, 0],
-                        "direction": [1, 0, 0],
-                    },
-                ]
-            },
-        )
-    with refused("machine-locks"):
-        shake(
-            machine,
-            job=job
-            | {
-                "joint": [
-                    *job["joint"][:2],
-                    job["joint"][2] | {"point": [*job["joint"][1]["point"][:1], 60, 0]},
-                ]
-            },
-        )
-
-
-@pytest.mark.parametrize("build", FIVE)
-def test_init_writes_out_a_mechanism_that_reads_back_the_same(build, tmp_path):
-    drawn.assembly(machine := build()).export(str(tmp_path / "a.step"))
-    text = init(tmp_path / "a.step", RUN, None, None, None, Notes()).read_text()
-    head, _, tail = text.partition("# [[link]]")
-    tables, _, rest = ("# [[link]]" + tail).partition("\n\n")
-    (job := tmp_path / "stated.toml").write_text(
-        head + rest + "\n" + tables.replace("#\n", "\n").replace("# ", "")
-    )
-    assert tomllib.loads(job.read_text())["joint"]
-    assert agrees(cadbal.shake(job), machine)
-
-
 def test_the_report_shows_the_links(tmp_path):
     from cadbal.commands.run import Run
     from cadbal.commands.shake import shake as command
@@ -273,103 +163,6 @@ def test_the_report_shows_the_links(tmp_path):
         command(run)
     page = (tmp_path / "a.html").read_text()
     assert all(f'"name": "{name}"' in page for name in ("slider 4", "orbiting 3", "joints", "paths"))
-
-
-def test_a_linkage_of_like_bars_asks_for_its_frame():
-    tilt, bodies = cq.Location((0, 0, 0), (0, 0, 1), 20), awkward.four_bar()
-    whole = machines.assembly({name: body.val().moved(tilt) for name, body in bodies.items()})
-    result = cadbal.shake(whole, **RUN)
-    assert asked(result) == "frame-in-doubt"
-    for frame, job in zip(("b4", "b2"), remedies(result, "frame-in-doubt")):
-        settled = cadbal.shake(whole, job=job, **RUN)
-        assert (settled.question, roles(settled)[frame], roles(settled)["b1"]) == (
-            None,
-            "stationary",
-            "rotor",
-        )
-
-
-def test_a_lopsided_body_on_an_eccentric_is_asked_about_only_if_it_could_turn():
-    bodies = on_supports("plain") | {"shaft": ring(10, 0, 0, 200).fuse(ring(16, 0, 90, 110, 4))}
-    bodies["disc"] = ring(40, 16, 90, 110, 4)
-    result = cadbal.shake(machines.assembly(bodies), **RUN)
-    assert (roles(result)["disc"], result.question) == ("orbiting", None)
-    bodies["disc"] = bodies["disc"].cut(ring(8, 0, 0, 200, 4 + 28j))
-    assert asked(cadbal.shake(machines.assembly(bodies), **RUN)) == "orbit-assumed"
-
-
-def test_a_cam_follower_is_named_and_not_frozen_in_silence():
-    lobe = ring(14, 0, 60, 72).fuse(block((-22, 0), (-7, 7), (60, 72)))
-    guide = block((30, 50), (-60, 12), (50, 82)).cut(bar(6, 0, 60, z=66))
-    bodies = on_supports("plain") | {"shaft": ring(10, 0, 0, 200).fuse(lobe).clean(), "guide": guide}
-    result = cadbal.shake(machines.assembly(bodies | {"tappet": bar(6, 14, 70, z=66)}), **RUN)
-    assert (asked(result), roles(result)["tappet"]) == ("beyond-the-model", "stationary")
-    assert "valve train" in values_of(result, "beyond-the-model")["kind"]
-
-
-def test_the_pistons_of_a_swash_plate_are_named():
-    plate = ring(45, 0, -5, 5).rotate((0, 0, 0), (1, 0, 0), 12).translate((0, 0, 70))
-    places = [cmath.rect(30, k * math.tau / 5) for k in range(5)]
-    pistons = {
-        f"P{k}": ring(6, 0, 76.4 + at.imag * math.tan(math.radians(12)), 140, at)
-        for k, at in enumerate(places)
-    }
-    barrel = block((-50, 50), (-60, 50), (100, 160)).cut(
-        ring(14, 0, 0, 200), *(ring(6, 0, 0, 200, at) for at in places)
-    )
-    bodies = {name: body for name, body in on_supports("plain").items() if name != "disc"}
-    bodies |= {"shaft": ring(10, 0, 0, 200).fuse(plate).clean(), "barrel": barrel}
-    result = cadbal.shake(machines.assembly(bodies | pistons), **RUN)
-    assert "swash plate" in values_of(result, "beyond-the-model")["kind"] and result.question
-
-
-def test_a_universal_joint_is_named():
-    def fork():
-        body = block((-30, 30), (-10, 10), (-40, 10)).cut(
-            block((-20, 20), (-11, 11), (-26, 11)), bar(5, -31, 31)
-        )
-        return body.fuse(ring(10, 0, -150, -39)).clean()
-
-    cross = bar(5, -30, 30).fuse(bar(5, -30, 30).rotate((0, 0, 0), (0, 0, 1), 90)).clean()
-    other = placed(fork(), 90).rotate((0, 0, 0), (0, 1, 0), 200)
-    result = cadbal.shake(machines.assembly({"a": fork(), "cross": cross, "b": other}), shaft="a", **RUN)
-    assert values_of(result, "beyond-the-model")["kind"] == "a universal joint" and result.question
-
-
-@pytest.mark.parametrize(
-    ("build", "rotor", "seats", "status"),
-    [
-        (awkward.four_bar, {"b1", "p1", "p3"}, None, "fail"),
-        (awkward.spoked_flywheel, {"shaft", "hub", "rim", *(f"b{k}" for k in range(8))}, None, "pass"),
-        (awkward.wheel_with_bearings_in_its_hub, {"b1"}, [3.5, 58.5], "fail"),
-        (awkward.wheel_on_flanged_bearings, {"wheel", "unit1", "unit2"}, [-18, 30], "pass"),
-        (awkward.fan_on_a_pin, {"Fan Rotor"}, None, "pass"),
-        (lambda: awkward.fan_on_a_pin(False), {"Fan Rotor"}, None, "pass"),
-        (awkward.round_motor_shell, {"shaft", "core"}, [1.6, 121.6], "pass"),
-        (lambda: awkward.round_motor_shell(True), {"shaft", "core"}, [1.6, 121.6], "pass"),
-        (awkward.motor_with_empty_seats, {"shaft", "core"}, [3.5, 111], "pass"),
-        (awkward.fused_blower, {"part"}, None, "inconclusive"),
-        (awkward.slotted_cam, {"part"}, None, "fail"),
-    ],
-)
-def test_machines_that_are_drawn_awkwardly(build, rotor, seats, status):
-    bodies = {name: body.val() for name, body in build().items()}
-    result = cadbal.check(machines.assembly(bodies), grade=6.3, **RUN)
-    assert (turning(result), result.status) == (rotor, status)
-    assert result.axis.direction == approx([0, 0, 1])
-    assert seats is None or bearings(result) == approx(seats)
-
-
-def test_blades_with_no_hub_turn_about_their_ring():
-    bodies = {name: body.val() for name, body in awkward.hubless_blades().items()}
-    result = cadbal.check(machines.assembly(bodies), grade=6.3, **RUN)
-    assert turning(result) == set(bodies)
-    assert [*result.axis.point_mm, *result.axis.direction] == approx([0, 0, 0, 0, 0, 1], abs=1e-6)
-
-
-def test_the_tips_of_teeth_are_no_journals():
-    bodies = {name: body.val() for name, body in awkward.double_timing_pulley().items()}
-    assert "bore" in cadbal.check(machines.assembly(bodies), grade=6.3, **RUN).machine.held_by
 
 
 @pytest.mark.slow
@@ -386,80 +179,12 @@ def test_a_weight_keeps_clear_of_a_yoke_and_the_job_checks_again(tmp_path):
         assert max(placed(own, degrees).intersect(other).Volume() for own in crank for other in others) < 1e-3
 
 
-def test_a_job_that_leaves_out_an_orbiting_mass_keeps_its_axis():
-    job = {"model": {"roles": {"1": "rotor", "2": "stationary", "3": "stationary", "4": "stationary"}}}
-    result = cadbal.check(drawn.assembly(drawn.scroll()), job=job, **RUN)
-    assert result.axis.point_mm == approx([0, 0, 0], abs=1e-6) and not has(result, "clash")
-
-
 @pytest.mark.slow
 def test_a_v8_in_its_block():
     result = cadbal.shake(machines.assembly(v8_in_its_block()), **RUN)
     assert (len(result.engine.cylinders), turning(result), result.question) == (8, {"crank"}, None)
     assert forces(result)[2] == approx(0, abs=1e-3)  # as on any cross-plane crank
     assert [own.position_mm for own in result.before.bearings] == approx([13, 477])
-
-
-def on_a_plate(*seats):
-    plate = block((-80, 260), (-90, 130), (-40, 0))
-    return {"plate": plate.cut(*(ring(10, 0, -40, 0, at) for at in seats))}
-
-
-def pull(body, radius):
-    return body.Volume() * STEEL / 1e6 * radius * omega(3000) ** 2
-
-
-def test_a_disc_on_an_overhung_eccentric_orbits():
-    shaft, disc = ring(10, 0, -60, 2).fuse(ring(20, 0, 2, 22, 8)), ring(55, 20, 4, 20, 8)
-    result = cadbal.shake(machines.assembly(on_a_plate(0) | {"a": shaft, "b": disc}), **RUN)
-    assert forces(result)[1] == approx(pull(disc, 8) + pull(shaft, shaft.Center().x), rel=1e-4)
-
-
-def test_plain_discs_that_touch_are_gears():
-    shaft = ring(10, 0, -60, 40).fuse(block((0, 45), (-15, 15), (20, 40))).clean()
-    pairs = {f"a{x}": placed(shaft, 0, x) for x in (0, 90)} | {
-        f"b{x}": ring(45, 10, 4, 16, x) for x in (0, 90)
-    }
-    result = cadbal.shake(machines.assembly(on_a_plate(0, 90) | pairs), **RUN)
-    assert forces(result)[1] == approx(2 * pull(shaft, shaft.Center().x), rel=1e-4)
-
-
-def with_a_guide(cam):
-    guide = block((90, 120), (-15, 15), (0, 30)).cut(bar(6, 0, 200, z=15))
-    frame = on_a_plate(0)["plate"].fuse(guide)
-    return {"frame": frame, "shaft": ring(10, 0, -60, 25), "cam": cam.cut(ring(10, 0, 0, 30))}
-
-
-def test_a_roller_goes_with_its_follower():
-    fork = block((45, 70), (-8, 8), (2, 28)).cut(block((40, 62), (-9, 9), (7, 23)), ring(3, 0, 0, 30, 50))
-    follower = {
-        "a": fork.fuse(bar(6, 70, 170, z=15)),
-        "b": ring(10, 3, 8, 22, 50),
-        "c": ring(3, 0, 2, 28, 50),
-    }
-    result = cadbal.shake(machines.assembly(with_a_guide(ring(32, 0, 8, 22, 8)) | follower), **RUN)
-    angles = np.arange(64) * math.tau / 64
-    lift = 8 * np.cos(angles) + np.sqrt(42**2 - (8 * np.sin(angles)) ** 2)
-    second = 4 * abs(np.fft.rfft(lift)[2]) / 32
-    assert forces(result)[2] == approx(sum(pull(own, second) for own in follower.values()), rel=1e-4)
-
-
-def test_a_follower_is_named_at_its_greatest_lift_too():
-    cam = cq.Workplane(origin=(0, 0, 8)).ellipse(35, 25).extrude(14).val()
-    tappet = bar(6, 40, 150, z=15).fuse(bar(14, 35, 40, z=15))
-    assert (
-        asked(cadbal.shake(machines.assembly(with_a_guide(cam) | {"a": tappet}), **RUN)) == "beyond-the-model"
-    )
-
-
-def test_a_coupling_rod_is_shared_between_its_cranks():
-    crank = ring(10, 0, -60, 2).fuse(ring(45, 0, 2, 12), ring(5, 0, 12, 26, 30j)).clean()
-    rod = block((-12, 162), (18, 42), (14, 24)).cut(ring(5, 0, 0, 30, 30j), ring(5, 0, 0, 30, 150 + 30j))
-    bodies = on_a_plate(0, 150) | {"a": crank, "b": placed(crank, 0, 150), "rod": rod}
-    own = crank.Volume() * crank.Center().y + 30 * rod.Volume() / 2
-    assert cadbal.check(machines.assembly(bodies), **RUN).before.unbalance_g_mm == approx(
-        own * STEEL, rel=1e-4
-    )
 
 
 def test_every_order_that_matters_is_listed():
